@@ -1,0 +1,11 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    // The built package runs as users get it, untouched by the test runner's transforms.
+    server: { deps: { external: [/\/dist\//] } },
+  },
+});
