@@ -1,0 +1,31 @@
+import { quote } from "../runtime/bytes.js";
+
+export const ROOT = "/";
+const MAX_BYTES = 256;
+const PATH = /^(?:\/(?!\.\.?(?:\/|$))[\w.-]+){1,16}$/;
+
+export function isAddress(text: unknown): text is string {
+  return typeof text === "string" && (text === ROOT || (text.length <= MAX_BYTES && PATH.test(text)));
+}
+
+export function notAnAddress(text: unknown): string {
+  return (
+    `${typeof text === "string" ? quote(text) : typeof text} is not an address: write up to 16 segments of ` +
+    `A-Z a-z 0-9 _ . - each after a "/", in at most ${MAX_BYTES} bytes, such as /token/usdx/alice`
+  );
+}
+
+export function checkAddress(text: string): string {
+  if (!isAddress(text)) throw new TypeError(notAnAddress(text));
+  return text;
+}
+
+/** Undefined for the root. */
+export function parentOf(address: string): string | undefined {
+  return address === ROOT ? undefined : address.slice(0, address.lastIndexOf("/") || 1);
+}
+
+export function isAtOrBelow(address: string, ancestor: string): boolean {
+  if (ancestor === ROOT) return true;
+  return address.startsWith(ancestor) && (address.length === ancestor.length || address[ancestor.length] === "/");
+}

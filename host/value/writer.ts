@@ -1,0 +1,201 @@
+import { compareRanges } from "../../runtime/bytes.js";
+import { Output } from "../../runtime/output.js";
+import { EncodingError, MAX_INTEGER, MIN_INTEGER, type Timestamp } from "./types.js";
+
+const scratch = new DataView(new ArrayBuffer(12));
+const scratchBytes = new Uint8Array(scratch.buffer);
+const encoder = new TextEncoder();
+const SET_EXTENSION = 1;
+
+/** Writes MessagePack items, each in its canonical form. */
+export class Writer extends Output {
+  nil(): void {
+    this.byte(0xc0);
+  }
+
+  boolean(value: boolean): void {
+    this.byte(value ? 0xc3 : 0xc2);
+  }
+
+  /** A number must be a safe integer. */
+  integer(value: number | bigint): void {
+    if (typeof value === "bigint") {
+      if (value >= -0x80000000n && value <= 0xffffffffn) this.integer(Number(value));
+      else if (value < MIN_INTEGER || value > MAX_INTEGER) {
+        throw new EncodingError(`the integer ${value} is outside -2^63 to 2^64-1`);
+      } else {
+        scratch.setBigUint64(0, value);
+        this.tagged(value < 0n ? 0xd3 : 0xcf, 8);
+      }
+    } else if (value > 0xffffffff || value < -0x80000000) {
+      scratch.setUint32(0, Math.floor(value / 2 ** 32));
+      scratch.setUint32(4, value);
+      this.tagged(value < 0 ? 0xd3 : 0xcf, 8);
+    } else if (value >= 0x80) this.sized(0xcc, value);
+    else if (value >= -0x20) this.byte(value);
+    else if (value >= -0x80) this.fixed(0xd0, value, 1);
+    else if (value >= -0x8000) this.fixed(0xd1, value, 2);
+    else this.fixed(0xd2, value, 4);
+  }
+
+  float(value: number): void {
+    if (Number.isNaN(value)) scratch.setBigUint64(0, 0x7ff8000000000000n);
+    else scratch.setFloat64(0, value);
+    this.tagged(0xcb, 8);
+  }
+
+  string(text: string): void {
+    const start = this.length;
+    const count = text.length;
+    this.stringHeader(count);
+    this.reserve(count);
+    const { bytes, length } = this;
+    let seen = 0;
+    for (let i = 0; i < count; i++) {
+      const code = text.charCodeAt(i);
+      bytes[length + i] = code;
+      seen |= code;
+    }
+    if (seen < 0x80) {
+      this.length += count;
+      return;
+    }
+    if (!text.isWellFormed()) throw new EncodingError("a string holds half a surrogate pair, which UTF-8 cannot carry");
+    const utf8 = encoder.encode(text);
+    this.length = start;
+    this.stringHeader(utf8.length);
+    this.append(utf8);
+  }
+
+  stringHeader(size: number): void {
+    if (size < 32) this.byte(0xa0 | size);
+    else this.sized(0xd9, size);
+  }
+
+  binary(bytes: Uint8Array, start = 0, end: number = bytes.length): void {
+    this.sized(0xc4, end - start);
+    this.append(bytes, start, end);
+  }
+
+  optionalBinary(bytes: Uint8Array | undefined): void {
+    if (bytes === undefined) this.nil();
+    else this.binary(bytes);
+  }
+
+  /** Starts a `bin` whose content is about to be written. Pass the result to `closeBinary`. */
+  openBinary(): number {
+    this.fixed(0xc4, 0, 1);
+    return this.length;
+  }
+
+  closeBinary(start: number): void {
+    if (this.length - start <= 0xff) this.bytes[start - 1] = this.length - start;
+    else {
+      const content = this.bytes.slice(start, this.length);
+      this.length = start - 2;
+      this.binary(content);
+    }
+  }
+
+  array(count: number): void {
+    this.collection(0x90, 0xdc, count);
+  }
+
+  map(count: number): void {
+    this.collection(0x80, 0xde, count);
+  }
+
+  timestamp({ seconds, nanoseconds }: Timestamp): void {
+    let size = 12;
+    if (seconds >> 34n !== 0n) {
+      scratch.setUint32(0, nanoseconds);
+      scratch.setBigInt64(4, seconds);
+    } else if (nanoseconds !== 0 || seconds >> 32n !== 0n) {
+      size = 8;
+      scratch.setBigUint64(0, (BigInt(nanoseconds) << 34n) | seconds);
+    } else {
+      size = 4;
+      scratch.setUint32(0, Number(seconds));
+    }
+    this.extension(-1, size);
+    this.append(scratchBytes, 0, size);
+  }
+
+  /** Turns the array that was written from `start` into a set. */
+  closeSet(start: number): void {
+    const content = this.bytes.slice(start, this.length);
+    this.length = start;
+    this.extension(SET_EXTENSION, content.length);
+    this.append(content);
+  }
+
+  /**
+   * Sorts the entries last written by key, and refuses equal keys. `marks` holds two offsets for each entry: where it
+   * starts, and where its key ends.
+   */
+  sortEntries(marks: readonly number[], what: string): void {
+    const { bytes } = this;
+    const count = marks.length / 2;
+    const compare = (a: number, b: number): number =>
+      compareRanges(bytes, marks[2 * a], marks[2 * a + 1], bytes, marks[2 * b], marks[2 * b + 1]);
+    let sorted = 1;
+    while (sorted < count && compare(sorted - 1, sorted) < 0) sorted++;
+    if (sorted >= count) return;
+    const order = Array.from({ length: count }, (_, i) => i).sort(compare);
+    for (let i = 1; i < count; i++) {
+      if (compare(order[i - 1], order[i]) === 0) throw new EncodingError(`${what} appears twice`);
+    }
+    const first = marks[0];
+    const entries = bytes.slice(first, this.length);
+    this.length = first;
+    for (const i of order) {
+      this.append(entries, marks[2 * i] - first, i + 1 < count ? marks[2 * i + 2] - first : entries.length);
+    }
+  }
+
+  private extension(type: number, size: number): void {
+    const fixedForm = [1, 2, 4, 8, 16].indexOf(size);
+    if (fixedForm >= 0) this.byte(0xd4 + fixedForm);
+    else this.sized(0xc7, size);
+    this.byte(type);
+  }
+
+  private collection(shortTag: number, longTag: number, count: number): void {
+    if (count < 16) this.byte(shortTag | count);
+    else if (count <= 0xffff) this.fixed(longTag, count, 2);
+    else this.fixed(longTag + 1, count, 4);
+  }
+
+  /** The shortest of three consecutive tags that take 1, 2 and 4 bytes. */
+  private sized(tag: number, value: number): void {
+    if (value <= 0xff) this.fixed(tag, value, 1);
+    else if (value <= 0xffff) this.fixed(tag + 1, value, 2);
+    else this.fixed(tag + 2, value, 4);
+  }
+
+  private fixed(tag: number, value: number, size: number): void {
+    this.reserve(5);
+    const { bytes } = this;
+    let at = this.length;
+    bytes[at++] = tag;
+    for (let shift = 8 * size - 8; shift >= 0; shift -= 8) bytes[at++] = value >>> shift;
+    this.length = at;
+  }
+
+  private tagged(tag: number, size: number): void {
+    this.byte(tag);
+    this.append(scratchBytes, 0, size);
+  }
+}
+
+let spare: Writer | undefined;
+
+/** The bytes that `write` produces. */
+export function written(write: (writer: Writer) => void): Uint8Array<ArrayBuffer> {
+  const writer = spare ?? new Writer(1024);
+  spare = undefined;
+  writer.length = 0;
+  write(writer);
+  if (writer.bytes.length <= 1 << 16) spare = writer;
+  return writer.finish();
+}

@@ -1,0 +1,36 @@
+/** A byte buffer that grows at its end. */
+export class Output {
+  bytes: Uint8Array<ArrayBuffer>;
+  length = 0;
+
+  constructor(capacity = 256) {
+    this.bytes = new Uint8Array(capacity);
+  }
+
+  reserve(extra: number): void {
+    if (this.length + extra <= this.bytes.length) return;
+    const larger = new Uint8Array(Math.max(2 * this.bytes.length, this.length + extra));
+    larger.set(this.bytes);
+    this.bytes = larger;
+  }
+
+  byte(value: number): void {
+    if (this.length === this.bytes.length) this.reserve(1);
+    this.bytes[this.length++] = value;
+  }
+
+  append(source: Uint8Array, start = 0, end: number = source.length): void {
+    const count = end - start;
+    this.reserve(count);
+    const { bytes, length } = this;
+    // A loop beats `set` and its `subarray` for a few bytes.
+    if (count < 40) for (let i = 0; i < count; i++) bytes[length + i] = source[start + i];
+    else bytes.set(count === source.length ? source : source.subarray(start, end), length);
+    this.length += count;
+  }
+
+  /** A copy of what was written. */
+  finish(): Uint8Array<ArrayBuffer> {
+    return this.bytes.slice(0, this.length);
+  }
+}
