@@ -1,6 +1,8 @@
 import { quote } from "../runtime/bytes.js";
 
 export const ROOT = "/";
+/** Accounts whose address starts with this are free to load, so a root guard must let no one write there. */
+export const LIBRARY = "/std/";
 const MAX_BYTES = 256;
 const PATH = /^(?:\/(?!\.\.?(?:\/|$))[\w.-]+){1,16}$/;
 
@@ -28,4 +30,8 @@ export function parentOf(address: string): string | undefined {
 export function isAtOrBelow(address: string, ancestor: string): boolean {
   if (ancestor === ROOT) return true;
   return address.startsWith(ancestor) && (address.length === ancestor.length || address[ancestor.length] === "/");
+}
+
+export function byAddress(a: { readonly address: string }, b: { readonly address: string }): number {
+  return a.address < b.address ? -1 : a.address > b.address ? 1 : 0;
 }

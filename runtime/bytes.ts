@@ -89,8 +89,12 @@ export function utf8Text(bytes: Uint8Array, at = 0, end: number = bytes.length):
   return decoder.decode(bytes.subarray(at, end));
 }
 
-/** Quotes a stranger's text for a message: clipped, with everything but printable ASCII escaped. */
+/** A stranger's text, made safe for a terminal or a log line: control and formatting characters are escaped. */
+export function printable(text: string): string {
+  return text.replace(/[\p{C}\u2028\u2029]/gu, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
+}
+
+/** The same, clipped and in quotes. */
 export function quote(text: string): string {
-  const clipped = text.length > 120 ? `${text.slice(0, 120)}...` : text;
-  return JSON.stringify(clipped).replace(/[^ -~]/g, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  return printable(JSON.stringify(text.length > 120 ? `${text.slice(0, 120)}...` : text));
 }

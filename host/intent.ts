@@ -1,0 +1,58 @@
+import { signEd25519 } from "#platform";
+import { toHex } from "../runtime/bytes.js";
+import { checkAddress } from "./address.js";
+import type { KeyPair } from "./keys.js";
+import { checkTree, type Tree } from "./tree.js";
+import { encode } from "./value/encode.js";
+import { Raw, type Value } from "./value/types.js";
+import { checkNatural, type Intent, intentId, SIGNATURE_PREFIX } from "./wire/intent.js";
+
+export type Calldata = Readonly<Record<string, Value>> | ReadonlyMap<string, Value>;
+
+export interface IntentOptions {
+  readonly chainId: string;
+  /** The last height at which the intent can be used. */
+  readonly expiry: number;
+  /** A signer's consent covers any change to these accounts that `expects` allows, so let it pin each of them. */
+  readonly authorizes?: readonly string[];
+  readonly expects: Tree;
+  /** Random unless given. Two intents that agree in everything else are one intent unless their salts differ. */
+  readonly salt?: Uint8Array;
+  readonly calldata?: Calldata;
+}
+
+export function intent(options: IntentOptions): Intent {
+  const { chainId, expiry, authorizes = [], expects, calldata = {} } = options;
+  const salt = options.salt ?? crypto.getRandomValues(new Uint8Array(16));
+  if (typeof chainId !== "string") throw new TypeError("an intent needs a chainId, as a string");
+  if (!(salt instanceof Uint8Array)) throw new TypeError("an intent's salt must be a Uint8Array");
+  if (!Array.isArray(authorizes)) throw new TypeError("an intent's authorizes must be an array of addresses");
+  const unsigned: Intent = {
+    chainId,
+    expiry: checkNatural(expiry, "an intent's expiry"),
+    salt,
+    authorizes: [...new Set(authorizes.map(checkAddress))].sort(),
+    expects: checkTree(expects),
+    calldata: new Map(),
+  };
+  return withCalldata(unsigned, calldata);
+}
+
+/** The same intent, with the same id, and with entries added to its calldata or replaced in it. */
+export function withCalldata(base: Intent, entries: Calldata): Intent {
+  const calldata = new Map(base.calldata);
+  for (const [key, value] of entries instanceof Map ? entries : Object.entries(entries)) {
+    calldata.set(key, new Raw(encode(value)));
+  }
+  return { ...base, calldata };
+}
+
+/** The same intent, with each key's signature of its id in the calldata. */
+export function sign(base: Intent, ...keys: KeyPair[]): Intent {
+  const id = intentId(base);
+  const signatures = keys.map((key): [string, Value] => {
+    if (key?.seed?.length !== 32) throw new TypeError("sign takes key pairs, as made by keyPair()");
+    return [SIGNATURE_PREFIX + toHex(key.publicKey), signEd25519(key.seed, id)];
+  });
+  return withCalldata(base, new Map(signatures));
+}

@@ -1,0 +1,109 @@
+import { quote } from "../runtime/bytes.js";
+import { sandboxFor } from "../runtime/code-cache.js";
+import type { Context } from "../runtime/host-functions.js";
+import type { Outcome } from "../runtime/instance.js";
+import { PROFILE } from "../runtime/profile.js";
+import { type GasProfile, profileCall } from "../runtime/profiler.js";
+import { AdmissionError } from "../runtime/refusal.js";
+import type { Sandbox } from "../runtime/sandbox.js";
+import { writeValue } from "./value/encode.js";
+import { Raw, type Value } from "./value/types.js";
+import { Writer } from "./value/writer.js";
+import { checkNatural } from "./wire/intent.js";
+
+export interface CallOptions {
+  readonly gasLimit?: number;
+}
+
+/** `undefined` stands for a missing param. */
+type Args = readonly (Value | undefined)[];
+
+/** The predicates of an admitted module. */
+export interface Predicates {
+  readonly names: readonly string[];
+  /** The text of the manifest section. */
+  readonly manifest: string;
+  /** Calls a predicate outside any transaction. An `undefined` argument arrives as a missing param. */
+  call(name: string, args: Args, options?: CallOptions): Outcome;
+}
+
+const EMPTY_VIEW = Uint8Array.of(0x94, 0x90, 0x90, 0x90, 0);
+const NO_PROPOSALS = Uint8Array.of(0x90);
+const NO_TRANSACTION: Context = { transaction: () => EMPTY_VIEW, proposals: () => NO_PROPOSALS };
+const INLINE_HEAD = Uint8Array.of(0x95, 0);
+const INLINE_TAIL = Uint8Array.of(0xc0, 0xc0, 0xc0);
+const DIRECT_TRIGGER = Uint8Array.of(0x93, 2, 0xc0, 0x90);
+
+/** Admits a module. Throws `AdmissionError`, which says why, on one that validators would refuse. */
+export function load(wasm: Uint8Array | ArrayBuffer): Predicates {
+  const sandbox = startedSandbox(wasm);
+  return {
+    names: sandbox.names,
+    manifest: sandbox.manifest,
+    call(name: string, args: Args, options?: CallOptions): Outcome {
+      const entry = sandbox.entryOf(name);
+      if (entry === undefined) return { verdict: "failed", gasUsed: 0, reason: noSuchPredicate(sandbox, name) };
+      return sandbox.call(entry, directCall(args), gasLimitOf(options), NO_TRANSACTION);
+    },
+  };
+}
+
+/** Makes a direct call, and says which of the module's functions used the gas. */
+export function profile(wasm: Uint8Array, name: string, args: Args, options?: CallOptions): GasProfile {
+  const sandbox = startedSandbox(wasm);
+  const entry = sandbox.entryOf(name);
+  if (entry === undefined) return { outcome: load(wasm).call(name, args), functions: [], hostGas: 0 };
+  return profileCall(sandbox, entry, directCall(args), gasLimitOf(options), NO_TRANSACTION);
+}
+
+export function noSuchPredicate({ names }: Sandbox, name: string): string {
+  const listed = names.slice(0, 12).join(", ") + (names.length > 12 ? ", ..." : "");
+  return `the module has no predicate ${quote(String(name))}; it has ${listed || "none"}`;
+}
+
+export function startFailure({ verdict, reason }: Outcome): string | undefined {
+  if (verdict === "true") return undefined;
+  return `the module's start function ${reason ? `failed: ${reason}` : `needs over ${PROFILE.callLimits.startGas} gas`}`;
+}
+
+function startedSandbox(wasm: Uint8Array | ArrayBuffer): Sandbox {
+  const bytes = wasm instanceof ArrayBuffer ? new Uint8Array(wasm) : wasm;
+  if (!(bytes instanceof Uint8Array)) throw new TypeError(`load takes a module's bytes, not ${typeof wasm}`);
+  const sandbox = sandboxFor(bytes);
+  if (sandbox instanceof AdmissionError) throw new AdmissionError(sandbox.code, sandbox.message);
+  const failure = startFailure(sandbox.start());
+  if (failure) throw new AdmissionError("start", failure);
+  return sandbox;
+}
+
+function gasLimitOf(options: CallOptions | undefined): number {
+  return options?.gasLimit === undefined ? PROFILE.callLimits.defaultGas : checkNatural(options.gasLimit, "gasLimit");
+}
+
+let spare: Writer | undefined;
+
+/** The result is good until the next call. */
+function directCall(args: Args): Writer {
+  if (!Array.isArray(args)) throw new TypeError("a call's arguments must be given as an array");
+  // A getter in an argument might make a call of its own.
+  const writer = spare ?? new Writer(1024);
+  spare = undefined;
+  writer.length = 0;
+  writer.array(2);
+  writer.array(args.length);
+  for (let i = 0; i < args.length; i++) {
+    const arg = args[i];
+    writer.append(INLINE_HEAD);
+    if (arg === undefined) writer.nil();
+    else if (arg instanceof Raw) writer.binary(arg.bytes);
+    else {
+      const start = writer.openBinary();
+      writeValue(writer, arg);
+      writer.closeBinary(start);
+    }
+    writer.append(INLINE_TAIL);
+  }
+  writer.append(DIRECT_TRIGGER);
+  if (writer.bytes.length <= 1 << 20) spare = writer;
+  return writer;
+}

@@ -1,0 +1,66 @@
+import { checkAddress, parentOf, ROOT } from "./address.js";
+import type { Account, State, Write } from "./state.js";
+
+/** Accounts in memory. */
+export class MemoryState implements State {
+  private readonly accounts = new Map<string, Account>();
+  /** For each address with an account somewhere below it, the next addresses on the way down. */
+  private readonly children = new Map<string, Set<string>>();
+
+  constructor(accounts: Iterable<readonly [string, Account]> = []) {
+    for (const [address, account] of accounts) {
+      if (!(account?.state instanceof Uint8Array && account.predicates instanceof Uint8Array)) {
+        throw new TypeError(`the account ${address} needs state and predicates as bytes: use encode and encodeTree`);
+      }
+      this.put(checkAddress(address), account);
+    }
+  }
+
+  get(address: string): Account | undefined {
+    return this.accounts.get(address);
+  }
+
+  /** Applies a receipt's diff. */
+  apply(diff: readonly Write[]): void {
+    for (const { address, account } of diff) {
+      if (account) this.put(address, account);
+      else if (this.accounts.delete(address)) this.unlink(address);
+    }
+  }
+
+  /** The accounts at or below an address, sorted. */
+  list(prefix: string = ROOT): Iterable<[string, Account]> {
+    const addresses = [checkAddress(prefix)];
+    for (const address of addresses) for (const child of this.children.get(address) ?? []) addresses.push(child);
+    return addresses.sort().flatMap((address): [string, Account][] => {
+      const account = this.accounts.get(address);
+      return account ? [[address, account]] : [];
+    });
+  }
+
+  private put(address: string, account: Account): void {
+    const before = this.accounts.size;
+    if (this.accounts.set(address, account).size > before) this.link(address);
+  }
+
+  private link(address: string): void {
+    const parent = parentOf(address);
+    if (parent === undefined) return;
+    const siblings = this.children.get(parent);
+    if (siblings) siblings.add(address);
+    else {
+      this.children.set(parent, new Set([address]));
+      this.link(parent);
+    }
+  }
+
+  private unlink(address: string): void {
+    const parent = parentOf(address);
+    if (parent === undefined || this.accounts.has(address) || this.children.has(address)) return;
+    const siblings = this.children.get(parent) as Set<string>;
+    siblings.delete(address);
+    if (siblings.size > 0) return;
+    this.children.delete(parent);
+    this.unlink(parent);
+  }
+}

@@ -1,0 +1,39 @@
+import { checkAddress } from "./address.js";
+import type { Tree } from "./tree.js";
+import { encode } from "./value/encode.js";
+import { Raw, type Value } from "./value/types.js";
+import { encodeTree } from "./wire/tree.js";
+
+/** Each kind of change, by its number on the wire and in a call. */
+export const CHANGES = ["create", "state", "predicates", "delete"] as const;
+
+/** A change to one account. `state` and `predicates` are what it writes, encoded as in an `Account`. */
+export interface Proposal {
+  readonly address: string;
+  readonly change: (typeof CHANGES)[number];
+  readonly state?: Uint8Array | undefined;
+  readonly predicates?: Uint8Array | undefined;
+}
+
+function stateBytes(state: Value): Uint8Array {
+  return state instanceof Raw ? state.bytes : encode(state);
+}
+
+/** A new account. To store a module, or any other bytes as they are, pass `raw(bytes)` as the state. */
+export function create(address: string, state: Value, predicates: Tree): Proposal {
+  checkAddress(address);
+  return { address, change: "create", state: stateBytes(state), predicates: encodeTree(predicates) };
+}
+
+export function replaceState(address: string, state: Value): Proposal {
+  return { address: checkAddress(address), change: "state", state: stateBytes(state) };
+}
+
+export function replacePredicates(address: string, predicates: Tree): Proposal {
+  return { address: checkAddress(address), change: "predicates", predicates: encodeTree(predicates) };
+}
+
+/** Deletes one account. Those below it stay. */
+export function remove(address: string): Proposal {
+  return { address: checkAddress(address), change: "delete" };
+}

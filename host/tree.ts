@@ -1,0 +1,80 @@
+import { checkAddress } from "./address.js";
+import { type Arg, type Param, toParam } from "./param.js";
+
+/** The address of an account whose state is a module, or a module to embed. */
+export type Code = string | Uint8Array;
+
+export interface Call {
+  readonly kind: "call";
+  readonly code: Code;
+  readonly name: string;
+  readonly params: readonly Param[];
+}
+
+export type Tree =
+  | Call
+  | { readonly kind: "all" | "any"; readonly trees: readonly Tree[] }
+  | { readonly kind: "not"; readonly tree: Tree };
+
+export const TREE_KINDS = ["call", "all", "any", "not"] as const;
+
+export function isPredicateName(name: unknown): boolean {
+  return typeof name === "string" && /^[A-Za-z_]\w{0,63}$/.test(name);
+}
+
+export function checkTree(tree: Tree): Tree {
+  if (!TREE_KINDS.includes(tree?.kind)) {
+    const found = Array.isArray(tree) ? "an array (spread it)" : typeof tree;
+    throw new TypeError(`expected a tree, as made by call, all, any or not, but got ${found}`);
+  }
+  return tree;
+}
+
+/** True when every tree is, and so when there is none. */
+export function all(...trees: Tree[]): Tree {
+  return { kind: "all", trees: trees.map(checkTree) };
+}
+
+/** True when some tree is; false when there is none. */
+export function any(...trees: Tree[]): Tree {
+  return { kind: "any", trees: trees.map(checkTree) };
+}
+
+/** True when the tree is false. A tree that failed stays failed. */
+export function not(tree: Tree): Tree {
+  return { kind: "not", tree: checkTree(tree) };
+}
+
+export function call(code: Code, name: string, ...args: Arg[]): Tree {
+  if (!isPredicateName(name)) throw new TypeError("a predicate's name is 1 to 64 letters, digits and underscores");
+  return {
+    kind: "call",
+    code: code instanceof Uint8Array ? code : checkAddress(code),
+    name,
+    params: args.map(toParam),
+  };
+}
+
+export function childrenOf(tree: Tree): readonly Tree[] {
+  return tree.kind === "call" ? [] : tree.kind === "not" ? [tree.tree] : tree.trees;
+}
+
+/** Visits every address that a tree refers to, on any branch. */
+export function visitAddresses(
+  tree: Tree,
+  visit: (address: string, as: "code" | "account" | "proposal") => void,
+): void {
+  if (tree.kind !== "call") {
+    for (const child of childrenOf(tree)) visitAddresses(child, visit);
+    return;
+  }
+  if (typeof tree.code === "string") visit(tree.code, "code");
+  const visitParam = ({ source }: Param): void => {
+    if (source.kind === "account" || source.kind === "proposal") visit(source.address, source.kind);
+    else if (source.kind === "field") {
+      visitParam(source.base);
+      visitParam(source.key);
+    }
+  };
+  for (const param of tree.params) visitParam(param);
+}

@@ -1,0 +1,90 @@
+import { quote } from "../../runtime/bytes.js";
+import { PROFILE } from "../../runtime/profile.js";
+import { byAddress, parentOf } from "../address.js";
+import type { Proposal } from "../proposal.js";
+import { any, type Tree } from "../tree.js";
+import { EncodingError, type Timestamp } from "../value/types.js";
+import { readStoredTree } from "../wire/tree.js";
+import type { Candidate } from "./decode.js";
+import type { Meter } from "./meter.js";
+import { Rejection } from "./receipt.js";
+
+const PRICES = PROFILE.transactionPrices;
+const { expiryHorizon } = PROFILE.transactionLimits;
+
+/** Where and when a transaction is judged. */
+export interface Setting {
+  readonly chainId: string;
+  readonly height: number;
+  readonly time: Timestamp;
+}
+
+export interface Guard {
+  readonly address: string;
+  readonly tree: Tree;
+}
+
+export function checkIntents({ transaction, records }: Candidate, { chainId, height }: Setting, meter: Meter): void {
+  transaction.intents.forEach((intent, i) => {
+    meter.charge(PRICES.intent);
+    if (intent.chainId !== chainId) {
+      throw new Rejection(
+        "wrong-chain",
+        `intent ${i} is for the chain ${quote(intent.chainId)}, not ${quote(chainId)}`,
+      );
+    }
+    if (intent.expiry < height) {
+      throw new Rejection("expired", `intent ${i} expired at height ${intent.expiry}, and this is ${height}`);
+    }
+    if (intent.expiry - height > expiryHorizon) {
+      throw new Rejection("expiry-too-far", `intent ${i} expires over ${expiryHorizon} blocks after height ${height}`);
+    }
+    if (meter.reads.has(records[i])) throw new Rejection("replayed", `intent ${i} is in this transaction twice`);
+    if (meter.read(records[i])) throw new Rejection("replayed", `intent ${i} has been used already`);
+    meter.charge(PRICES.write + records[i].length * PRICES.storedByte);
+  });
+}
+
+export function checkProposals(proposals: readonly Proposal[], meter: Meter): void {
+  for (const { address, change, state, predicates } of proposals) {
+    const stored = (change === "create" ? address.length : 0) + (state?.length ?? 0) + (predicates?.length ?? 0);
+    meter.charge(PRICES.write + stored * PRICES.storedByte);
+    const exists = meter.read(address) !== undefined;
+    if (change !== "create") {
+      if (!exists) throw new Rejection("no-account", `${address} cannot be changed, since it does not exist`);
+      continue;
+    }
+    if (exists) throw new Rejection("account-exists", `${address} cannot be created, since it exists`);
+    const parent = parentOf(address);
+    if (parent === undefined || meter.read(parent) === undefined) {
+      throw new Rejection("no-parent", `${address} cannot be created until its parent exists`);
+    }
+  }
+}
+
+/** The guards of the changed accounts and of their ancestors, as they were before the transaction, sorted by address. */
+export function collectGuards(proposals: readonly Proposal[], meter: Meter): Guard[] {
+  const guards: Guard[] = [];
+  const seen = new Set<string>();
+  for (const proposal of proposals) {
+    let address: string | undefined = proposal.address;
+    for (; address !== undefined && !seen.has(address); address = parentOf(address)) {
+      seen.add(address);
+      const account = meter.read(address);
+      if (account === undefined) continue;
+      meter.charge(account.predicates.length * PRICES.guardByte);
+      guards.push({ address, tree: readGuard(account.predicates) });
+    }
+  }
+  return guards.sort(byAddress);
+}
+
+/** Only a genesis can hold a guard that does not decode. It refuses everything. */
+function readGuard(bytes: Uint8Array): Tree {
+  try {
+    return readStoredTree(bytes);
+  } catch (error) {
+    if (error instanceof EncodingError) return any();
+    throw error;
+  }
+}

@@ -1,0 +1,105 @@
+import type { Context } from "../../runtime/host-functions.js";
+import type { Outcome, Verdict } from "../../runtime/instance.js";
+import { PROFILE } from "../../runtime/profile.js";
+import { noSuchPredicate } from "../load.js";
+import { type Call, childrenOf, type Tree } from "../tree.js";
+import { Writer } from "../value/writer.js";
+import { Loader } from "./code.js";
+import type { Meter } from "./meter.js";
+import type { Trigger } from "./receipt.js";
+import type { Resolved, Resolver } from "./resolve.js";
+import type { Signers } from "./signers.js";
+import { writeCall } from "./view.js";
+
+const PRICES = PROFILE.transactionPrices;
+const { callBytes } = PROFILE.transactionLimits;
+const KEPT_LOG_LINES = 4096;
+
+/** What happened at one node of a tree. It is filled in as evaluation goes, so it shows where gas ran out. */
+export class Step {
+  /** Undefined if the transaction was rejected while this node was running. */
+  verdict: Verdict | undefined;
+  gasUsed = 0;
+  /** The children that ran, which are the first ones. */
+  readonly children: Step[] = [];
+  readonly params: Resolved[] = [];
+  outcome: Outcome | undefined;
+
+  constructor(readonly tree: Tree) {}
+}
+
+let input = new Writer(1024);
+
+/** Runs a transaction's trees in Kleene logic, left to right, with short circuit. */
+export class Evaluator {
+  private readonly loader: Loader;
+  private logLines = 0;
+
+  constructor(
+    private readonly meter: Meter,
+    private readonly resolver: Resolver,
+    private readonly context: Context,
+  ) {
+    this.loader = new Loader(meter);
+  }
+
+  run(step: Step, trigger: Trigger, signers: Signers): Verdict {
+    const { meter } = this;
+    const before = meter.left;
+    try {
+      meter.charge(PRICES.node);
+      const { tree } = step;
+      step.verdict = tree.kind === "call" ? this.call(step, tree, trigger, signers) : this.join(step, trigger, signers);
+      return step.verdict;
+    } finally {
+      step.gasUsed = before - meter.left;
+    }
+  }
+
+  private join({ tree, children }: Step, trigger: Trigger, signers: Signers): Verdict {
+    // `not` is an `all` of one tree, turned over.
+    const decisive = tree.kind === "any" ? "true" : "false";
+    let verdict: Verdict = tree.kind === "any" ? "false" : "true";
+    for (const child of childrenOf(tree)) {
+      const step = new Step(child);
+      children.push(step);
+      const found = this.run(step, trigger, signers);
+      if (found === decisive || found === "failed") verdict = found;
+      if (found === decisive) break;
+    }
+    if (tree.kind !== "not" || verdict === "failed") return verdict;
+    return verdict === "true" ? "false" : "true";
+  }
+
+  private call(step: Step, { code, name, params }: Call, trigger: Trigger, signers: Signers): Verdict {
+    const { meter } = this;
+    const fail = (reason: string): Verdict => {
+      step.outcome = { verdict: "failed", gasUsed: 0, reason };
+      return "failed";
+    };
+    let size = 0;
+    for (const param of params) {
+      const resolved = this.resolver.resolve(param, trigger);
+      step.params.push(resolved);
+      size += (resolved.data?.length ?? 0) + (resolved.current?.length ?? 0);
+    }
+    if (size > callBytes) return fail(`the limit on callBytes is ${callBytes}, and the params hold ${size}`);
+    const sandbox = this.loader.load(code);
+    if (typeof sandbox === "string") return fail(sandbox);
+    const entry = sandbox.entryOf(name);
+    if (entry === undefined) return fail(noSuchPredicate(sandbox, name));
+
+    input.length = 0;
+    writeCall(input, step.params, trigger, signers);
+    const outcome = sandbox.call(entry, input, meter.left, this.context);
+    if (input.bytes.length > 1 << 20) input = new Writer(1024);
+    if (outcome.logs) {
+      outcome.logs = outcome.logs.slice(0, KEPT_LOG_LINES - this.logLines);
+      this.logLines += outcome.logs.length;
+    }
+    step.outcome = outcome;
+    if (outcome.verdict === "out-of-gas") meter.exhaust();
+    meter.charge(outcome.gasUsed);
+    return outcome.verdict;
+  }
+}

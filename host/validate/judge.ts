@@ -1,0 +1,65 @@
+import { PROFILE } from "../../runtime/profile.js";
+import type { Tree } from "../tree.js";
+import { blame } from "./blame.js";
+import { checkIntents, checkProposals, collectGuards, type Setting } from "./collect.js";
+import type { Candidate } from "./decode.js";
+import { Evaluator, Step } from "./evaluate.js";
+import type { Meter } from "./meter.js";
+import { type Judgement, Rejection, type Trigger } from "./receipt.js";
+import { Resolver } from "./resolve.js";
+import { type Claim, guardSigners, intentSigners, type Signers } from "./signers.js";
+import { View } from "./view.js";
+
+const PRICES = PROFILE.transactionPrices;
+
+/** A tree that the transaction must make true, and what happened if it ran. */
+export interface Duty {
+  readonly trigger: Trigger;
+  readonly tree: Tree;
+  step?: Step;
+}
+
+/** Decides a decoded transaction. If `duties` is given, it is left holding every tree with its record. */
+export function judge(
+  candidate: Candidate,
+  claims: readonly Claim[],
+  setting: Setting,
+  meter: Meter,
+  duties?: Duty[],
+): Judgement {
+  try {
+    decide(candidate, claims, setting, meter, duties);
+    return { code: "accepted", gasUsed: meter.used };
+  } catch (error) {
+    if (error instanceof Rejection) return error.judgement(meter.used);
+    throw error;
+  }
+}
+
+function decide(candidate: Candidate, claims: readonly Claim[], setting: Setting, meter: Meter, kept?: Duty[]): void {
+  const { transaction } = candidate;
+  const duties = kept ?? [];
+  transaction.intents.forEach(({ expects }, index) => {
+    duties.push({ trigger: { kind: "intent", index }, tree: expects });
+  });
+  meter.charge(PRICES.transaction + transaction.bytes.length * PRICES.byte);
+  checkIntents(candidate, setting, meter);
+  checkProposals(transaction.proposals, meter);
+  const guards = collectGuards(transaction.proposals, meter);
+  for (const { address, tree } of guards) duties.push({ trigger: { kind: "guard", address }, tree });
+
+  const ofIntents = intentSigners(transaction, claims, meter);
+  const ofGuards = guardSigners(transaction, ofIntents);
+  const view = new View(transaction, ofIntents, guards, meter);
+  const evaluator = new Evaluator(meter, new Resolver(transaction, setting, meter), view);
+  for (const duty of duties) {
+    const { trigger, tree } = duty;
+    const signers = trigger.kind === "intent" ? ofIntents[trigger.index] : (ofGuards.get(trigger.address) as Signers);
+    const step = new Step(tree);
+    if (kept) duty.step = step;
+    if (evaluator.run(step, trigger, signers) !== "true") {
+      const forged = claims.filter(({ valid }) => !valid).map(({ intent }) => intent);
+      throw blame(trigger, step, forged);
+    }
+  }
+}

@@ -1,0 +1,107 @@
+import { equalBytes } from "../../runtime/bytes.js";
+import { PROFILE } from "../../runtime/profile.js";
+import type { Param, Source } from "../param.js";
+import type { Proposal } from "../proposal.js";
+import { encode } from "../value/encode.js";
+import { fieldOf } from "../value/field.js";
+import type { Decoded } from "../wire/transaction.js";
+import type { Setting } from "./collect.js";
+import type { Meter } from "./meter.js";
+import type { Trigger } from "./receipt.js";
+
+const PRICES = PROFILE.transactionPrices;
+
+/** A param as a predicate receives it. It is missing when it has neither `data` nor `change`. */
+export interface Resolved {
+  readonly kind: Source["kind"];
+  /** The value, the account's state, or the state that the proposal writes. */
+  readonly data: Uint8Array | undefined;
+  readonly address: string | undefined;
+  readonly change: Proposal["change"] | undefined;
+  /** For a proposal, the state before. */
+  readonly current: Uint8Array | undefined;
+}
+
+function plain(kind: Source["kind"], data: Uint8Array | undefined, address?: string): Resolved {
+  return { kind, data, address, change: undefined, current: undefined };
+}
+
+/** The position of the first proposal whose address is not less than the given text. */
+export function lowerBound(proposals: readonly Proposal[], address: string): number {
+  let low = 0;
+  for (let high = proposals.length; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (proposals[middle].address < address) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+export class Resolver {
+  /** The calldata that guards see: undefined for a key on which intents disagree. */
+  private shared: Map<string, Uint8Array | undefined> | undefined;
+
+  constructor(
+    private readonly transaction: Decoded,
+    private readonly setting: Setting,
+    private readonly meter: Meter,
+  ) {}
+
+  resolve({ source }: Param, trigger: Trigger): Resolved {
+    this.meter.charge(PRICES.param);
+    switch (source.kind) {
+      case "inline":
+        return plain("inline", source.bytes);
+      case "account":
+        return plain("account", this.meter.read(source.address)?.state, source.address);
+      case "proposal":
+        return this.proposal(source.address);
+      case "calldata":
+        return plain("calldata", this.calldata(source.key, trigger));
+      case "height":
+      case "time":
+        return plain(source.kind, this.clock(source.kind));
+      case "field": {
+        const { data, address, change, current } = this.resolve(source.base, trigger);
+        const key = this.resolve(source.key, trigger).data;
+        // Without a key there is nothing to say of the proposal either, so the whole param is missing.
+        if (key === undefined) return plain("field", undefined, address);
+        return { kind: "field", data: this.field(data, key), address, change, current: this.field(current, key) };
+      }
+    }
+  }
+
+  private clock(kind: "height" | "time"): Uint8Array {
+    this.meter.charge(PRICES.field);
+    return encode(this.setting[kind]);
+  }
+
+  private proposal(address: string): Resolved {
+    const { proposals } = this.transaction;
+    const found = proposals[lowerBound(proposals, address)];
+    if (found?.address !== address) return plain("proposal", undefined, address);
+    const current = this.meter.read(address)?.state;
+    return { kind: "proposal", data: found.state, address, change: found.change, current };
+  }
+
+  private calldata(key: string, trigger: Trigger): Uint8Array | undefined {
+    const { intents } = this.transaction;
+    if (trigger.kind === "intent") return intents[trigger.index].calldata.get(key)?.bytes;
+    if (this.shared === undefined) {
+      this.shared = new Map();
+      for (const { calldata } of intents) {
+        for (const [name, { bytes }] of calldata) {
+          const earlier = this.shared.has(name) ? this.shared.get(name) : bytes;
+          this.shared.set(name, earlier && equalBytes(earlier, bytes) ? earlier : undefined);
+        }
+      }
+    }
+    return this.shared.get(key);
+  }
+
+  private field(container: Uint8Array | undefined, key: Uint8Array): Uint8Array | undefined {
+    if (container === undefined) return undefined;
+    this.meter.charge(PRICES.field + (container.length + key.length) * PRICES.fieldByte);
+    return fieldOf(container, key);
+  }
+}

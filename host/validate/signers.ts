@@ -1,0 +1,98 @@
+import { verifyEd25519 } from "#platform";
+import { BoundedCache } from "../../runtime/bounded-cache.js";
+import { copyBytes, equalBytes, fromHex } from "../../runtime/bytes.js";
+import { PROFILE } from "../../runtime/profile.js";
+import { parentOf } from "../address.js";
+import { SIGNATURE_PREFIX } from "../wire/intent.js";
+import type { Decoded } from "../wire/transaction.js";
+import type { Candidate } from "./decode.js";
+import type { Meter } from "./meter.js";
+
+const PRICES = PROFILE.transactionPrices;
+
+/** Valid claims, one for each key, sorted by key. */
+export type Signers = readonly Claim[];
+
+/** An entry of an intent's calldata that claims to be a signature. */
+export interface Claim {
+  readonly intent: number;
+  /** The public key in hex; and as bytes, which are none unless it is lower-case hex. */
+  readonly key: string;
+  readonly publicKey: Uint8Array;
+  /** The entry's value, still encoded. */
+  readonly value: Uint8Array;
+  /** Undefined until checked. It depends on the transaction alone, so it carries over to any other evaluation. */
+  valid: boolean | undefined;
+}
+
+export function claimsOf({ intents }: Decoded): Claim[] {
+  const claims: Claim[] = [];
+  intents.forEach(({ calldata }, intent) => {
+    for (const [name, { bytes }] of calldata) {
+      if (!name.startsWith(SIGNATURE_PREFIX)) continue;
+      const key = name.slice(SIGNATURE_PREFIX.length);
+      claims.push({ intent, key, publicKey: fromHex(key) ?? new Uint8Array(), value: bytes, valid: undefined });
+    }
+  });
+  return claims;
+}
+
+function isValid({ publicKey, value }: Claim, id: Uint8Array): boolean {
+  const is64Bytes = value.length === 66 && value[0] === 0xc4;
+  return is64Bytes && verifyEd25519(publicKey, id, value.subarray(2));
+}
+
+/** Each intent's signers. A claim that does not hold is paid for, and is no signature. */
+export function intentSigners({ intents, ids }: Decoded, claims: readonly Claim[], meter: Meter): Signers[] {
+  const signers = intents.map((): Claim[] => []);
+  for (const claim of claims) {
+    meter.charge(PRICES.signature + intents[claim.intent].authorizes.length * PRICES.authorization);
+    claim.valid ??= isValid(claim, ids[claim.intent]);
+    // Calldata is sorted, and valid keys have one length, so they come in order.
+    if (claim.valid) signers[claim.intent].push(claim);
+  }
+  return signers;
+}
+
+/** For each changed address and each of its ancestors, the keys that authorized every change at or below it. */
+export function guardSigners({ intents, proposals }: Decoded, signers: readonly Signers[]): Map<string, Signers> {
+  const consent = new Map<string, Map<string, Claim>>();
+  for (const { address } of proposals) consent.set(address, new Map());
+  intents.forEach(({ authorizes }, i) => {
+    for (const address of authorizes) for (const claim of signers[i]) consent.get(address)?.set(claim.key, claim);
+  });
+  const counted = new Map<string, Signers>();
+  for (const [changed, keys] of consent) {
+    const own = [...keys.values()].sort((a, b) => (a.key < b.key ? -1 : 1));
+    for (let address: string | undefined = changed; address !== undefined; address = parentOf(address)) {
+      const before = counted.get(address);
+      // With no key left here, none is left further up.
+      if (before?.length === 0) break;
+      counted.set(address, before ? before.filter(({ key }) => keys.has(key)) : own);
+    }
+  }
+  return counted;
+}
+
+/** Signatures that were found valid, so that a block need not check again what the mempool did. */
+export class SignatureCache {
+  private readonly valid: BoundedCache<string, Uint8Array>;
+
+  constructor(private readonly capacity: number) {
+    this.valid = new BoundedCache(capacity);
+  }
+
+  recall({ records }: Candidate, claims: readonly Claim[]): void {
+    if (this.valid.size === 0) return;
+    for (const claim of claims) {
+      const known = this.valid.get(records[claim.intent] + claim.key);
+      if (known && equalBytes(known, claim.value)) claim.valid = true;
+    }
+  }
+
+  remember({ records }: Candidate, claims: readonly Claim[]): void {
+    if (this.capacity === 0) return;
+    for (const { valid, intent, key, value } of claims)
+      if (valid) this.valid.set(records[intent] + key, copyBytes(value));
+  }
+}

@@ -1,0 +1,117 @@
+/* What a guest sees of a transaction, in the MessagePack of docs/spec/guest-interface.md. */
+import type { Context } from "../../runtime/host-functions.js";
+import { isAddress, ROOT } from "../address.js";
+import { PARAM_KINDS } from "../param.js";
+import { CHANGES, type Proposal } from "../proposal.js";
+import { type Tree, visitAddresses } from "../tree.js";
+import { type Writer, written } from "../value/writer.js";
+import type { Decoded } from "../wire/transaction.js";
+import type { Guard } from "./collect.js";
+import type { Meter } from "./meter.js";
+import type { Trigger } from "./receipt.js";
+import { lowerBound, type Resolved } from "./resolve.js";
+import type { Signers } from "./signers.js";
+
+export function writeCall(writer: Writer, params: readonly Resolved[], trigger: Trigger, signers: Signers): void {
+  writer.array(2);
+  writer.array(params.length);
+  for (const { kind, data, address, change, current } of params) {
+    writer.array(5);
+    writer.integer(PARAM_KINDS.indexOf(kind));
+    writer.optionalBinary(data);
+    if (address === undefined) writer.nil();
+    else writer.string(address);
+    if (change === undefined) writer.nil();
+    else writer.integer(CHANGES.indexOf(change));
+    writer.optionalBinary(current);
+  }
+  writer.array(3);
+  writer.integer(trigger.kind === "intent" ? 0 : 1);
+  if (trigger.kind === "intent") writer.integer(trigger.index);
+  else writer.string(trigger.address);
+  writeSigners(writer, signers);
+}
+
+function writeSigners(writer: Writer, signers: Signers): void {
+  writer.array(signers.length);
+  for (const { publicKey } of signers) writer.binary(publicKey);
+}
+
+function writeAddresses(writer: Writer, addresses: readonly string[]): void {
+  writer.array(addresses.length);
+  for (const address of addresses) writer.string(address);
+}
+
+function namedProposals(tree: Tree): string[] {
+  const names = new Set<string>();
+  visitAddresses(tree, (address, as) => as === "proposal" && names.add(address));
+  return [...names].sort();
+}
+
+export class View implements Context {
+  private whole: Uint8Array | undefined;
+
+  constructor(
+    private readonly decoded: Decoded,
+    private readonly signers: readonly Signers[],
+    private readonly guards: readonly Guard[],
+    /** It has read every proposal's account by now. */
+    private readonly meter: Meter,
+  ) {}
+
+  transaction(): Uint8Array {
+    const { intents, ids, proposals, gasLimit } = this.decoded;
+    this.whole ??= written((writer) => {
+      writer.array(4);
+      writer.array(intents.length);
+      intents.forEach(({ authorizes, expects, calldata }, i) => {
+        writer.array(5);
+        writer.binary(ids[i]);
+        writeAddresses(writer, authorizes);
+        writeSigners(writer, this.signers[i]);
+        writeAddresses(writer, namedProposals(expects));
+        writer.array(calldata.size);
+        for (const [key, { bytes }] of calldata) {
+          writer.array(2);
+          writer.string(key);
+          writer.binary(bytes);
+        }
+      });
+      this.writeProposals(writer, proposals);
+      writer.array(this.guards.length);
+      for (const { address, tree } of this.guards) {
+        writer.array(2);
+        writer.string(address);
+        writeAddresses(writer, namedProposals(tree));
+      }
+      writer.integer(gasLimit);
+    });
+    return this.whole;
+  }
+
+  proposals(address: string): Uint8Array {
+    return written((writer) => this.writeProposals(writer, this.atOrBelow(address)));
+  }
+
+  private atOrBelow(address: string): readonly Proposal[] {
+    const { proposals } = this.decoded;
+    if (address === ROOT) return proposals;
+    if (!isAddress(address)) return [];
+    // "0" follows "/" in ASCII. Siblings such as /a-b sort between /a and /a/b, so the account is found by itself.
+    const below = proposals.slice(lowerBound(proposals, `${address}/`), lowerBound(proposals, `${address}0`));
+    const own = proposals[lowerBound(proposals, address)];
+    return own?.address === address ? [own, ...below] : below;
+  }
+
+  private writeProposals(writer: Writer, proposals: readonly Proposal[]): void {
+    writer.array(proposals.length);
+    for (const { address, change, state, predicates } of proposals) {
+      writer.array(5);
+      writer.string(address);
+      writer.integer(CHANGES.indexOf(change));
+      writer.optionalBinary(this.meter.reads.get(address)?.state);
+      writer.optionalBinary(state);
+      writer.optionalBinary(predicates);
+    }
+  }
+}

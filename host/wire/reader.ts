@@ -1,0 +1,120 @@
+import { utf8Text } from "../../runtime/bytes.js";
+import { PROFILE } from "../../runtime/profile.js";
+import { isAddress, notAnAddress } from "../address.js";
+import { skipCanonical } from "../value/canonical.js";
+import { type Kind, Reader } from "../value/reader.js";
+import { EncodingError } from "../value/types.js";
+
+type Limit = keyof typeof PROFILE.transactionLimits;
+
+/** Input that is past one of the profile's limits. */
+export class LimitError extends EncodingError {}
+
+export function checkLimit(limit: Limit, found: number, at?: number): number {
+  const most = PROFILE.transactionLimits[limit];
+  if (found <= most) return found;
+  throw new LimitError(`the limit on ${limit} is ${most}, and there are ${found}${at ? `, at byte ${at}` : ""}`);
+}
+
+/** Reads the formats of docs/spec/formats.md. It takes one encoding of each thing, and gives views, not copies. */
+export class WireReader extends Reader {
+  constructor(bytes: Uint8Array) {
+    super(bytes, true);
+  }
+
+  expect(kind: Kind, what: string): void {
+    const found = this.next();
+    if (found !== kind) this.fail(`${what} must be of the kind ${kind}, not ${found}`);
+  }
+
+  limit(limit: Limit, found: number): number {
+    return checkLimit(limit, found, this.head);
+  }
+
+  array(what: string): number {
+    this.expect("array", what);
+    return this.size;
+  }
+
+  /** Reads the head of an array that starts with its format's version. */
+  versioned(what: string, version: number, length: number): void {
+    const found = this.array(what);
+    const given = found === 0 ? 0 : this.natural(`the version of ${what}`);
+    if (given !== version) this.fail(`${what} has format version ${given}, and this release reads ${version}`);
+    this.arity(found, length, what);
+  }
+
+  arity(found: number, expected: number, what: string): void {
+    if (found !== expected) this.fail(`${what} must have ${expected} items, not ${found}`);
+  }
+
+  natural(what: string): number {
+    this.expect("integer", what);
+    if (typeof this.scalar !== "number" || this.scalar < 0) this.fail(`${what} must be from 0 to 2^53-1`);
+    return this.scalar;
+  }
+
+  choice<T>(choices: readonly T[], what: string): T {
+    return choices[this.natural(what)] ?? this.fail(`${what} is unknown`);
+  }
+
+  /** The string or bytes whose head was just read. */
+  lastText(): string {
+    return utf8Text(this.bytes, this.at - this.size, this.at);
+  }
+
+  lastBytes(): Uint8Array {
+    return this.bytes.subarray(this.at - this.size, this.at);
+  }
+
+  lastAddress(): string {
+    const text = this.lastText();
+    return isAddress(text) ? text : this.fail(notAnAddress(text));
+  }
+
+  text(what: string, limit?: Limit): string {
+    this.expect("string", what);
+    if (limit) this.limit(limit, this.size);
+    return this.lastText();
+  }
+
+  binary(what: string, limit: Limit): Uint8Array {
+    this.expect("bytes", what);
+    this.limit(limit, this.size);
+    return this.lastBytes();
+  }
+
+  address(): string {
+    this.expect("string", "an address");
+    return this.lastAddress();
+  }
+
+  /** An address that must sort after the one before it in its list. */
+  addressAfter(previous: string | undefined): string {
+    const address = this.address();
+    if (previous !== undefined && previous >= address) this.fail(`${address} is repeated or out of order`);
+    return address;
+  }
+
+  value(): Uint8Array {
+    const start = this.at;
+    skipCanonical(this);
+    return this.bytes.subarray(start, this.at);
+  }
+}
+
+/** Reads one whole thing from bytes. */
+export function readWhole<T>(bytes: Uint8Array, read: (reader: WireReader) => T): T {
+  checkLimit("transactionBytes", bytes.length);
+  const reader = new WireReader(bytes);
+  const result = read(reader);
+  reader.finish();
+  return result;
+}
+
+/** A copy for a decoder's result to point into, so that the caller may reuse their buffer. */
+export function ownCopy(bytes: Uint8Array): Uint8Array {
+  if (!(bytes instanceof Uint8Array)) throw new TypeError(`expected a Uint8Array to decode, not ${typeof bytes}`);
+  checkLimit("transactionBytes", bytes.length);
+  return new Uint8Array(bytes);
+}

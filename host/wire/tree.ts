@@ -1,0 +1,152 @@
+import { sha256 } from "#platform";
+import { toHex } from "../../runtime/bytes.js";
+import { PARAM_KINDS, Param } from "../param.js";
+import { type Code, checkTree, isPredicateName, TREE_KINDS, type Tree } from "../tree.js";
+import { type Writer, written } from "../value/writer.js";
+import { checkLimit, ownCopy, readWhole, type WireReader } from "./reader.js";
+
+const VERSION = 1;
+
+/** A tree as an account's `predicates` holds it. Throws `EncodingError` past a limit. */
+export function encodeTree(tree: Tree): Uint8Array {
+  const bytes = written((writer) => {
+    writer.array(2);
+    writer.integer(VERSION);
+    writeTree(writer, tree);
+  });
+  readStoredTree(bytes);
+  return bytes;
+}
+
+export function decodeTree(bytes: Uint8Array): Tree {
+  return readStoredTree(ownCopy(bytes));
+}
+
+export function readStoredTree(bytes: Uint8Array): Tree {
+  return readWhole(bytes, readVersionedTree);
+}
+
+export function readVersionedTree(reader: WireReader): Tree {
+  reader.versioned("a stored tree", VERSION, 2);
+  return readTree(reader);
+}
+
+/** Numbers a tree's embedded modules in order of first use, so that each is written once. */
+class Embedded {
+  readonly modules: Uint8Array[] = [];
+  private readonly numbers = new Map<Uint8Array | string, number>();
+
+  /** The number of an equal module; or undefined for a new one, which then has the next number. */
+  add(module: Uint8Array): number | undefined {
+    const known = this.numbers.get(module);
+    if (known !== undefined) return known;
+    const hash = toHex(sha256(module));
+    const equal = this.numbers.get(hash);
+    const number = equal ?? this.modules.push(module) - 1;
+    this.numbers.set(hash, number).set(module, number);
+    return equal;
+  }
+}
+
+export function writeTree(writer: Writer, root: Tree): void {
+  const embedded = new Embedded();
+  let nodes = 0;
+  const write = (tree: Tree, depth: number): void => {
+    checkLimit("treeDepth", depth);
+    checkLimit("treeNodes", ++nodes);
+    writer.array(checkTree(tree).kind === "call" ? 4 : 2);
+    writer.integer(TREE_KINDS.indexOf(tree.kind));
+    if (tree.kind === "not") write(tree.tree, depth + 1);
+    else if (tree.kind === "call") {
+      const number = typeof tree.code === "string" ? undefined : embedded.add(tree.code);
+      if (number !== undefined) writer.integer(number);
+      else if (typeof tree.code === "string") writer.string(tree.code);
+      else writer.binary(tree.code);
+      writer.string(tree.name);
+      writer.array(tree.params.length);
+      for (const param of tree.params) writeParam(writer, param, 0);
+    } else {
+      writer.array(tree.trees.length);
+      for (const child of tree.trees) write(child, depth + 1);
+    }
+    checkLimit("transactionBytes", writer.length);
+  };
+  write(root, 1);
+}
+
+const PARAM_LENGTHS = { inline: 2, account: 2, proposal: 2, calldata: 2, height: 1, time: 1, field: 3 } as const;
+
+function writeParam(writer: Writer, { source }: Param, fields: number): void {
+  writer.array(PARAM_LENGTHS[source.kind]);
+  writer.integer(PARAM_KINDS.indexOf(source.kind));
+  if (source.kind === "inline") writer.append(source.bytes);
+  else if (source.kind === "account" || source.kind === "proposal") writer.string(source.address);
+  else if (source.kind === "calldata") writer.string(source.key);
+  else if (source.kind === "field") {
+    writeParam(writer, source.base, checkLimit("fieldDepth", fields + 1));
+    writeParam(writer, source.key, fields + 1);
+  }
+}
+
+interface Progress {
+  nodes: number;
+  embedded: Embedded | undefined;
+}
+
+export function readTree(reader: WireReader): Tree {
+  return readNode(reader, { nodes: 0, embedded: undefined }, 1);
+}
+
+function readNode(reader: WireReader, progress: Progress, depth: number): Tree {
+  const length = reader.array("a tree");
+  reader.limit("treeDepth", depth);
+  reader.limit("treeNodes", ++progress.nodes);
+  const kind = reader.choice(TREE_KINDS, "a tree's kind");
+  reader.arity(length, kind === "call" ? 4 : 2, "a tree");
+  if (kind === "not") return { kind, tree: readNode(reader, progress, depth + 1) };
+  if (kind !== "call") {
+    const trees: Tree[] = [];
+    for (let left = reader.array("a list of trees"); left > 0; left--)
+      trees.push(readNode(reader, progress, depth + 1));
+    return { kind, trees };
+  }
+  const code = readCode(reader, progress);
+  const name = reader.text("a predicate's name");
+  if (!isPredicateName(name)) reader.fail("a predicate's name must be 1 to 64 letters, digits and underscores");
+  const params: Param[] = [];
+  for (let left = reader.limit("params", reader.array("params")); left > 0; left--) params.push(readParam(reader, 0));
+  return { kind, code, name, params };
+}
+
+function readCode(reader: WireReader, progress: Progress): Code {
+  const kind = reader.next();
+  if (kind === "string") return reader.lastAddress();
+  progress.embedded ??= new Embedded();
+  if (kind === "integer") {
+    return progress.embedded.modules[Number(reader.scalar)] ?? reader.fail("no module with this number came before");
+  }
+  if (kind !== "bytes") reader.fail("code must be an address, a module or a module's number");
+  const module = reader.lastBytes();
+  if (progress.embedded.add(module) !== undefined) reader.fail("a module is embedded twice, not given by number");
+  return module;
+}
+
+function readParam(reader: WireReader, fields: number): Param {
+  const length = reader.array("a param");
+  const kind = reader.choice(PARAM_KINDS, "a param's kind");
+  reader.arity(length, PARAM_LENGTHS[kind], "a param");
+  switch (kind) {
+    case "inline":
+      return new Param({ kind, bytes: reader.value() });
+    case "account":
+    case "proposal":
+      return new Param({ kind, address: reader.address() });
+    case "calldata":
+      return new Param({ kind, key: reader.text("a calldata key", "calldataKeyBytes") });
+    case "field":
+      reader.limit("fieldDepth", fields + 1);
+      return new Param({ kind, base: readParam(reader, fields + 1), key: readParam(reader, fields + 1) });
+    default:
+      return new Param({ kind });
+  }
+}

@@ -1,0 +1,70 @@
+import { sha256, verifyEd25519 } from "#platform";
+import { utf8Text } from "./bytes.js";
+import { PROFILE } from "./profile.js";
+
+const PRICES = PROFILE.callPrices;
+const TEXT_BYTES = 1024;
+const LOG_LINES = 256;
+
+/** What a call may learn of its transaction, as the MessagePack of docs/spec/guest-interface.md. */
+export interface Context {
+  transaction(): Uint8Array;
+  proposals(address: string): Uint8Array;
+}
+
+/** A running call, as its host functions see it. Any method may end the call by throwing. */
+export interface Guest {
+  reason: string | undefined;
+  logs: string[] | undefined;
+  /** Starts a host call, and gives the context. */
+  enter(): Context;
+  charge(gas: number): void;
+  /** A range of the guest's memory, charged for. It is good until the guest next runs. */
+  read(pointer: number, length: number): Uint8Array;
+  /** Returns a list to the guest, through the pair of words at `out`. */
+  give(bytes: Uint8Array, out: number): void;
+  fail(reason: string): never;
+}
+
+export function hostFunctions(guest: Guest): WebAssembly.ModuleImports {
+  const giveView = (view: Uint8Array, out: number): void => {
+    guest.charge(view.length * PRICES.viewByte);
+    guest.give(view, out);
+  };
+  const text = (pointer: number, length: number): string => {
+    const bytes = guest.read(pointer, length);
+    return utf8Text(bytes, 0, Math.min(bytes.length, TEXT_BYTES));
+  };
+  return {
+    transaction(out: number): void {
+      giveView(guest.enter().transaction(), out);
+    },
+    proposals(address: number, length: number, out: number): void {
+      giveView(guest.enter().proposals(text(address, length)), out);
+    },
+    "verify-ed25519"(key: number, keySize: number, message: number, size: number, at: number, length: number): number {
+      guest.enter();
+      guest.charge(PRICES.verify + (size >>> 0) * PRICES.verifyByte);
+      return verifyEd25519(guest.read(key, keySize), guest.read(message, size), guest.read(at, length)) ? 1 : 0;
+    },
+    sha256(data: number, length: number, out: number): void {
+      guest.enter();
+      guest.charge(PRICES.sha256 + (length >>> 0) * PRICES.sha256Byte);
+      guest.give(sha256(guest.read(data, length)), out);
+    },
+    log(pointer: number, length: number): void {
+      guest.enter();
+      const line = text(pointer, length);
+      guest.logs ??= [];
+      if (guest.logs.length < LOG_LINES) guest.logs.push(line);
+    },
+    reason(pointer: number, length: number): void {
+      guest.enter();
+      guest.reason = text(pointer, length);
+    },
+    fail(pointer: number, length: number): void {
+      guest.enter();
+      guest.fail(text(pointer, length));
+    },
+  };
+}

@@ -1,0 +1,166 @@
+import { HOST_MODULE } from "./admit.js";
+import type { Harnessed } from "./harness.js";
+import { type Context, type Guest, hostFunctions } from "./host-functions.js";
+import type { Output } from "./output.js";
+import { PROFILE } from "./profile.js";
+import { ALLOCATION_FAILED, STACK_EXHAUSTED } from "./wasm/instrument.js";
+
+const PRICES = PROFILE.callPrices;
+
+export type Verdict = "true" | "false" | "failed" | "out-of-gas";
+
+/** `verdict` and `gasUsed` are the same on every machine. The rest is for people, and is the guest's own text. */
+export interface Outcome {
+  verdict: Verdict;
+  gasUsed: number;
+  reason?: string;
+  logs?: string[];
+}
+
+/** Thrown through the guest to end its call. It is no `Error`, so it costs no stack trace. */
+const HALT = Symbol("halt");
+
+/** A live instance, put back to its state after the start function before each call. */
+export class Instance implements Guest {
+  reason: string | undefined;
+  logs: string[] | undefined;
+  /** How the start function ended. Unless its verdict is "true", the instance is of no use. */
+  readonly started: Outcome;
+  /** The size of memory that every call starts with. */
+  readonly size: number;
+  readonly exports: Harnessed;
+  private readonly begin: Harnessed["proviso.begin"];
+  private readonly subtract: Harnessed["proviso.charge"];
+  private readonly realloc: Harnessed["cabi_realloc"];
+  private readonly evaluate: Harnessed["evaluate"];
+  /** Memory at the start of a call, less its trailing zeros. */
+  private readonly snapshot: Uint8Array;
+  private view: Uint8Array;
+  /** Undefined while the guest may not call the host: in its start function and its allocator. */
+  private context: Context | undefined;
+
+  constructor(compiled: WebAssembly.Module) {
+    const { exports } = new WebAssembly.Instance(compiled, { [HOST_MODULE]: hostFunctions(this) });
+    this.exports = exports as unknown as Harnessed;
+    this.begin = this.exports["proviso.begin"];
+    this.subtract = this.exports["proviso.charge"];
+    this.realloc = this.exports.cabi_realloc;
+    this.evaluate = this.exports.evaluate;
+    let verdict: Verdict = "true";
+    try {
+      this.exports["proviso.start"]?.();
+    } catch (error) {
+      verdict = this.stopped(error);
+    }
+    this.started = this.outcome(verdict, PROFILE.callLimits.startGas);
+    this.exports["proviso.save"]();
+    this.view = new Uint8Array(this.exports.memory.buffer);
+    this.size = this.view.length;
+    const words = new Int32Array(this.view.buffer);
+    let used = words.length;
+    while (used > 0 && words[used - 1] === 0) used--;
+    this.snapshot = this.view.slice(0, 4 * used);
+  }
+
+  /** Memory cannot shrink, so an instance that has grown cannot be restored. */
+  get grown(): boolean {
+    return this.memory().length !== this.size;
+  }
+
+  /** `entryGas` is charged before the call, and `regrowGas` after one that grew memory. */
+  call(entry: number, input: Output, gasLimit: number, context: Context, entryGas: number, regrowGas: number): Outcome {
+    if (entryGas > gasLimit) return { verdict: "out-of-gas", gasUsed: gasLimit };
+    const memory = this.memory();
+    memory.set(this.snapshot);
+    memory.fill(0, this.snapshot.length);
+    this.reason = undefined;
+    this.logs = undefined;
+    this.begin(gasLimit - entryGas);
+    let verdict: Verdict;
+    try {
+      const pointer = this.place(input.bytes, input.length);
+      this.context = context;
+      const result = this.evaluate(entry, pointer, input.length);
+      verdict = result === 1 ? "true" : result === 0 ? "false" : this.fail(`evaluate returned ${result}, not 0 or 1`);
+    } catch (error) {
+      verdict = this.stopped(error);
+    }
+    this.context = undefined;
+    if (this.grown) this.subtract(regrowGas);
+    return this.outcome(verdict, gasLimit);
+  }
+
+  enter(): Context {
+    this.charge(PRICES.hostCall);
+    return this.context ?? this.fail("the host was called from the start function or the allocator");
+  }
+
+  charge(gas: number): void {
+    if (this.subtract(gas) < 0) throw HALT;
+  }
+
+  read(pointer: number, length: number): Uint8Array {
+    this.charge((length >>> 0) * PRICES.byte);
+    const start = this.within(pointer, length >>> 0);
+    return this.view.subarray(start, start + (length >>> 0));
+  }
+
+  give(bytes: Uint8Array, out: number): void {
+    const { context } = this;
+    this.context = undefined;
+    const pointer = this.place(bytes, bytes.length);
+    this.context = context;
+    const at = this.within(out, 8);
+    if (at % 4 !== 0) this.fail("the place for a host function's result is not aligned");
+    for (let i = 0; i < 4; i++) {
+      this.view[at + i] = pointer >>> (8 * i);
+      this.view[at + 4 + i] = bytes.length >>> (8 * i);
+    }
+  }
+
+  fail(reason: string): never {
+    this.reason = reason;
+    throw HALT;
+  }
+
+  private memory(): Uint8Array {
+    // Growth detaches the buffer, which leaves the view empty.
+    if (this.view.length === 0) this.view = new Uint8Array(this.exports.memory.buffer);
+    return this.view;
+  }
+
+  private within(pointer: number, length: number): number {
+    if ((pointer >>> 0) + length > this.memory().length) this.fail("a range lies outside the module's memory");
+    return pointer >>> 0;
+  }
+
+  private place(bytes: Uint8Array, length: number): number {
+    this.charge(length * PRICES.byte);
+    const pointer = this.within(this.realloc(0, 0, 1, length), length);
+    const { view } = this;
+    if (length < 48) for (let i = 0; i < length; i++) view[pointer + i] = bytes[i];
+    else view.set(length === bytes.length ? bytes : bytes.subarray(0, length), pointer);
+    return pointer;
+  }
+
+  /** The verdict for what the guest threw. Anything but a trap is a fault of this machine, and is thrown on. */
+  private stopped(error: unknown): Verdict {
+    if (error !== HALT) {
+      if (!(error instanceof WebAssembly.RuntimeError)) throw error;
+      const signal = this.exports["proviso.stack"].value;
+      if (signal === ALLOCATION_FAILED) throw new RangeError("this machine could not grow a predicate's memory");
+      this.reason = signal === STACK_EXHAUSTED ? "the stack limit was reached" : `trap: ${error.message}`;
+    }
+    this.subtract(PRICES.trap);
+    return "failed";
+  }
+
+  private outcome(verdict: Verdict, gasLimit: number): Outcome {
+    const left = this.subtract(0);
+    const outcome: Outcome =
+      left < 0 ? { verdict: "out-of-gas", gasUsed: gasLimit } : { verdict, gasUsed: gasLimit - left };
+    if (this.reason !== undefined && verdict !== "true" && left >= 0) outcome.reason = this.reason;
+    if (this.logs !== undefined) outcome.logs = this.logs;
+    return outcome;
+  }
+}

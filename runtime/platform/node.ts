@@ -1,0 +1,44 @@
+import { hash } from "node:crypto";
+import { createRequire } from "node:module";
+
+interface Sodium {
+  crypto_sign_verify_detached(signature: Uint8Array, message: Uint8Array, key: Uint8Array): boolean;
+  crypto_sign_detached(signature: Uint8Array, message: Uint8Array, secret: Uint8Array): void;
+  crypto_sign_seed_keypair(key: Uint8Array, secret: Uint8Array, seed: Uint8Array): void;
+}
+
+let loaded: Sodium | undefined;
+
+/** Loaded on first use, so that programs which check no signature start sooner. */
+function sodium(): Sodium {
+  loaded ??= createRequire(import.meta.url)("sodium-native") as Sodium;
+  return loaded;
+}
+
+export function sha256(data: Uint8Array): Uint8Array {
+  return hash("sha256", data, "buffer");
+}
+
+export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && Buffer.compare(a, b) === 0;
+}
+
+export function verifyEd25519(key: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
+  return key.length === 32 && signature.length === 64 && sodium().crypto_sign_verify_detached(signature, message, key);
+}
+
+function expand(seed: Uint8Array): { key: Uint8Array; secret: Uint8Array } {
+  const pair = { key: new Uint8Array(32), secret: new Uint8Array(64) };
+  sodium().crypto_sign_seed_keypair(pair.key, pair.secret, seed);
+  return pair;
+}
+
+export function publicKeyOf(seed: Uint8Array): Uint8Array {
+  return expand(seed).key;
+}
+
+export function signEd25519(seed: Uint8Array, message: Uint8Array): Uint8Array {
+  const signature = new Uint8Array(64);
+  sodium().crypto_sign_detached(signature, message, expand(seed).secret);
+  return signature;
+}

@@ -1,0 +1,34 @@
+import { ed25519 } from "@noble/curves/ed25519.js";
+import { bytesToNumberLE, concatBytes } from "@noble/curves/utils.js";
+import { sha512 } from "@noble/hashes/sha2.js";
+import { equalBytes } from "../bytes.js";
+
+export { sha256 } from "@noble/hashes/sha2.js";
+export { equalBytes as sameBytes };
+
+const { Point } = ed25519;
+const ORDER = Point.Fn.ORDER;
+
+/**
+ * libsodium's rules, which differ from both of noble's modes: S is below the group's order, the key and R are
+ * canonical and not of small order, and R = [S]B - [h]A holds exactly, without the cofactor.
+ */
+export function verifyEd25519(key: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
+  if (key.length !== 32 || signature.length !== 64) return false;
+  const r = signature.subarray(0, 32);
+  const s = bytesToNumberLE(signature.subarray(32));
+  if (s >= ORDER || !ed25519.utils.isValidPublicKey(key, false)) return false;
+  const a = Point.fromBytes(key, false);
+  if (a.isSmallOrder()) return false;
+  const h = bytesToNumberLE(sha512(concatBytes(r, key, message))) % ORDER;
+  const expected = Point.BASE.multiplyUnsafe(s).subtract(a.multiplyUnsafe(h));
+  return !expected.isSmallOrder() && equalBytes(expected.toBytes(), r);
+}
+
+export function publicKeyOf(seed: Uint8Array): Uint8Array {
+  return ed25519.getPublicKey(seed);
+}
+
+export function signEd25519(seed: Uint8Array, message: Uint8Array): Uint8Array {
+  return ed25519.sign(message, seed);
+}

@@ -1,0 +1,125 @@
+import { PROFILE } from "../profile.js";
+import { F32, F64, I32, I64 } from "./cursor.js";
+import { type Emitter, OP, VOID } from "./emitter.js";
+import type { Body, Bounds, Module, Site } from "./module.js";
+
+const PRICES = PROFILE.instructionPrices;
+
+/** What the stack global holds after a trap that metering raised. The gas global is negative once gas has run out. */
+export const STACK_EXHAUSTED = -1;
+export const ALLOCATION_FAILED = -2;
+
+/** The locals that metering adds after a function's own, as groups of one. */
+const LOCAL_TYPES = [I64, I64, I32, I32, F32, F64];
+const [GAS, AMOUNT, STACK, OPERAND, FLOAT32, FLOAT64] = LOCAL_TYPES.keys();
+
+/** Copies one function, with gas, the stack limit and canonical NaNs added. */
+export class Instrumenter {
+  private readonly gas: number;
+  private readonly stack: number;
+
+  /** `tally`, when profiling, is a global that adds up this function's gas. */
+  constructor(
+    private readonly out: Emitter,
+    private readonly module: Module,
+    private readonly body: Body,
+    private readonly tally: number | undefined,
+  ) {
+    this.gas = module.globals.length;
+    this.stack = this.gas + 1;
+  }
+
+  write(): void {
+    const { out, body } = this;
+    const { bytes } = this.module;
+    out.u32(body.localGroups + LOCAL_TYPES.length).append(bytes, body.localsStart, body.codeStart);
+    for (const type of LOCAL_TYPES) out.list(1, type);
+    this.charge(body.entry.cost, false);
+    out.op(OP.globalGet, this.stack).op(OP.i32Const, body.frameSlots).op(OP.i32Sub);
+    this.local(OP.localTee, STACK);
+    this.trapIfNegative(STACK_EXHAUSTED);
+    let copied = body.codeStart;
+    for (const site of body.sites) {
+      out.append(bytes, copied, site.start);
+      this.site(site);
+      copied = site.end;
+    }
+    out.append(bytes, copied, body.end);
+  }
+
+  private site({ kind, start, end, region }: Site): void {
+    const { out } = this;
+    if (kind === "grow") {
+      this.grow(this.module.memory as Bounds);
+      return;
+    }
+    // Only a call changes the gas behind the local's back, so a loop without calls reads the global once, beforehand.
+    if (kind === "loop" && !region.calls && region.parent?.calls) {
+      out.op(OP.globalGet, this.gas);
+      this.local(OP.localSet, GAS);
+    } else if (kind === "call") this.local(OP.localGet, STACK).op(OP.globalSet, this.stack);
+    else if (kind === "bulk") {
+      this.local(OP.localTee, OPERAND).op(OP.i64ExtendU).op(OP.i64Const, PRICES.bulkShift).op(OP.i64ShrU);
+      this.chargeOperand();
+      this.local(OP.localGet, OPERAND);
+    }
+    out.append(this.module.bytes, start, end);
+    if (kind === "loop") this.charge(region.cost, !region.calls);
+    else if (kind === "call") {
+      // The global is back at its value on entry whenever this function returns, by whichever path.
+      this.local(OP.localGet, STACK).op(OP.i32Const, this.body.frameSlots).op(OP.i32Add).op(OP.globalSet, this.stack);
+    } else if (kind === "nan32") this.canonicalNaN(FLOAT32, [OP.f32Const, 0, 0, 0xc0, 0x7f], OP.f32Eq);
+    else if (kind === "nan64") this.canonicalNaN(FLOAT64, [OP.f64Const, 0, 0, 0, 0, 0, 0, 0xf8, 0x7f], OP.f64Eq);
+  }
+
+  private local(opcode: number, local: number): Emitter {
+    return this.out.op(opcode, this.body.variables + local);
+  }
+
+  /** Subtracts a price, or with none the local `AMOUNT`. The global is always written, so a trap loses no gas. */
+  private charge(price: number | undefined, localIsCurrent: boolean): void {
+    const { out, tally } = this;
+    const amount = (): Emitter => (price === undefined ? this.local(OP.localGet, AMOUNT) : out.op(OP.i64Const, price));
+    if (tally !== undefined) amount().op(OP.globalGet, tally).op(OP.i64Add).op(OP.globalSet, tally);
+    if (localIsCurrent) this.local(OP.localGet, GAS);
+    else out.op(OP.globalGet, this.gas);
+    amount().op(OP.i64Sub);
+    this.local(OP.localTee, GAS).op(OP.globalSet, this.gas);
+    this.local(OP.localGet, GAS).op(OP.i64Const, 0).op(OP.i64LtS).list(OP.if, VOID, OP.unreachable, OP.end);
+  }
+
+  private chargeOperand(): void {
+    this.local(OP.localSet, AMOUNT);
+    this.charge(undefined, false);
+  }
+
+  private trapIfNegative(signal: number): void {
+    this.out.op(OP.i32Const, 0).list(OP.i32LtS, OP.if, VOID);
+    this.out.op(OP.i32Const, signal).op(OP.globalSet, this.stack).list(OP.unreachable, OP.end);
+  }
+
+  /** Growth past the cap gives -1 without asking the engine. Within it, -1 can only mean that the machine failed. */
+  private grow(memory: Bounds): void {
+    const { out } = this;
+    const cap = Math.min(memory.max ?? Number.POSITIVE_INFINITY, PROFILE.moduleLimits.memoryPages);
+    this.local(OP.localTee, OPERAND).list(OP.i64ExtendU, OP.memorySize, 0, OP.i64ExtendU, OP.i64Add);
+    out.op(OP.i64Const, cap).list(OP.i64GtU, OP.if, I32).op(OP.i32Const, -1).op(OP.else);
+    this.local(OP.localGet, OPERAND).op(OP.i64ExtendU).op(OP.i64Const, PRICES.growPage).op(OP.i64Mul);
+    out.op(OP.i64Const, PRICES.grow).op(OP.i64Add);
+    this.chargeOperand();
+    this.local(OP.localGet, OPERAND).op(OP.memoryGrow, 0);
+    // An imported memory may have a lower maximum than the import declares.
+    if (!memory.imported) {
+      this.local(OP.localTee, OPERAND);
+      this.trapIfNegative(ALLOCATION_FAILED);
+      this.local(OP.localGet, OPERAND);
+    }
+    out.op(OP.end);
+  }
+
+  private canonicalNaN(local: number, constant: number[], equal: number): void {
+    this.local(OP.localTee, local).list(...constant);
+    this.local(OP.localGet, local);
+    this.local(OP.localGet, local).list(equal, OP.select);
+  }
+}

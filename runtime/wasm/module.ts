@@ -1,0 +1,114 @@
+export const SECTION = {
+  custom: 0,
+  type: 1,
+  import: 2,
+  function: 3,
+  table: 4,
+  memory: 5,
+  global: 6,
+  export: 7,
+  start: 8,
+  element: 9,
+  code: 10,
+  data: 11,
+  dataCount: 12,
+} as const;
+
+/** The order that sections must come in, by id. */
+export const SECTION_ORDER: readonly number[] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 10, 11];
+
+export const EXTERNAL = { function: 0, table: 1, memory: 2, global: 3 } as const;
+export const PAGE_BYTES = 65_536;
+
+export interface FunctionType {
+  readonly params: readonly number[];
+  readonly results: readonly number[];
+}
+
+export interface Global {
+  readonly type: number;
+  readonly mutable: boolean;
+  readonly imported: boolean;
+}
+
+export interface Bounds {
+  readonly min: number;
+  readonly max: number | undefined;
+  readonly imported: boolean;
+}
+
+export interface Import {
+  readonly module: string;
+  readonly name: string;
+  readonly kind: number;
+}
+
+export interface Export {
+  readonly kind: number;
+  readonly index: number;
+}
+
+/** A section's content is `bytes[start..end]`. For a custom section, `payload` is where the name ends. */
+export interface Section {
+  readonly id: number;
+  readonly start: number;
+  readonly end: number;
+  name?: string;
+  payload?: number;
+}
+
+/** A function, or a loop, less the loops inside it: the stretch of code that one charge pays for. */
+export interface Region {
+  /** The price of its dearest path. */
+  cost: number;
+  /** Whether it, or a loop inside it, calls a function. */
+  calls: boolean;
+  readonly parent: Region | undefined;
+}
+
+/** An instruction, at `bytes[start..end]`, that metering adds code to. */
+export interface Site {
+  kind: "loop" | "call" | "bulk" | "grow" | "nan32" | "nan64" | "none";
+  readonly start: number;
+  readonly end: number;
+  readonly region: Region;
+}
+
+export interface Body {
+  /** The groups of local declarations lie at `bytes[localsStart..codeStart]`. */
+  readonly localGroups: number;
+  readonly localsStart: number;
+  readonly codeStart: number;
+  readonly end: number;
+  /** Parameters and locals. */
+  readonly variables: number;
+  readonly entry: Region;
+  readonly sites: readonly Site[];
+  readonly frameSlots: number;
+  readonly complexity: number;
+}
+
+/** A valid module of admitted features, within the limits. */
+export class Module {
+  readonly sections: Section[] = [];
+  readonly types: FunctionType[] = [];
+  readonly imports: Import[] = [];
+  /** Imported ones first. */
+  readonly functions: FunctionType[] = [];
+  readonly globals: Global[] = [];
+  readonly exports = new Map<string, Export>();
+  readonly bodies: Body[] = [];
+  importedFunctions = 0;
+  table: Bounds | undefined;
+  memory: Bounds | undefined;
+  start: number | undefined;
+  /** How far the segments with constant offsets reach. */
+  tableReach = 0;
+  memoryReach = 0;
+  elements = 0;
+  dataSegments = 0;
+  declaredDataSegments: number | undefined;
+  complexity = 0;
+
+  constructor(readonly bytes: Uint8Array) {}
+}
