@@ -33,8 +33,15 @@ export function writeFile(file: string, data: string | Uint8Array): void {
   }
 }
 
+const recorded: string[] = [];
+
+/** Adds to the files that `refuseToReplace` protects unless it is given a list. */
+export function recordInput(file: string): void {
+  recorded.push(file);
+}
+
 /** Refuses an output that would replace one of the command's inputs, under any spelling of its path. */
-export function refuseToReplace(output: string, inputs: readonly string[]): void {
+export function refuseToReplace(output: string, inputs: readonly string[] = recorded): void {
   const target = identity(output);
   if (target !== undefined && inputs.some((input) => identity(input) === target)) {
     throw new InputError({ message: `writing ${output} would replace an input`, help: "choose another file name" });
@@ -47,5 +54,14 @@ function identity(file: string): string | undefined {
     return stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
   } catch {
     return undefined;
+  }
+}
+
+/** Creates a file that only its owner can read. One system call checks and creates, so nothing is ever replaced. */
+export function createSecretFile(file: string, data: string): void {
+  try {
+    writeFileSync(file, data, { flag: "wx", mode: 0o600, flush: true });
+  } catch (error) {
+    throw fileError("create", file, error);
   }
 }

@@ -1,6 +1,7 @@
-import { hexToBytes } from "@noble/hashes/utils.js";
 import { isAddress, notAnAddress } from "../../host/address.js";
 import { EncodingError } from "../../host/value/types.js";
+import { checkLimit } from "../../host/wire/reader.js";
+import { fromHex } from "../../runtime/bytes.js";
 import { decodeText, didYouMean, InputError, quote, type Span } from "../text/index.js";
 import { membersOf, type Node, type ObjectNode, parseJson } from "./syntax.js";
 
@@ -20,6 +21,15 @@ const NOUNS: Record<Node["type"], string> = {
   object: "an object",
 };
 
+/** Each use of a file counts, since a short text could otherwise name one module into gigabytes of guards. */
+const MAX_NAMED_BYTES = 64 << 20;
+
+/** The files that one reading has named, however deep. */
+class NamedFiles {
+  readonly contents = new Map<string, Uint8Array>();
+  usedBytes = 0;
+}
+
 /** One parsed file. Its methods read a node as some type, or throw an `InputError` that points at it. */
 export class Source {
   readonly text: string;
@@ -28,6 +38,7 @@ export class Source {
   constructor(
     input: string | Uint8Array,
     readonly options: ReadOptions = {},
+    private readonly named: NamedFiles = new NamedFiles(),
   ) {
     // A space in place of the mark keeps every offset true to the caller's text.
     this.text = typeof input === "string" ? input.replace(/^\ufeff/, " ") : decodeText(input, options.file);
@@ -48,10 +59,16 @@ export class Source {
       return build();
     } catch (error) {
       if (error instanceof EncodingError || error instanceof TypeError || error instanceof RangeError) {
-        this.fail(node, error.message);
+        // An offset into the binary form means nothing to someone who wrote text.
+        this.fail(node, error.message.replace(/,? \(?at byte \d+\)?$/, ""));
       }
       throw error;
     }
+  }
+
+  /** Refuses here, where the place is known, what the binary form would refuse. */
+  limit(node: Span, limit: Parameters<typeof checkLimit>[0], found: number): number {
+    return this.at(node, () => checkLimit(limit, found));
   }
 
   object(node: Node, what = "an object"): ObjectNode {
@@ -85,7 +102,7 @@ export class Source {
     const stray = /[^\da-f]/iu.exec(digits);
     if (stray) this.fail(node, `${quote(stray[0])} is not a hex digit`);
     if (digits.length % 2 === 1) this.fail(node, `bytes take two hex digits each, and here are ${digits.length}`);
-    return hexToBytes(digits);
+    return fromHex(digits.toLowerCase()) as Uint8Array;
   }
 
   /** An object's members by name. Any other key is refused, before a missing one: a slip causes both. */
@@ -128,11 +145,23 @@ export class Source {
     if (path === "" || path.includes("\0")) this.fail(node, "this is not a file's path");
     const folder = own.slice(0, Math.max(own.lastIndexOf("/"), own.lastIndexOf("\\")) + 1);
     const file = /^([a-z]:)?\//i.test(path) ? path : (folder || "./") + path.replace(/^\.\//, "");
+    let bytes = this.named.contents.get(file);
     try {
-      return { file, bytes: readFile(file) };
+      bytes ??= readFile(file);
     } catch (error) {
       const cause = error instanceof InputError ? error.diagnostics[0] : (error as Error);
       this.fail(node, cause.message, "a path starts from the folder of the file that names it");
     }
+    this.named.contents.set(file, bytes);
+    this.named.usedBytes += bytes.length;
+    if (this.named.usedBytes > MAX_NAMED_BYTES) {
+      this.fail(node, `the files named so far come to more than ${MAX_NAMED_BYTES >> 20} MiB, counting each use`);
+    }
+    return { file, bytes };
+  }
+
+  /** Parses what `neighbour` fetched. */
+  open({ file, bytes }: { file: string; bytes: Uint8Array }): Source {
+    return new Source(bytes, { ...this.options, file }, this.named);
   }
 }

@@ -1,8 +1,9 @@
-import { bytesToHex } from "@noble/hashes/utils.js";
 import { decode } from "../../host/value/decode.js";
 import { encode } from "../../host/value/encode.js";
 import { Float, MAX_INTEGER, MAX_NESTING, MIN_INTEGER, Timestamp, type Value } from "../../host/value/types.js";
+import { toHex } from "../../runtime/bytes.js";
 import { didYouMean, quote } from "../text/index.js";
+import { readPublicKey } from "./key.js";
 import { type Json, Numeral } from "./print.js";
 import type { Source } from "./source.js";
 import { membersOf, type Node, type StringNode } from "./syntax.js";
@@ -21,6 +22,7 @@ const VALUE_TAGS: Record<string, (source: Source, content: Node, depth: number) 
   $float: readFloat,
   $set: readSet,
   $map: readMap,
+  $publicKey: readPublicKey,
 };
 
 const PARAM_PLACE = "one whole param of a call in a tree";
@@ -31,7 +33,7 @@ const OTHER_TAGS: Record<string, string> = {
   $block: PARAM_PLACE,
   $field: PARAM_PLACE,
   $module: "a whole state, or a call's code",
-  $raw: "a whole state, a call's code, or an argument of a direct call",
+  $raw: "a whole state, guard, param or calldata entry, or a call's code",
   $missing: "an argument of a direct call",
 };
 const DOLLAR_HELP = 'a map with a key that starts with $ is written { "$map": [[key, value], ...] }';
@@ -78,7 +80,7 @@ function writeDecoded(value: Value): Json {
   if (typeof value === "number") return Number.isSafeInteger(value) ? value : writeFloat(value);
   if (value === null || typeof value !== "object") return value;
   if (value instanceof Float) return writeFloat(value.value);
-  if (value instanceof Uint8Array) return { $bytes: bytesToHex(value) };
+  if (value instanceof Uint8Array) return { $bytes: toHex(value) };
   if (value instanceof Date || value instanceof Timestamp) return { $time: writeTime(value) };
   if (value instanceof Set) return { $set: Array.from(value, writeDecoded) };
   if (Array.isArray(value)) return value.map(writeDecoded);
@@ -131,7 +133,7 @@ function readMap(source: Source, node: Node, depth: number): Value {
 
 function readDistinct(source: Source, node: Node, depth: number, seen: Set<string>, noun: string): Value {
   const value = readValue(source, node, depth);
-  const identity = typeof value === "object" ? bytesToHex(encode(value)) : `${typeof value}:${value}`;
+  const identity = typeof value === "object" ? toHex(encode(value)) : `${typeof value}:${value}`;
   if (seen.has(identity)) source.fail(node, `repeated ${noun}`, "remove one of the two");
   seen.add(identity);
   return value;

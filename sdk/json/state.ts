@@ -1,0 +1,64 @@
+import { parentOf } from "../../host/address.js";
+import { MemoryState } from "../../host/memory-state.js";
+import type { Account } from "../../host/state.js";
+import { encode } from "../../host/value/encode.js";
+import type { Timestamp } from "../../host/value/types.js";
+import { readStateBytes, writeBytes } from "./bytes.js";
+import { checkFormat } from "./format.js";
+import { readChainId } from "./intent.js";
+import type { Json, JsonObject } from "./print.js";
+import type { Source } from "./source.js";
+import { membersOf, type Node } from "./syntax.js";
+import { readTime, writeTime } from "./time.js";
+import { readGuard, writeGuard } from "./tree.js";
+
+/** What a state file holds: accounts and, if it says so, the chain and the block that transactions are judged in. */
+export interface StateFile<Accounts = MemoryState> {
+  readonly state: Accounts;
+  readonly chainId?: string | undefined;
+  readonly height?: number | undefined;
+  readonly time?: Date | Timestamp | undefined;
+}
+
+export interface Listable {
+  list(): Iterable<readonly [string, Account]>;
+}
+
+/** A store indexes every ancestor of an account, so those count too. */
+const MAX_ADDRESSES = 250_000;
+
+export function readState(source: Source, node: Node): StateFile {
+  checkFormat(source, node, "state");
+  const fields = source.fields(node, "a state", [], ["format", "chainId", "height", "time", "accounts"]);
+  const { chainId, height, time, accounts } = fields;
+  return {
+    chainId: chainId && readChainId(source, chainId),
+    height: height && source.count(height),
+    time: time && readTime(source, time),
+    state: new MemoryState(accounts ? readAccounts(source, accounts) : []),
+  };
+}
+
+export function writeState({ state, chainId, height, time }: StateFile<Listable>): JsonObject {
+  const accounts = Array.from(state.list(), ([address, account]) => [address, writeAccount(account)]);
+  return { chainId, height, time: time && writeTime(time), accounts: Object.fromEntries(accounts) };
+}
+
+export function readAccount(source: Source, node: Node): Account {
+  const { state, predicates } = source.fields(node, "an account", ["predicates"], ["state"]);
+  return { state: state ? readStateBytes(source, state) : encode(null), predicates: readGuard(source, predicates) };
+}
+
+export function writeAccount({ state, predicates }: Account): Json {
+  return { state: writeBytes(state), predicates: writeGuard(predicates) };
+}
+
+function readAccounts(source: Source, node: Node): [string, Account][] {
+  const members = source.object(node, "an object with a key for each address");
+  const seen = new Set<string>();
+  for (const [key] of membersOf(members)) {
+    for (let at: string | undefined = source.address(key); at && !seen.has(at); at = parentOf(at)) seen.add(at);
+    if (seen.size > MAX_ADDRESSES) source.fail(key, "a state file holds at most 250,000 addresses, ancestors included");
+  }
+  return Array.from(membersOf(members), ([key, value]) => [key.value, readAccount(source, value)]);
+}

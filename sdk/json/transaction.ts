@@ -1,0 +1,77 @@
+import type { Proposal } from "../../host/proposal.js";
+import { transaction } from "../../host/transaction.js";
+import { decodeIntent, type Intent } from "../../host/wire/intent.js";
+import { encodeTransaction, type Transaction } from "../../host/wire/transaction.js";
+import { binaryKind, readBinary } from "./binary.js";
+import { readStateBytes, writeBytes } from "./bytes.js";
+import { checkFormat } from "./format.js";
+import { readIntent, writeIntent } from "./intent.js";
+import type { Json, JsonObject } from "./print.js";
+import type { Source } from "./source.js";
+import { readAccount } from "./state.js";
+import { membersOf, type Node } from "./syntax.js";
+import { readGuard, writeGuard } from "./tree.js";
+
+export function readTransaction(source: Source, node: Node): Transaction {
+  checkFormat(source, node, "transaction");
+  const fields = source.fields(node, "a transaction", [], ["format", "intents", "proposals", "gasLimit"]);
+  const gasLimit = fields.gasLimit && source.limit(fields.gasLimit, "transactionGas", source.count(fields.gasLimit));
+  const intents = fields.intents && readIntents(source, fields.intents);
+  const proposals = fields.proposals && readProposals(source, fields.proposals);
+  const result = transaction({ intents, proposals, gasLimit });
+  source.at(node, () => encodeTransaction(result));
+  return result;
+}
+
+export function writeTransaction({ intents, proposals, gasLimit }: Transaction): JsonObject {
+  return {
+    intents: intents.map(writeIntent),
+    proposals: Object.fromEntries(proposals.map((proposal) => [proposal.address, writeProposal(proposal)])),
+    gasLimit,
+  };
+}
+
+function readIntents(source: Source, node: Node): Intent[] {
+  const items = source.array(node);
+  source.limit(node, "intents", items.length);
+  return items.map((item) => {
+    if (item.type !== "string") return readIntent(source, item);
+    const named = source.neighbour(item);
+    if (binaryKind(named.bytes)) return readBinary(named.bytes, named.file, decodeIntent);
+    const other = source.open(named);
+    return readIntent(other, other.root);
+  });
+}
+
+function readProposals(source: Source, node: Node): Proposal[] {
+  const members = source.object(node, "an object with a key for each address");
+  source.limit(node, "proposals", members.value.length / 2);
+  return Array.from(membersOf(members), ([key, value]) => {
+    const proposal = { address: source.address(key), ...readChange(source, value) };
+    source.limit(value, "stateBytes", proposal.state?.length ?? 0);
+    source.limit(value, "guardBytes", proposal.predicates?.length ?? 0);
+    return proposal;
+  });
+}
+
+const CHANGE_KEYS = ["create", "state", "predicates", "delete"] as const;
+
+function readChange(source: Source, node: Node): Omit<Proposal, "address"> {
+  const fields = source.fields(node, "a proposal", [], CHANGE_KEYS);
+  const [change, second] = CHANGE_KEYS.filter((key) => fields[key]);
+  if (change === undefined || second !== undefined) {
+    const help = second && 'for a new account, write { "create": { "state": ..., "predicates": ... } }';
+    source.fail(node, `a proposal needs exactly one of the keys ${CHANGE_KEYS.join(", ")}`, help);
+  }
+  const content = fields[change] as Node;
+  if (change === "create") return { change, ...readAccount(source, content) };
+  if (change === "state") return { change, state: readStateBytes(source, content) };
+  if (change === "predicates") return { change, predicates: readGuard(source, content) };
+  if (content.value !== true) source.fail(content, "expected true", "to keep the account, leave this proposal out");
+  return { change };
+}
+
+export function writeProposal({ change, state, predicates }: Proposal): Json {
+  const written = { state: state && writeBytes(state), predicates: predicates && writeGuard(predicates) };
+  return change === "delete" ? { delete: true } : change === "create" ? { create: written } : written;
+}
