@@ -21,6 +21,8 @@ const HOST_SHAPES = new Map<string, Shape>([
   ["fail", [2, 0]],
 ]);
 
+export const GUEST_EXPORTS = ["memory", "cabi_realloc", "evaluate"] as const;
+
 export interface Admitted {
   readonly module: Module;
   readonly manifest: string;

@@ -1,8 +1,13 @@
-import { addMetering } from "./meter.js";
+import { GUEST_EXPORTS } from "./admit.js";
+import { addBodies, addBudgets } from "./meter.js";
 import { PROFILE } from "./profile.js";
-import { F32, F64, I32, I64 } from "./wasm/cursor.js";
+import { chunkShift } from "./snapshot.js";
+import { F64, I32, I64 } from "./wasm/cursor.js";
 import { Emitter, OP } from "./wasm/emitter.js";
-import { EXTERNAL, type Module, SECTION } from "./wasm/module.js";
+import { Extension } from "./wasm/extension.js";
+import { EXTERNAL, type Export, type Module, SECTION } from "./wasm/module.js";
+
+export const TALLY_PREFIX = "proviso.tally.";
 
 /** What a harnessed predicate module exports. Gas crosses as `f64`, which is exact here and needs no `bigint`. */
 export interface Harnessed {
@@ -14,42 +19,50 @@ export interface Harnessed {
   readonly "proviso.start"?: () => void;
   /** Remembers the mutable globals. */
   "proviso.save"(): void;
-  /** Restores them, and sets both budgets. */
-  "proviso.begin"(gas: number): void;
+  /** Restores them and sets both budgets. Gives the chunks of memory written since it was last called, as bits. */
+  "proviso.begin"(gas: number): number;
   /** Subtracts gas and gives what remains. */
   "proviso.charge"(gas: number): number;
 }
 
-const ZERO: Record<number, number[]> = {
-  [I32]: [OP.i32Const, 0],
-  [I64]: [OP.i64Const, 0],
-  [F32]: [OP.f32Const, 0, 0, 0, 0],
-  [F64]: [OP.f64Const, 0, 0, 0, 0, 0, 0, 0, 0],
-};
-
 /**
- * The metered module, with functions that let the host reuse an instance quickly. The module's own code is exactly what
- * `meter` gives, and cannot reach them. Custom sections are dropped, since some are hints that engines act on.
+ * The metered module, with what lets the host reuse an instance quickly: writes are noted, and there are functions that
+ * the module's own code cannot reach. Its custom sections and other exports are dropped, since engines act on some
+ * of the first and compile a wrapper for each of the second.
  */
 export function harness(module: Module, profiling: boolean): Uint8Array<ArrayBuffer> {
-  const extension = addMetering(module, profiling);
+  const extension = new Extension(module);
   const gas = module.globals.length;
+  addBudgets(extension);
+  const dirty = { global: extension.global(I32), shift: chunkShift(module.memory?.min ?? 0) };
+  addBodies(extension, (index) => {
+    if (!profiling) return { dirty };
+    const tally = extension.global(I64);
+    extension.export(TALLY_PREFIX + index, EXTERNAL.global, tally);
+    return { dirty, tally };
+  });
+
   const save = new Emitter();
   const begin = new Emitter();
   module.globals.forEach(({ type, mutable }, index) => {
     if (!mutable) return;
-    const saved = extension.global(type, (out) => out.list(...ZERO[type]));
+    const saved = extension.global(type);
     save.op(OP.globalGet, index).op(OP.globalSet, saved);
     begin.op(OP.globalGet, saved).op(OP.globalSet, index);
   });
   begin.op(OP.localGet, 0).op(OP.i64TruncF64).op(OP.globalSet, gas);
   begin.op(OP.i32Const, PROFILE.callLimits.stack).op(OP.globalSet, gas + 1);
+  begin.op(OP.globalGet, dirty.global).op(OP.i32Const, 0).op(OP.globalSet, dirty.global);
   const charge = new Emitter().op(OP.globalGet, gas).op(OP.localGet, 0).list(OP.i64TruncF64, OP.i64Sub);
   charge.op(OP.globalSet, gas).op(OP.globalGet, gas).op(OP.f64ConvertI64);
 
   extension.export("proviso.save", EXTERNAL.function, extension.function([], [], save));
-  extension.export("proviso.begin", EXTERNAL.function, extension.function([F64], [], begin));
+  extension.export("proviso.begin", EXTERNAL.function, extension.function([F64], [I32], begin));
   extension.export("proviso.charge", EXTERNAL.function, extension.function([F64], [F64], charge));
   if (module.start !== undefined) extension.export("proviso.start", EXTERNAL.function, module.start);
-  return extension.emit([SECTION.code, SECTION.start, SECTION.custom]);
+  for (const name of GUEST_EXPORTS) {
+    const { kind, index } = module.exports.get(name) as Export;
+    extension.export(name, kind, index);
+  }
+  return extension.emit([SECTION.code, SECTION.export, SECTION.start, SECTION.custom]);
 }

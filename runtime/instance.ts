@@ -3,6 +3,7 @@ import type { Harnessed } from "./harness.js";
 import { type Context, type Guest, hostFunctions } from "./host-functions.js";
 import type { Output } from "./output.js";
 import { PROFILE } from "./profile.js";
+import { chunkShift, Snapshot } from "./snapshot.js";
 import { ALLOCATION_FAILED, STACK_EXHAUSTED } from "./wasm/instrument.js";
 
 const PRICES = PROFILE.callPrices;
@@ -33,13 +34,12 @@ export class Instance implements Guest {
   private readonly subtract: Harnessed["proviso.charge"];
   private readonly realloc: Harnessed["cabi_realloc"];
   private readonly evaluate: Harnessed["evaluate"];
-  /** Memory at the start of a call, less its trailing zeros. */
-  private readonly snapshot: Uint8Array;
-  private view: Uint8Array;
+  private readonly snapshot: Snapshot;
+  private view: Uint8Array<ArrayBuffer>;
   /** Undefined while the guest may not call the host: in its start function and its allocator. */
   private context: Context | undefined;
 
-  constructor(compiled: WebAssembly.Module) {
+  constructor(compiled: WebAssembly.Module, declaredPages: number) {
     const { exports } = new WebAssembly.Instance(compiled, { [HOST_MODULE]: hostFunctions(this) });
     this.exports = exports as unknown as Harnessed;
     this.begin = this.exports["proviso.begin"];
@@ -56,10 +56,7 @@ export class Instance implements Guest {
     this.exports["proviso.save"]();
     this.view = new Uint8Array(this.exports.memory.buffer);
     this.size = this.view.length;
-    const words = new Int32Array(this.view.buffer);
-    let used = words.length;
-    while (used > 0 && words[used - 1] === 0) used--;
-    this.snapshot = this.view.slice(0, 4 * used);
+    this.snapshot = new Snapshot(this.view, chunkShift(declaredPages));
   }
 
   /** Memory cannot shrink, so an instance that has grown cannot be restored. */
@@ -69,13 +66,11 @@ export class Instance implements Guest {
 
   /** `entryGas` is charged before the call, and `regrowGas` after one that grew memory. */
   call(entry: number, input: Output, gasLimit: number, context: Context, entryGas: number, regrowGas: number): Outcome {
-    if (entryGas > gasLimit) return { verdict: "out-of-gas", gasUsed: gasLimit };
-    const memory = this.memory();
-    memory.set(this.snapshot);
-    memory.fill(0, this.snapshot.length);
+    const budget = gasLimit - entryGas - input.length * PRICES.byte;
+    if (budget < 0) return { verdict: "out-of-gas", gasUsed: gasLimit };
+    this.snapshot.restore(this.memory(), this.begin(budget));
     this.reason = undefined;
     this.logs = undefined;
-    this.begin(gasLimit - entryGas);
     let verdict: Verdict;
     try {
       const pointer = this.place(input.bytes, input.length);
@@ -107,11 +102,13 @@ export class Instance implements Guest {
 
   give(bytes: Uint8Array, out: number): void {
     const { context } = this;
+    this.charge(bytes.length * PRICES.byte);
     this.context = undefined;
     const pointer = this.place(bytes, bytes.length);
     this.context = context;
     const at = this.within(out, 8);
     if (at % 4 !== 0) this.fail("the place for a host function's result is not aligned");
+    this.snapshot.note(at, 8);
     for (let i = 0; i < 4; i++) {
       this.view[at + i] = pointer >>> (8 * i);
       this.view[at + 4 + i] = bytes.length >>> (8 * i);
@@ -135,9 +132,9 @@ export class Instance implements Guest {
   }
 
   private place(bytes: Uint8Array, length: number): number {
-    this.charge(length * PRICES.byte);
     const pointer = this.within(this.realloc(0, 0, 1, length), length);
     const { view } = this;
+    this.snapshot.note(pointer, length);
     if (length < 48) for (let i = 0; i < length; i++) view[pointer + i] = bytes[i];
     else view.set(length === bytes.length ? bytes : bytes.subarray(0, length), pointer);
     return pointer;

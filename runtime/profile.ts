@@ -30,7 +30,7 @@ export const PROFILE = {
     memoryPages: 512,
     functionBytes: 128 << 10,
     locals: 2048,
-    blockDepth: 1024,
+    blockDepth: 4096,
     operands: 1024,
     branchTargets: 20_000,
     functionComplexity: 4_000_000,
@@ -41,9 +41,9 @@ export const PROFILE = {
   callLimits: {
     /** In slots. A frame takes `frameSlots`, its parameters, locals and operands, and a share of its instructions. */
     stack: 40_000,
-    frameSlots: 24,
+    frameSlots: 16,
     instructionsPerSlot: 4,
-    startGas: 250_000,
+    startGas: 1_000_000,
     defaultGas: 200_000_000,
   },
 

@@ -1,6 +1,6 @@
+import { TALLY_PREFIX } from "./harness.js";
 import type { Context } from "./host-functions.js";
 import type { Outcome } from "./instance.js";
-import { TALLY_PREFIX } from "./meter.js";
 import type { Output } from "./output.js";
 import { AdmissionError } from "./refusal.js";
 import { Sandbox } from "./sandbox.js";

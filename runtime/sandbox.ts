@@ -31,6 +31,7 @@ export class Sandbox {
   /** What compiling and instantiating cost, apart from the module's size and its start function. */
   readonly structureGas: number;
   private readonly entries: Map<string, number>;
+  private readonly pages: number;
   private readonly instanceGas: number;
   private readonly globalsGas: number;
   private startOutcome: Outcome | undefined;
@@ -46,11 +47,10 @@ export class Sandbox {
     this.manifest = manifest;
     this.names = Object.freeze(names);
     this.entries = new Map(names.map((name, entry) => [name, entry]));
-    const elements = (module.table?.min ?? 0) + module.elements + module.dataSegments;
-    this.instanceGas =
-      loadPrices.instance +
-      (module.memory?.min ?? 0) * loadPrices.instancePage +
-      (elements + module.imports.length + module.exports.size) * loadPrices.instanceElement;
+    this.pages = module.memory?.min ?? 0;
+    const { table, elements, dataSegments, functions, globals } = module;
+    const parts = (table?.min ?? 0) + elements + dataSegments + functions.length + globals.length;
+    this.instanceGas = loadPrices.instance + this.pages * loadPrices.instancePage + parts * loadPrices.instanceElement;
     this.structureGas =
       this.instanceGas + module.bodies.length * loadPrices.function + module.complexity * loadPrices.complexity;
     this.globalsGas = module.globals.length * callPrices.resetGlobal;
@@ -69,38 +69,43 @@ export class Sandbox {
 
   /** `input` holds the call's MessagePack. Call `start` first. */
   call(entry: number, input: Output, gasLimit: number, context: Context): Outcome {
-    const instance = this.instance();
+    const slot = this.slot();
+    const instance = slot.instance ?? this.instance();
     const entryGas = callPrices.call + this.globalsGas + (instance.size / PAGE_BYTES) * callPrices.resetPage;
-    let sound = false;
-    try {
-      const regrowGas = this.instanceGas + instance.started.gasUsed;
-      const outcome = instance.call(entry, input, gasLimit, context, entryGas, regrowGas);
-      sound = !instance.grown;
-      return outcome;
-    } finally {
-      if (!sound) ((this.pinned ?? live.get(this)) as Live).instance = undefined;
-    }
+    // It is put back only after a call that ends well. A `finally` could itself overflow the native stack.
+    slot.instance = undefined;
+    const outcome = instance.call(
+      entry,
+      input,
+      gasLimit,
+      context,
+      entryGas,
+      this.instanceGas + instance.started.gasUsed,
+    );
+    if (!instance.grown) slot.instance = instance;
+    return outcome;
   }
 
   /** Keeps the compiled code and the instance for as long as this sandbox lives. */
   pin(): void {
-    this.instance();
-    this.pinned ??= live.get(this);
+    this.pinned = this.slot();
   }
 
   instance(): Instance {
-    const found = this.pinned ?? live.get(this);
-    if (found?.instance) return found.instance;
-    const compiled = found?.compiled ?? this.compile();
-    const instance = new Instance(compiled);
-    if (found) found.instance = instance;
-    else live.set(this, { compiled, instance }, INSTANCE_WEIGHT + 2 * instance.size + 16 * this.bytes.length);
-    return instance;
+    const slot = this.slot();
+    slot.instance ??= new Instance(slot.compiled, this.pages);
+    return slot.instance;
   }
 
-  private compile(): WebAssembly.Module {
+  private slot(): Live {
+    const found = this.pinned ?? live.get(this);
+    if (found) return found;
     const module = lastParsed?.bytes === this.bytes ? lastParsed : parseUnmetered(this.bytes);
     lastParsed = undefined;
-    return new WebAssembly.Module(harness(module, this.profiling));
+    const code = harness(module, this.profiling);
+    const compiled = new WebAssembly.Module(code);
+    const slot = { compiled, instance: new Instance(compiled, this.pages) };
+    live.set(this, slot, INSTANCE_WEIGHT + 2 * slot.instance.size + 4 * code.length);
+    return slot;
   }
 }

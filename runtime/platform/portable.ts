@@ -7,7 +7,21 @@ export { sha256 } from "@noble/hashes/sha2.js";
 export { equalBytes as sameBytes };
 
 const { Point } = ed25519;
+const { Fp } = Point;
 const ORDER = Point.Fn.ORDER;
+
+/**
+ * Whether a key is the canonical encoding of a point with x ≠ 0. noble's own test catches every exception, and so would
+ * take a stack overflow for a bad key.
+ */
+function isPoint(key: Uint8Array): boolean {
+  const y = BigInt.asUintN(255, bytesToNumberLE(key));
+  if (y >= Fp.ORDER) return false;
+  // x² = (y² - 1) / (dy² + 1) has a root when the product of the two does, which Euler's criterion tells.
+  const square = Fp.sqr(y);
+  const product = Fp.mul(Fp.sub(square, 1n), Fp.add(Fp.mul(Point.CURVE().d, square), 1n));
+  return Fp.pow(product, (Fp.ORDER - 1n) / 2n) === 1n;
+}
 
 /**
  * libsodium's rules, which differ from both of noble's modes: S is below the group's order, the key and R are
@@ -17,7 +31,7 @@ export function verifyEd25519(key: Uint8Array, message: Uint8Array, signature: U
   if (key.length !== 32 || signature.length !== 64) return false;
   const r = signature.subarray(0, 32);
   const s = bytesToNumberLE(signature.subarray(32));
-  if (s >= ORDER || !ed25519.utils.isValidPublicKey(key, false)) return false;
+  if (s >= ORDER || !isPoint(key)) return false;
   const a = Point.fromBytes(key, false);
   if (a.isSmallOrder()) return false;
   const h = bytesToNumberLE(sha512(concatBytes(r, key, message))) % ORDER;

@@ -53,33 +53,37 @@ interface Block {
   checkedAt: number;
 }
 
+/** The types of the current function's parameters and locals. Five bytes can declare thousands, so it is not rebuilt. */
+const variableTypes = new Uint8Array(PROFILE.moduleLimits.parameters + PROFILE.moduleLimits.locals);
+
 export function readBody(cursor: Cursor, module: Module, type: FunctionType): Body {
   cursor.limit("functionBytes", cursor.end - cursor.at);
-  const variables = [...type.params];
+  variableTypes.set(type.params);
   const localGroups = cursor.u32();
   const localsStart = cursor.at;
   let locals = 0;
   for (let group = 0; group < localGroups; group++) {
     const count = cursor.u32();
+    const first = type.params.length + locals;
     locals = cursor.limit("locals", locals + count);
-    const localType = cursor.valueType();
-    for (let i = 0; i < count; i++) variables.push(localType);
+    variableTypes.fill(cursor.valueType(), first, first + count);
   }
+  const variables = type.params.length + locals;
   const codeStart = cursor.at;
   const pass = new Pass(cursor, module, variables, type.results);
   pass.run(locals * PRICES.slot);
-  const slots = variables.length + pass.operands.peak;
+  const slots = variables + pass.operands.peak;
   const { frameSlots, instructionsPerSlot } = PROFILE.callLimits;
   return {
     localGroups,
     localsStart,
     codeStart,
     end: cursor.end,
-    variables: variables.length,
+    variables,
     entry: pass.region,
     sites: pass.sites,
-    // An optimising compiler keeps intermediate results that no local names, so the code's size counts as well.
-    frameSlots: frameSlots + slots + Math.floor(pass.instructions / instructionsPerSlot),
+    // An optimiser keeps values that no local names: results that it will reuse, and inputs of work that it puts off.
+    frameSlots: frameSlots + slots + Math.max(Math.floor(pass.instructions / instructionsPerSlot), pass.fetched),
     // Compilers track every slot across every edge of the control flow.
     complexity: cursor.limit("functionComplexity", slots * pass.edges),
   };
@@ -91,13 +95,15 @@ class Pass {
   region: OpenRegion = { cost: 0, running: 0, calls: false, parent: undefined };
   instructions = 0;
   edges = 0;
+  /** Values that come from memory, globals and calls. */
+  fetched = 0;
   private readonly blocks: Block[] = [];
   private start = 0;
 
   constructor(
     private readonly cursor: Cursor,
     private readonly module: Module,
-    private readonly variables: readonly number[],
+    private readonly variables: number,
     private readonly results: readonly number[],
   ) {
     this.operands = new Operands(cursor);
@@ -128,7 +134,7 @@ class Pass {
   }
 
   private mark(kind: Site["kind"]): Site {
-    const site = { kind, start: this.start, end: this.cursor.at, region: this.region };
+    const site = { kind, start: this.start, end: this.cursor.at, region: this.region, offset: 0 };
     this.sites.push(site);
     return site;
   }
@@ -152,12 +158,12 @@ class Pass {
     const { cursor, operands } = this;
     this.pay(PRICES.basic);
     if (opcode >= 0x20 && opcode <= 0x22) {
-      const type = this.variables[cursor.index(this.variables.length, "local")];
+      const type = variableTypes[cursor.index(this.variables, "local")];
       if (opcode !== 0x20) operands.pop(type);
       if (opcode !== 0x21) operands.push(type);
     } else if (opcode === 0x23 || opcode === 0x24) {
       const global = this.module.globals[cursor.index(this.module.globals.length, "global")];
-      if (opcode === 0x23) operands.push(global.type);
+      if (opcode === 0x23) this.fetch(global.type);
       else if (global.mutable) operands.pop(global.type);
       else cursor.invalid("a constant global is set");
     } else if (opcode === 0x41 || opcode === 0x42) {
@@ -178,8 +184,13 @@ class Pass {
         this.mark("grow");
         this.edges++;
       }
-      operands.push(I32);
+      this.fetch(I32);
     } else this.unknown(opcode);
+  }
+
+  private fetch(type: number): void {
+    this.fetched++;
+    this.operands.push(type);
   }
 
   private memoryIndex(): void {
@@ -193,13 +204,14 @@ class Pass {
     const alignment = cursor.u32();
     if (alignment >> 6 === 1) cursor.refuse("multi-memory");
     if (alignment > ACCESS_WIDTHS[opcode - FIRST_LOAD]) cursor.invalid("an alignment is too large");
-    cursor.u32();
+    const offset = cursor.u32();
     const type = ACCESS_TYPES[opcode - FIRST_LOAD];
     const store = opcode >= FIRST_STORE;
     this.pay(store ? PRICES.store : PRICES.load);
     if (store) operands.pop(type);
     operands.pop(I32);
-    if (!store) operands.push(type);
+    if (store) this.mark("store").offset = offset;
+    else this.fetch(type);
   }
 
   private prefixed(number: number): void {
@@ -245,6 +257,7 @@ class Pass {
     this.pay(price + (params.length + results.length) * PRICES.slot);
     this.operands.popAll(params);
     this.operands.pushAll(results);
+    this.fetched += results.length;
     this.region.calls = true;
     this.mark("call");
   }

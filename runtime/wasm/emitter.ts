@@ -3,9 +3,11 @@ import { Output } from "../output.js";
 /** The opcodes that metering emits. */
 export const OP = {
   unreachable: 0x00,
+  nop: 0x01,
   if: 0x04,
   else: 0x05,
   end: 0x0b,
+  return: 0x0f,
   select: 0x1b,
   localGet: 0x20,
   localSet: 0x21,
@@ -25,6 +27,9 @@ export const OP = {
   f64Eq: 0x61,
   i32Add: 0x6a,
   i32Sub: 0x6b,
+  i32Or: 0x72,
+  i32Shl: 0x74,
+  i32ShrU: 0x76,
   i64Add: 0x7c,
   i64Sub: 0x7d,
   i64Mul: 0x7e,
@@ -62,6 +67,13 @@ export class Emitter extends Output {
 
   list(...bytes: number[]): this {
     for (const byte of bytes) this.byte(byte);
+    return this;
+  }
+
+  repeat(byte: number, count: number): this {
+    this.reserve(count);
+    this.bytes.fill(byte, this.length, this.length + count);
+    this.length += count;
     return this;
   }
 

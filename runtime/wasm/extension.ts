@@ -1,4 +1,4 @@
-import { Cursor } from "./cursor.js";
+import { Cursor, F32, I32, I64 } from "./cursor.js";
 import { Emitter, OP } from "./emitter.js";
 import { type Module, SECTION, SECTION_ORDER } from "./module.js";
 
@@ -6,7 +6,7 @@ import { type Module, SECTION, SECTION_ORDER } from "./module.js";
 export class Extension {
   private readonly added = new Map<number, { count: number; entries: Emitter }>();
 
-  constructor(private readonly module: Module) {}
+  constructor(readonly module: Module) {}
 
   /** Gives the emitter to write one more entry with. */
   entry(section: number): Emitter {
@@ -16,11 +16,13 @@ export class Extension {
     return added.entries;
   }
 
-  /** Adds a mutable global and gives its index. `initial` is a constant instruction. */
-  global(type: number, initial: (out: Emitter) => void): number {
+  /** Adds a mutable global and gives its index. A float starts at zero. */
+  global(type: number, initial = 0): number {
     const index = this.module.globals.length + this.count(SECTION.global);
     const out = this.entry(SECTION.global).list(type, 1);
-    initial(out);
+    if (type === I32 || type === I64) out.op(type === I32 ? OP.i32Const : OP.i64Const, initial);
+    else if (type === F32) out.op(OP.f32Const).repeat(0, 4);
+    else out.op(OP.f64Const).repeat(0, 8);
     out.op(OP.end);
     return index;
   }
@@ -44,19 +46,21 @@ export class Extension {
   /** The whole module. The original content of the sections in `dropped` is left out. */
   emit(dropped: readonly number[]): Uint8Array<ArrayBuffer> {
     const { bytes, sections } = this.module;
-    const out = new Emitter(2 * bytes.length + 256);
+    const out = new Emitter(bytes.length + (this.added.get(SECTION.code)?.entries.length ?? 0) + 1024);
     const kept = sections.filter(({ id }) => !dropped.includes(id));
+    const count = new Emitter(8);
     out.append(bytes, 0, 8);
     for (const id of SECTION_ORDER) {
       const original = kept.find((section) => section.id === id);
       const added = this.added.get(id);
       if (!original && !added) continue;
-      const content = new Emitter();
       const cursor = new Cursor(bytes, original?.start ?? 0, original?.end ?? 0, "a section");
-      if (added) content.u32((original ? cursor.u32() : 0) + added.count);
-      content.append(bytes, cursor.at, cursor.end);
-      if (added) content.append(added.entries.bytes, 0, added.entries.length);
-      out.op(id).sized(content);
+      count.length = 0;
+      if (added) count.u32((original ? cursor.u32() : 0) + added.count);
+      out.op(id, count.length + cursor.end - cursor.at + (added?.entries.length ?? 0));
+      out.append(count.bytes, 0, count.length);
+      out.append(bytes, cursor.at, cursor.end);
+      if (added) out.append(added.entries.bytes, 0, added.entries.length);
     }
     for (const { id, start, end } of kept) {
       if (id === SECTION.custom) out.op(id, end - start).append(bytes, start, end);

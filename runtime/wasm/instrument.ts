@@ -2,6 +2,7 @@ import { PROFILE } from "../profile.js";
 import { F32, F64, I32, I64 } from "./cursor.js";
 import { type Emitter, OP, VOID } from "./emitter.js";
 import type { Body, Bounds, Module, Site } from "./module.js";
+import { ACCESS_TYPES, FIRST_LOAD } from "./opcodes.js";
 
 const PRICES = PROFILE.instructionPrices;
 
@@ -10,20 +11,34 @@ export const STACK_EXHAUSTED = -1;
 export const ALLOCATION_FAILED = -2;
 
 /** The locals that metering adds after a function's own, as groups of one. */
-const LOCAL_TYPES = [I64, I64, I32, I32, F32, F64];
-const [GAS, AMOUNT, STACK, OPERAND, FLOAT32, FLOAT64] = LOCAL_TYPES.keys();
+const LOCAL_TYPES = [I64, I64, I32, I32, I32, I32, F32, F64];
+const [GAS, AMOUNT, STACK, OPERAND, ADDRESS, SOURCE, FLOAT32, FLOAT64] = LOCAL_TYPES.keys();
+const SCRATCH: Record<number, number> = { [I32]: OPERAND, [I64]: AMOUNT, [F32]: FLOAT32, [F64]: FLOAT64 };
+
+/**
+ * No function is left shorter than this. An inlined callee's slots join its caller's native frame, where the stack rule
+ * has not counted them, and JavaScript engines have no switch for inlining: they only spare functions over 500 bytes.
+ */
+const UNINLINED_BYTES = 640;
+
+/** Bookkeeping for this host alone. It changes neither results nor gas. */
+export interface Probes {
+  /** A global in which each write sets the bit for its address, shifted right by `shift`. */
+  readonly dirty?: { readonly global: number; readonly shift: number };
+  /** A global that adds up this function's gas. */
+  readonly tally?: number;
+}
 
 /** Copies one function, with gas, the stack limit and canonical NaNs added. */
 export class Instrumenter {
   private readonly gas: number;
   private readonly stack: number;
 
-  /** `tally`, when profiling, is a global that adds up this function's gas. */
   constructor(
     private readonly out: Emitter,
     private readonly module: Module,
     private readonly body: Body,
-    private readonly tally: number | undefined,
+    private readonly probes: Probes,
   ) {
     this.gas = module.globals.length;
     this.stack = this.gas + 1;
@@ -44,10 +59,12 @@ export class Instrumenter {
       this.site(site);
       copied = site.end;
     }
-    out.append(bytes, copied, body.end);
+    out.append(bytes, copied, body.end - 1);
+    if (out.length < UNINLINED_BYTES) out.op(OP.return).repeat(OP.nop, UNINLINED_BYTES - out.length);
+    out.op(OP.end);
   }
 
-  private site({ kind, start, end, region }: Site): void {
+  private site({ kind, start, end, region, offset }: Site): void {
     const { out } = this;
     if (kind === "grow") {
       this.grow(this.module.memory as Bounds);
@@ -61,8 +78,9 @@ export class Instrumenter {
     else if (kind === "bulk") {
       this.local(OP.localTee, OPERAND).op(OP.i64ExtendU).op(OP.i64Const, PRICES.bulkShift).op(OP.i64ShrU);
       this.chargeOperand();
+      this.noteRange();
       this.local(OP.localGet, OPERAND);
-    }
+    } else if (kind === "store") this.noteStore(SCRATCH[ACCESS_TYPES[this.module.bytes[start] - FIRST_LOAD]], offset);
     out.append(this.module.bytes, start, end);
     if (kind === "loop") this.charge(region.cost, !region.calls);
     else if (kind === "call") {
@@ -78,7 +96,8 @@ export class Instrumenter {
 
   /** Subtracts a price, or with none the local `AMOUNT`. The global is always written, so a trap loses no gas. */
   private charge(price: number | undefined, localIsCurrent: boolean): void {
-    const { out, tally } = this;
+    const { out } = this;
+    const { tally } = this.probes;
     const amount = (): Emitter => (price === undefined ? this.local(OP.localGet, AMOUNT) : out.op(OP.i64Const, price));
     if (tally !== undefined) amount().op(OP.globalGet, tally).op(OP.i64Add).op(OP.globalSet, tally);
     if (localIsCurrent) this.local(OP.localGet, GAS);
@@ -115,6 +134,35 @@ export class Instrumenter {
       this.local(OP.localGet, OPERAND);
     }
     out.op(OP.end);
+  }
+
+  /** Notes where a store starts. If the address wraps, the store traps and writes nothing. */
+  private noteStore(value: number, offset: number): void {
+    const { out } = this;
+    const { dirty } = this.probes;
+    if (!dirty) return;
+    this.local(OP.localSet, value);
+    this.local(OP.localTee, ADDRESS).op(OP.i32Const, 1);
+    this.local(OP.localGet, ADDRESS);
+    if (offset !== 0) out.op(OP.i32Const, offset | 0).op(OP.i32Add);
+    out.op(OP.i32Const, dirty.shift).list(OP.i32ShrU, OP.i32Shl);
+    out.op(OP.globalGet, dirty.global).op(OP.i32Or).op(OP.globalSet, dirty.global);
+    this.local(OP.localGet, value);
+  }
+
+  /** Notes a copy or fill of `OPERAND` bytes: the bits from its first to its last are (2 << last) - (1 << first). */
+  private noteRange(): void {
+    const { out } = this;
+    const { dirty } = this.probes;
+    if (!dirty) return;
+    this.local(OP.localSet, SOURCE);
+    this.local(OP.localTee, ADDRESS).op(OP.i32Const, 2);
+    this.local(OP.localGet, ADDRESS);
+    this.local(OP.localGet, OPERAND).op(OP.i32Add).op(OP.i32Const, 1).op(OP.i32Sub);
+    out.op(OP.i32Const, dirty.shift).list(OP.i32ShrU, OP.i32Shl).op(OP.i32Const, 1);
+    this.local(OP.localGet, ADDRESS).op(OP.i32Const, dirty.shift).list(OP.i32ShrU, OP.i32Shl, OP.i32Sub);
+    out.op(OP.globalGet, dirty.global).op(OP.i32Or).op(OP.globalSet, dirty.global);
+    this.local(OP.localGet, SOURCE);
   }
 
   private canonicalNaN(local: number, constant: number[], equal: number): void {

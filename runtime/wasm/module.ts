@@ -68,10 +68,12 @@ export interface Region {
 
 /** An instruction, at `bytes[start..end]`, that metering adds code to. */
 export interface Site {
-  kind: "loop" | "call" | "bulk" | "grow" | "nan32" | "nan64" | "none";
+  kind: "loop" | "call" | "bulk" | "grow" | "store" | "nan32" | "nan64" | "none";
   readonly start: number;
   readonly end: number;
   readonly region: Region;
+  /** A store's constant offset. */
+  offset: number;
 }
 
 export interface Body {
