@@ -1,5 +1,6 @@
 export type { Outcome, Verdict } from "../runtime/instance.js";
 export { AdmissionError } from "../runtime/refusal.js";
+export type { BlockResult } from "./block/schedule.js";
 export { intent, sign, withCalldata } from "./intent.js";
 export { type KeyPair, keyPair, signValue } from "./keys.js";
 export { load, type Predicates } from "./load.js";

@@ -1,12 +1,15 @@
+import { createPool } from "#threads";
 import { PROFILE } from "../runtime/profile.js";
+import type { Pool } from "./block/pool.js";
+import { type BlockResult, Schedule } from "./block/schedule.js";
 import type { State } from "./state.js";
 import { type AccessSet, accessSetOf } from "./validate/access.js";
 import type { Setting } from "./validate/collect.js";
 import { decodeCandidate } from "./validate/decode.js";
 import { type Explanation, explanationOf } from "./validate/explanation.js";
-import { type Duty, judge } from "./validate/judge.js";
+import { type Duty, receiptFor } from "./validate/judge.js";
 import { Meter } from "./validate/meter.js";
-import { accepted, diffOf, type Receipt, Rejection, rejected } from "./validate/receipt.js";
+import { type Receipt, Rejection, rejected } from "./validate/receipt.js";
 import { claimsOf, SignatureCache } from "./validate/signers.js";
 import { Timestamp, toTimestamp } from "./value/types.js";
 import { checkNatural } from "./wire/intent.js";
@@ -16,6 +19,10 @@ export interface ValidatorOptions {
   readonly chainId: string;
   /** How many signatures that `validate` found valid are remembered: 100,000 unless given. */
   readonly signatureCache?: number;
+  /** Threads that help with blocks, beside the caller's: one fewer than there are cores unless given. */
+  readonly workers?: number;
+  /** The most that the gas limits of a block's transactions may add up to: 100,000,000,000 unless given. */
+  readonly blockGasLimit?: number;
 }
 
 /** The block that a transaction is judged in. */
@@ -24,10 +31,15 @@ export interface Block {
   readonly time: Date | Timestamp;
 }
 
+const MOST_WORKERS = 1024;
+const abandoned = new FinalizationRegistry<Pool>((pool) => pool.close());
+
 /** Judges transactions. It changes no state: apply a receipt's diff yourself. It throws only on a fault of the machine. */
 export class Validator {
   readonly chainId: string;
+  readonly blockGasLimit: number;
   private readonly signatures: SignatureCache;
+  private readonly pool: Pool;
 
   constructor(options: ValidatorOptions) {
     const { chainIdBytes } = PROFILE.transactionLimits;
@@ -36,6 +48,12 @@ export class Validator {
     }
     this.chainId = options.chainId;
     this.signatures = new SignatureCache(checkNatural(options.signatureCache ?? 100_000, "signatureCache"));
+    this.blockGasLimit = checkNatural(options.blockGasLimit ?? 100_000_000_000, "blockGasLimit");
+    if (checkNatural(options.workers ?? 0, "workers") > MOST_WORKERS) {
+      throw new RangeError(`workers must be at most ${MOST_WORKERS}, not ${options.workers}`);
+    }
+    this.pool = createPool(options.workers);
+    abandoned.register(this, this.pool);
   }
 
   validate(transaction: Transaction | Uint8Array, state: State, block: Block): Receipt {
@@ -54,18 +72,34 @@ export class Validator {
     return candidate instanceof Rejection ? { reads: [], writes: [] } : accessSetOf(candidate, state);
   }
 
+  /**
+   * The receipts that validating in order, and applying each diff, would give; but a transaction whose gas limit no
+   * longer fits the block's is rejected. Leave the state and the transactions as they are until the promise settles.
+   */
+  async validateBlock(
+    transactions: readonly (Transaction | Uint8Array)[],
+    state: State,
+    block: Block,
+  ): Promise<BlockResult> {
+    if (!Array.isArray(transactions)) throw new TypeError("validateBlock takes an array of transactions");
+    const { blockGasLimit: gasLimit, signatures, pool } = this;
+    return new Schedule(transactions, state, { setting: this.setting(block), gasLimit, signatures, pool }).run();
+  }
+
+  /** Stops the workers, which a later block would start again. They never keep a process alive, so this is optional. */
+  close(): Promise<void> {
+    return this.pool.close();
+  }
+
   private run(input: Transaction | Uint8Array, state: State, block: Block, duties?: Duty[]): Receipt {
     const setting = this.setting(block);
     const candidate = decodeCandidate(input);
     if (candidate instanceof Rejection) return rejected(candidate.judgement(0));
-    const { transaction, records } = candidate;
-    const claims = claimsOf(transaction);
+    const claims = claimsOf(candidate.transaction);
     this.signatures.recall(candidate, claims);
-    const meter = new Meter(transaction.gasLimit, state);
-    const judgement = judge(candidate, claims, setting, meter, duties);
-    if (judgement.code !== "accepted") return rejected(judgement);
-    this.signatures.remember(candidate, claims);
-    return accepted(judgement.gasUsed, diffOf(transaction.proposals, records, meter.reads));
+    const receipt = receiptFor(candidate, claims, setting, new Meter(candidate.transaction.gasLimit, state), duties);
+    if (receipt.accepted) this.signatures.remember(candidate, claims);
+    return receipt;
   }
 
   private setting(block: Block): Setting {

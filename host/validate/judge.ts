@@ -5,7 +5,7 @@ import { checkIntents, checkProposals, collectGuards, type Setting } from "./col
 import type { Candidate } from "./decode.js";
 import { Evaluator, Step } from "./evaluate.js";
 import type { Meter } from "./meter.js";
-import { type Judgement, Rejection, type Trigger } from "./receipt.js";
+import { accepted, diffOf, type Judgement, type Receipt, Rejection, rejected, type Trigger } from "./receipt.js";
 import { Resolver } from "./resolve.js";
 import { type Claim, guardSigners, intentSigners, type Signers } from "./signers.js";
 import { View } from "./view.js";
@@ -34,6 +34,19 @@ export function judge(
     if (error instanceof Rejection) return error.judgement(meter.used);
     throw error;
   }
+}
+
+/** The same, with the diff. */
+export function receiptFor(
+  candidate: Candidate,
+  claims: readonly Claim[],
+  setting: Setting,
+  meter: Meter,
+  duties?: Duty[],
+): Receipt {
+  const judgement = judge(candidate, claims, setting, meter, duties);
+  if (judgement.code !== "accepted") return rejected(judgement);
+  return accepted(judgement.gasUsed, diffOf(candidate.transaction.proposals, candidate.records, meter.reads));
 }
 
 function decide(candidate: Candidate, claims: readonly Claim[], setting: Setting, meter: Meter, kept?: Duty[]): void {

@@ -82,8 +82,12 @@ export class SignatureCache {
     this.valid = new BoundedCache(capacity);
   }
 
+  get empty(): boolean {
+    return this.valid.size === 0;
+  }
+
   recall({ records }: Candidate, claims: readonly Claim[]): void {
-    if (this.valid.size === 0) return;
+    if (this.empty) return;
     for (const claim of claims) {
       const known = this.valid.get(records[claim.intent] + claim.key);
       if (known && equalBytes(known, claim.value)) claim.valid = true;
