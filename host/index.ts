@@ -5,6 +5,7 @@ export { intent, sign, withCalldata } from "./intent.js";
 export { type KeyPair, keyPair, signValue } from "./keys.js";
 export { load, type Predicates } from "./load.js";
 export { MemoryState } from "./memory-state.js";
+export { type MerkleTree, merkleTree } from "./merkle.js";
 export { type Arg, account, calldata, field, height, Param, proposal, time } from "./param.js";
 export { create, type Proposal, remove, replacePredicates, replaceState } from "./proposal.js";
 export type { Account, State, Write } from "./state.js";
