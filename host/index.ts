@@ -1,6 +1,7 @@
 export type { Outcome, Verdict } from "../runtime/instance.js";
 export { AdmissionError } from "../runtime/refusal.js";
 export type { BlockResult } from "./block/schedule.js";
+export { type GenesisOptions, genesis } from "./genesis.js";
 export { intent, sign, withCalldata } from "./intent.js";
 export { type KeyPair, keyPair, signValue } from "./keys.js";
 export { load, type Predicates } from "./load.js";
@@ -9,6 +10,7 @@ export { type MerkleTree, merkleTree } from "./merkle.js";
 export { type Arg, account, calldata, field, height, Param, proposal, time } from "./param.js";
 export { create, type Proposal, remove, replacePredicates, replaceState } from "./proposal.js";
 export type { Account, State, Write } from "./state.js";
+export { std } from "./std/index.js";
 export { transaction } from "./transaction.js";
 export { all, any, type Code, call, not, type Tree } from "./tree.js";
 export { type AccessSet, conflicts } from "./validate/access.js";

@@ -13,6 +13,8 @@ export interface Diagnostic {
   span?: Span;
   /** What to do about it. */
   help?: string;
+  /** What `span` points into, when one error's diagnostics are from several files. */
+  text?: string;
 }
 
 /** Both count from 1, and columns count characters. */
@@ -34,10 +36,12 @@ export class InputError extends Error {
   constructor(diagnostics: Diagnostic | readonly Diagnostic[], text?: string) {
     const all = [diagnostics].flat();
     const shown = all.slice(0, MAX_DIAGNOSTICS);
-    const blocks = shown.map((diagnostic) => renderDiagnostic(diagnostic, text));
+    const blocks = shown.map((diagnostic) => renderDiagnostic(diagnostic, diagnostic.text ?? text));
     if (all.length > shown.length) blocks.push(`and ${all.length - shown.length} more`);
     super(blocks.join("\n\n"));
-    this.diagnostics = shown.map((d) => (d.span && text !== undefined ? { ...d, ...locate(text, d.span.start) } : d));
+    this.diagnostics = shown.map(({ text: own = text, ...d }) =>
+      d.span && own !== undefined ? { ...d, ...locate(own, d.span.start) } : d,
+    );
   }
 }
 

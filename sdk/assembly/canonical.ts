@@ -1,0 +1,184 @@
+// Checks an untrusted encoding and rewrites it as the canonical one, in one pass. Everything after that is simple:
+// equal values have equal bytes, and a map's keys can be found by bisection.
+import { rewind } from "./allocator";
+import { compareRanges } from "./bytes";
+import { fail } from "./report";
+import {
+  bodyAt,
+  floatAt,
+  INVALID,
+  integerAt,
+  isNegativeAt,
+  kindAt,
+  lengthAt,
+  nanosecondsAt,
+  secondsAt,
+  skip,
+  tagAt,
+  ValueKind,
+} from "./wire";
+import { closeSet, MAX_HEAD, writeFloat, writeHead, writeInteger, writeTimestamp } from "./writer";
+
+const MAX_DEPTH: u32 = 64;
+
+let input: usize = 0;
+
+/** Where a copy of these bytes starts, in the high half, and where it ends, in the low half. */
+export function canonicalize(start: usize, end: usize): u64 {
+  // Only a 32-bit float grows, from 5 bytes to 9. Each open set holds room for its longest head.
+  const copy = heap.alloc(2 * (end - start) + MAX_HEAD * (MAX_DEPTH + 1));
+  input = start;
+  const copyEnd = rewrite(copy, end, 0);
+  if (input != end) failTrailing();
+  rewind(copyEnd);
+  return ((<u64>copy) << 32) | <u64>copyEnd;
+}
+
+function failTruncated(): void {
+  fail("the value is cut short");
+}
+
+function failTrailing(): void {
+  fail("bytes follow the value");
+}
+
+/** Fails unless the range holds exactly one item, which is not an array or a map. Returns its body. */
+export function checkFlat(start: usize, end: usize): usize {
+  const body = bodyAt(start);
+  const length = <usize>lengthAt(start);
+  if (body > end || length > end - body) failTruncated();
+  if (length < end - body) failTrailing();
+  return body;
+}
+
+/** Refuses overlong forms, surrogates and anything above U+10FFFF. */
+export function checkUtf8(at: usize, end: usize): void {
+  while (at < end) {
+    if (end - at >= 8 && !(load<u64>(at) & 0x8080808080808080)) {
+      at += 8;
+      continue;
+    }
+    const lead = tagAt(at++);
+    if (lead < 0x80) continue;
+    const tail: u32 = lead < 0xe0 ? 1 : lead < 0xf0 ? 2 : 3;
+    let valid = lead >= 0xc2 && lead <= 0xf4 && <usize>tail <= end - at;
+    let code = lead & (0x3f >> tail);
+    for (const stop = at + tail; valid && at < stop; at++) {
+      valid = (tagAt(at) & 0xc0) == 0x80;
+      code = (code << 6) | (tagAt(at) & 0x3f);
+    }
+    if (tail == 2) valid = valid && code >= 0x800 && code - 0xd800 >= 0x800;
+    if (tail == 3) valid = valid && code - 0x10000 < 0x100000;
+    if (!valid) fail("a string is not UTF-8");
+  }
+}
+
+function rewrite(out: usize, end: usize, depth: u32): usize {
+  const at = input;
+  if (at >= end) failTruncated();
+  const tag = tagAt(at);
+  if (tag < 0x80 || tag >= 0xe0) {
+    store<u8>(out, tag);
+    input = at + 1;
+    return out + 1;
+  }
+  const body = bodyAt(at);
+  const length = lengthAt(at);
+  // An element takes a byte at least, so this bounds counts as well as sizes.
+  if (body > end || <usize>length > end - body) failTruncated();
+  const kind = kindAt(at);
+  if (kind == ValueKind.Array || kind == ValueKind.Map) return rewriteContainer(out, at, end, kind, depth);
+  const bodyEnd = body + length;
+  input = bodyEnd;
+  if (kind == ValueKind.Integer) return writeInteger(out, integerAt(at), isNegativeAt(at));
+  if (kind == ValueKind.String || kind == ValueKind.Bytes) {
+    if (kind == ValueKind.String) checkUtf8(body, bodyEnd);
+    out = writeHead(out, kind, length);
+    memory.copy(out, body, length);
+    return out + length;
+  }
+  if (kind == ValueKind.Float) return writeFloat(out, floatAt(at));
+  if (kind == ValueKind.Set) {
+    if (bodyAt(body) > bodyEnd || kindAt(body) != ValueKind.Array) fail("a set does not hold an array");
+    const arrayEnd = rewriteContainer(out + MAX_HEAD, body, bodyEnd, kind, depth);
+    if (input != bodyEnd) failTrailing();
+    return closeSet(out, arrayEnd);
+  }
+  if (kind == ValueKind.Timestamp) {
+    if ((length != 4 && length != 8 && length != 12) || nanosecondsAt(at) >= 1000000000) fail("a timestamp is invalid");
+    return writeTimestamp(out, secondsAt(at), nanosecondsAt(at));
+  }
+  if (kind == INVALID) fail("the bytes are not a value");
+  store<u8>(out, tag);
+  return out + 1;
+}
+
+/** `at` is the head of an array or a map; for a set, of the array inside it. */
+function rewriteContainer(out: usize, at: usize, end: usize, kind: i32, depth: u32): usize {
+  if (++depth > MAX_DEPTH) fail("containers nest more than 64 deep");
+  const count = lengthAt(at);
+  const first = writeHead(out, kind, count);
+  let sorted = true;
+  let previous: usize = 0;
+  let previousEnd: usize = 0;
+  input = bodyAt(at);
+  out = first;
+  for (let i: u32 = 0; i < count; i++) {
+    const key = out;
+    out = rewrite(out, end, depth);
+    if (kind == ValueKind.Array) continue;
+    if (sorted && i) sorted = compareRanges(previous, previousEnd, key, out) < 0;
+    previous = key;
+    previousEnd = out;
+    if (kind == ValueKind.Map) out = rewrite(out, end, depth);
+  }
+  if (!sorted) sortEntries(first, out, count, kind == ValueKind.Map);
+  return out;
+}
+
+function sortEntries(first: usize, end: usize, count: u32, hasValues: bool): void {
+  const tableSize = (<usize>count) << 3;
+  const scratch = heap.alloc(2 * tableSize + end - first);
+  const entries = scratch + 2 * tableSize;
+  memory.copy(entries, first, end - first);
+  for (let row = scratch, at = entries; row < scratch + tableSize; row += 8) {
+    store<usize>(row, at);
+    at = skip(at);
+    store<usize>(row, at, 4);
+    if (hasValues) at = skip(at);
+  }
+  const table = mergeSort(scratch, scratch + tableSize, tableSize);
+  for (let row = table, out = first; row < table + tableSize; row += 8) {
+    const keyEnd = load<usize>(row, 4);
+    const size = (hasValues ? skip(keyEnd) : keyEnd) - load<usize>(row);
+    memory.copy(out, load<usize>(row), size);
+    out += size;
+  }
+  heap.free(scratch);
+}
+
+/** Sorts rows of a key's start and end, and returns the table that holds the result. Equal keys always meet. */
+function mergeSort(source: usize, target: usize, size: usize): usize {
+  for (let run: usize = 8; run < size; run <<= 1) {
+    for (let low: usize = 0; low < size; low += 2 * run) {
+      const middle = source + min(low + run, size);
+      const high = source + min(low + 2 * run, size);
+      for (let left = source + low, right = middle, out = target + low; left < middle || right < high; out += 8) {
+        const takeLeft = right == high || (left < middle && comesFirst(left, right));
+        store<u64>(out, load<u64>(takeLeft ? left : right));
+        if (takeLeft) left += 8;
+        else right += 8;
+      }
+    }
+    const merged = target;
+    target = source;
+    source = merged;
+  }
+  return source;
+}
+
+function comesFirst(left: usize, right: usize): bool {
+  const order = compareRanges(load<usize>(left), load<usize>(left, 4), load<usize>(right), load<usize>(right, 4));
+  if (order == 0) fail("a map or a set repeats a key");
+  return order < 0;
+}

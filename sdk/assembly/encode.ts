@@ -1,0 +1,87 @@
+// Turns the author's types into values.
+// @ts-nocheck: TypeScript cannot narrow a type parameter
+import { utf8 } from "./bytes";
+import { Timestamp } from "./timestamp";
+import { CANONICAL, UNCHECKED, Value } from "./value";
+import { NIL, ValueKind } from "./wire";
+import { closeSet, MAX_HEAD, MAX_SCALAR, writeFloat, writeHead, writeInteger, writeTimestamp } from "./writer";
+
+export function encode<T>(source: T): Value {
+  if (isNullable<T>()) return changetype<usize>(source) ? encode(changetype<nonnull<T>>(source)) : encodeTag(NIL);
+  else if (isBoolean<T>()) return encodeTag(source ? 0xc3 : 0xc2);
+  else if (isInteger<T>())
+    return encodeInteger(isSigned<T>() ? <u64>(<i64>source) : <u64>source, isSigned<T>() && source < 0);
+  else if (isFloat<T>()) return encodeFloat(source);
+  else if (isString<T>()) return encodeString(source);
+  else if (source instanceof Value) return source;
+  else if (source instanceof Uint8Array) return encodeBytes(ValueKind.Bytes, source);
+  else if (source instanceof Timestamp) return encodeTimestamp(source);
+  else if (isArray<T>()) return encodeContainer(ValueKind.Array, encodeEach(source));
+  else if (source instanceof Set) return Value.set(encodeEach(source.values()));
+  else if (source instanceof Map) return Value.map(encodeEach(source.keys()), encodeEach(source.values()));
+  else
+    ERROR(
+      "This type cannot become a value. Use a number, bool, string, Uint8Array, Timestamp, Value, array, Set or Map.",
+    );
+}
+
+function encodeTag(tag: u32): Value {
+  const start = heap.alloc(1);
+  store<u8>(start, tag);
+  return new Value(start, start + 1, CANONICAL);
+}
+
+function encodeInteger(bits: u64, negative: bool): Value {
+  const start = heap.alloc(MAX_SCALAR);
+  return new Value(start, writeInteger(start, bits, negative), CANONICAL);
+}
+
+function encodeFloat(value: f64): Value {
+  const start = heap.alloc(MAX_SCALAR);
+  return new Value(start, writeFloat(start, value), CANONICAL);
+}
+
+function encodeTimestamp(time: Timestamp): Value {
+  const start = heap.alloc(MAX_SCALAR);
+  return new Value(start, writeTimestamp(start, time.seconds, time.nanoseconds), CANONICAL);
+}
+
+/** Most strings here are keys in ASCII, which need no second buffer. */
+function encodeString(text: string): Value {
+  const start = heap.alloc(MAX_HEAD + text.length);
+  let out = writeHead(start, ValueKind.String, text.length);
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code >= 0x80) return encodeBytes(ValueKind.String, utf8(text));
+    store<u8>(out++, code);
+  }
+  return new Value(start, out, CANONICAL);
+}
+
+function encodeBytes(kind: ValueKind, bytes: Uint8Array): Value {
+  const start = heap.alloc(MAX_HEAD + bytes.length);
+  const body = writeHead(start, kind, bytes.length);
+  memory.copy(body, bytes.dataStart, bytes.length);
+  return new Value(start, body + bytes.length, CANONICAL);
+}
+
+function encodeEach<T>(sources: T[]): Value[] {
+  const values = new Array<Value>(sources.length);
+  for (let i = 0; i < sources.length; i++) values[i] = encode<T>(sources[i]);
+  return values;
+}
+
+/** A map's parts are its keys and values by turns. The check sorts them, and refuses repeats and deep nesting. */
+export function encodeContainer(kind: ValueKind, parts: Value[]): Value {
+  let size: u64 = 2 * MAX_HEAD;
+  for (let i = 0; i < parts.length; i++) size += parts[i].end - parts[i].start;
+  const start = heap.alloc(<usize>min(size, u32.MAX_VALUE));
+  const isSet = kind == ValueKind.Set;
+  let out = writeHead(isSet ? start + MAX_HEAD : start, kind, parts.length >> i32(kind == ValueKind.Map));
+  for (let i = 0; i < parts.length; i++) {
+    const part = parts[i];
+    memory.copy(out, part.start, part.end - part.start);
+    out += part.end - part.start;
+  }
+  return new Value(start, isSet ? closeSet(start, out) : out, UNCHECKED).checked();
+}

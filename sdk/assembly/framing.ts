@@ -1,0 +1,55 @@
+// Reads the parts of the host's framing (docs/spec/guest-interface.md), which is trusted.
+import { compareRanges, copyRange } from "./bytes";
+import { failExpected } from "./scalar";
+import { UNCHECKED, Value } from "./value";
+import { bodyAt, flatEnd, lengthAt, NIL, tagAt } from "./wire";
+
+const KEY_SIZE = 32;
+/** A key with its two-byte head. */
+const KEY_STRIDE: usize = 34;
+
+export function isNil(at: usize): bool {
+  return tagAt(at) == NIL;
+}
+
+export function textAt(at: usize): string {
+  return String.UTF8.decodeUnsafe(bodyAt(at), lengthAt(at));
+}
+
+export function bytesAt(at: usize): Uint8Array {
+  return copyRange(bodyAt(at), flatEnd(at));
+}
+
+export function bytesOrNull(at: usize): Uint8Array | null {
+  return isNil(at) ? null : bytesAt(at);
+}
+
+/** The value inside a `bin` item, not yet checked. */
+export function valueOrNull(at: usize): Value | null {
+  return isNil(at) ? null : new Value(bodyAt(at), flatEnd(at), UNCHECKED);
+}
+
+/** An array of strings or of bytes. */
+export function listAt<T>(array: usize): T[] {
+  const items = new Array<T>(lengthAt(array));
+  for (let i = 0, at = bodyAt(array); i < items.length; i++, at = flatEnd(at)) {
+    if (isString<T>()) items[i] = changetype<T>(textAt(at));
+    else items[i] = changetype<T>(bytesAt(at));
+  }
+  return items;
+}
+
+/** Bisects a sorted array of keys. A key of the wrong length fails, so that `not` cannot turn the mistake into true. */
+export function hasKey(signers: usize, key: Uint8Array): bool {
+  if (key.length != KEY_SIZE) failExpected("a key of 32 bytes", "another length");
+  const first = bodyAt(signers) + 2;
+  for (let low: usize = 0, high = <usize>lengthAt(signers); low < high; ) {
+    const middle = (low + high) >> 1;
+    const at = first + middle * KEY_STRIDE;
+    const order = compareRanges(at, at + KEY_SIZE, key.dataStart, key.dataStart + KEY_SIZE);
+    if (order == 0) return true;
+    if (order < 0) low = middle + 1;
+    else high = middle;
+  }
+  return false;
+}

@@ -1,0 +1,84 @@
+// Reads scalars straight from unchecked bytes. A module that takes only these carries no code for containers.
+import { copyRange } from "./bytes";
+import { checkFlat, checkUtf8 } from "./canonical";
+import { beginFailure, endFailure, say } from "./report";
+import { floatAt, INVALID, integerAt, isNegativeAt, kindAt, tagAt, ValueKind } from "./wire";
+
+export function kindName(kind: i32): string {
+  if (kind == ValueKind.Nil) return "nil";
+  if (kind == ValueKind.Boolean) return "a boolean";
+  if (kind == ValueKind.Integer) return "an integer";
+  if (kind == ValueKind.Float) return "a float";
+  if (kind == ValueKind.String) return "a string";
+  if (kind == ValueKind.Bytes) return "bytes";
+  if (kind == ValueKind.Array) return "an array";
+  if (kind == ValueKind.Map) return "a map";
+  if (kind == ValueKind.Set) return "a set";
+  return kind == ValueKind.Timestamp ? "a timestamp" : "no value";
+}
+
+export function failExpected(expected: string, found: string): void {
+  beginFailure();
+  say("expected ");
+  say(expected);
+  say(", got ");
+  say(found);
+  endFailure();
+}
+
+function openScalar(start: usize, end: usize, kind: i32, expected: string): usize {
+  const found = start < end ? kindAt(start) : INVALID;
+  if (found != kind) failExpected(expected, kindName(found));
+  return checkFlat(start, end);
+}
+
+export function readBoolean(start: usize, end: usize): bool {
+  openScalar(start, end, ValueKind.Boolean, "a boolean");
+  return tagAt(start) == 0xc3;
+}
+
+function readRanged(start: usize, end: usize, least: i64, most: u64, expected: string): u64 {
+  const tag = tagAt(start);
+  // The unsigned formats of the right length need no table.
+  if (tag - 0xcc >= 4 || end - start != <usize>(1 + (1 << (tag & 3)))) {
+    openScalar(start, end, ValueKind.Integer, expected);
+  }
+  const bits = integerAt(start);
+  if (isNegativeAt(start) ? <i64>bits < least : bits > most) failExpected(expected, "an integer out of its range");
+  return bits;
+}
+
+export function readInteger<T>(start: usize, end: usize): T {
+  if (end - start == 1 && tagAt(start) < 0x80) return <T>tagAt(start);
+  const most = u64.MAX_VALUE >> (64 - 8 * sizeof<T>() + (isSigned<T>() ? 1 : 0));
+  return <T>readRanged(start, end, isSigned<T>() ? <i64>~most : 0, most, nameof<T>());
+}
+
+/** An integer is taken too when a float holds it exactly, because JavaScript and JSON write 2.0 as 2. */
+export function readFloat<T>(start: usize, end: usize): T {
+  let value: f64;
+  if (start < end && kindAt(start) == ValueKind.Integer) {
+    checkFlat(start, end);
+    const bits = integerAt(start);
+    const magnitude = isNegativeAt(start) ? 0 - bits : bits;
+    if (magnitude && 64 - clz(magnitude) - ctz(magnitude) > (sizeof<T>() == 4 ? 24 : 53)) {
+      failExpected(nameof<T>(), "an integer that it cannot hold exactly");
+    }
+    value = isNegativeAt(start) ? -(<f64>magnitude) : <f64>magnitude;
+  } else {
+    openScalar(start, end, ValueKind.Float, nameof<T>());
+    value = floatAt(start);
+    if (sizeof<T>() == 4 && isFinite(value) && !isFinite(<f32>value)) failExpected("f32", "a float out of its range");
+  }
+  return <T>(Number.isNaN(value) ? NaN : value);
+}
+
+export function readString(start: usize, end: usize): string {
+  const body = openScalar(start, end, ValueKind.String, "a string");
+  checkUtf8(body, end);
+  return String.UTF8.decodeUnsafe(body, end - body);
+}
+
+export function readBytes(start: usize, end: usize): Uint8Array {
+  return copyRange(openScalar(start, end, ValueKind.Bytes, "bytes"), end);
+}

@@ -1,0 +1,181 @@
+import { Address, checkAddress } from "./address";
+import { compareRanges, utf8 } from "./bytes";
+import { bytesAt, hasKey, listAt, textAt, valueOrNull } from "./framing";
+import { hostProposals, hostTransaction, RETURNED } from "./host";
+import { Proposal } from "./param";
+import { Value } from "./value";
+import { bodyAt, flatEnd, integerAt, lengthAt, skip } from "./wire";
+
+/** An intent of the transaction. Each list is decoded when it is read, so keep it in a variable for a loop. */
+@final
+@unmanaged
+export class Intent {
+  private readonly authorizesAt: usize;
+  private readonly signersAt: usize;
+  private readonly namesAt: usize;
+  private readonly calldataAt: usize;
+
+  /** @internal */
+  constructor(private readonly at: usize) {
+    this.authorizesAt = flatEnd(at + 1);
+    this.signersAt = skip(this.authorizesAt);
+    this.namesAt = skip(this.signersAt);
+    this.calldataAt = skip(this.namesAt);
+  }
+
+  get id(): Uint8Array {
+    return bytesAt(this.at + 1);
+  }
+
+  /** The accounts whose changes its signers allow, sorted. */
+  get authorizes(): Address[] {
+    return listAt<string>(this.authorizesAt);
+  }
+
+  /** The keys that validly signed it, sorted. */
+  get signers(): Uint8Array[] {
+    return listAt<Uint8Array>(this.signersAt);
+  }
+
+  /** Fails unless the key has 32 bytes. */
+  signedBy(key: Uint8Array): bool {
+    return hasKey(this.signersAt, key);
+  }
+
+  /** The addresses of the proposal parameters anywhere in its tree, sorted. */
+  get names(): Address[] {
+    return listAt<string>(this.namesAt);
+  }
+
+  /** Its calldata under a key, or null. Calldata is not signed: anyone may have put it there. */
+  calldata(key: string): Value | null {
+    const sought = utf8(key);
+    for (let left = lengthAt(this.calldataAt), at = bodyAt(this.calldataAt); left; left--) {
+      const value = flatEnd(at + 1);
+      if (compareRanges(bodyAt(at + 1), value, sought.dataStart, sought.dataStart + sought.length) == 0) {
+        return valueOrNull(value);
+      }
+      at = flatEnd(value);
+    }
+    return null;
+  }
+}
+
+/** A guard that the transaction triggers. */
+@final
+@unmanaged
+export class Guard {
+  /** @internal */
+  constructor(private readonly at: usize) {}
+
+  get address(): Address {
+    return textAt(this.at + 1);
+  }
+
+  /** The addresses of the proposal parameters anywhere in its tree, sorted. */
+  get names(): Address[] {
+    return listAt<string>(flatEnd(this.at + 1));
+  }
+}
+
+function proposalsAt(array: usize): Proposal[] {
+  const proposals = new Array<Proposal>(lengthAt(array));
+  for (let i = 0, at = bodyAt(array); i < proposals.length; i++) {
+    const proposal = new Proposal(at, flatEnd(at + 1));
+    unchecked((proposals[i] = proposal));
+    at = proposal.end;
+  }
+  return proposals;
+}
+
+function viewsAt<T>(array: usize): T[] {
+  const views = new Array<T>(lengthAt(array));
+  for (let i = 0, at = bodyAt(array); i < views.length; i++, at = skip(at)) views[i] = instantiate<T>(at);
+  return views;
+}
+
+/** The host's array of the proposals at or below an address. */
+function fetchProposals(address: Address): usize {
+  const length = <usize>checkAddress(address).length;
+  const ascii = heap.alloc(length);
+  for (let i: usize = 0; i < length; i++) store<u8>(ascii + i, load<u16>(changetype<usize>(address) + (i << 1)));
+  hostProposals(ascii, length, RETURNED);
+  return load<usize>(RETURNED);
+}
+
+/**
+ * The transaction. Declare a parameter of this type and the host supplies it. Nothing is fetched until it is used, and
+ * `proposal` and `proposalsUnder` fetch, and pay for, only the part at or below their address.
+ */
+@final
+@unmanaged
+export class Transaction {
+  private view: usize = 0;
+  private intentList: Intent[] | null = null;
+  private proposalList: Proposal[] | null = null;
+  private guardList: Guard[] | null = null;
+
+  /** The proposals at or below an address, sorted by address. Fails if it is no address. */
+  proposalsUnder(address: Address): Proposal[] {
+    return proposalsAt(fetchProposals(address));
+  }
+
+  /** The proposal for exactly this address, or null. Fails if it is no address. */
+  proposal(address: Address): Proposal | null {
+    const array = fetchProposals(address);
+    if (lengthAt(array) == 0) return null;
+    const first = new Proposal(bodyAt(array), flatEnd(bodyAt(array) + 1));
+    return first.isAt(address) ? first : null;
+  }
+
+  /** Every proposal, sorted by address. */
+  get proposals(): Proposal[] {
+    if (!this.proposalList) this.proposalList = this.proposalsUnder("/");
+    return changetype<Proposal[]>(this.proposalList);
+  }
+
+  get intents(): Intent[] {
+    if (!this.intentList) this.intentList = viewsAt<Intent>(this.section(0));
+    return changetype<Intent[]>(this.intentList);
+  }
+
+  /** The guards that it triggers, sorted by address. */
+  get guards(): Guard[] {
+    if (!this.guardList) this.guardList = viewsAt<Guard>(this.section(2));
+    return changetype<Guard[]>(this.guardList);
+  }
+
+  get gasLimit(): u64 {
+    return integerAt(this.section(3));
+  }
+
+  /** The calldata under a key in any intent. Null when none has it, or when two give different values. */
+  calldata(key: string): Value | null {
+    let agreed: Value | null = null;
+    for (let i = 0, intents = this.intents; i < intents.length; i++) {
+      const value = intents[i].calldata(key);
+      if (!value) continue;
+      if (agreed && !agreed.equals(value)) return null;
+      agreed = value;
+    }
+    return agreed;
+  }
+
+  /** Whether the key signed an intent that lists exactly this address in `authorizes`. */
+  signedFor(key: Uint8Array, address: Address): bool {
+    for (let i = 0, intents = this.intents; i < intents.length; i++) {
+      if (intents[i].signedBy(key) && intents[i].authorizes.includes(address)) return true;
+    }
+    return false;
+  }
+
+  private section(index: i32): usize {
+    if (!this.view) {
+      hostTransaction(RETURNED);
+      this.view = load<usize>(RETURNED);
+    }
+    let at = this.view + 1;
+    while (index--) at = skip(at);
+    return at;
+  }
+}

@@ -1,0 +1,119 @@
+// Reads MessagePack in place. An item is a head (its tag, any length, any extension type) and then a body.
+// Nothing here checks bounds: callers pass the host's framing, checked values, or check the results themselves.
+
+/** The kinds of value. They never mix: the integer 1, the float 1.0 and `true` are three values. */
+export enum ValueKind {
+  Nil,
+  Boolean,
+  Integer,
+  Float,
+  String,
+  Bytes,
+  Array,
+  Map,
+  Set,
+  Timestamp,
+}
+
+export const NIL: u32 = 0xc0;
+export const SET_EXTENSION: u32 = 1;
+export const TIMESTAMP_EXTENSION: u32 = 0xff;
+export const INVALID: i32 = 10;
+const EXTENSION: i32 = 11;
+
+// Four rows, indexed by tag from c0 to df: the kind, the head's size, the width of its length, the body's fixed size.
+// biome-ignore format: a table
+const FORMATS: usize = memory.data<u8>([
+  0, 10, 1, 1, 5, 5, 5, 11, 11, 11, 3, 3, 2, 2, 2, 2, 2, 2, 2, 2, 11, 11, 11, 11, 11, 4, 4, 4, 6, 6, 7, 7,
+  1,  1, 1, 1, 2, 3, 5,  3,  4,  6, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,  2,  2,  2,  2,  2, 2, 3, 5, 3, 5, 3, 5,
+  0,  0, 0, 0, 1, 2, 4,  1,  2,  4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,  0,  0,  0,  0,  0, 1, 2, 4, 2, 4, 2, 4,
+  0,  0, 0, 0, 0, 0, 0,  0,  0,  0, 4, 8, 1, 2, 4, 8, 1, 2, 4, 8,  1,  2,  4,  8, 16, 0, 0, 0, 0, 0, 0, 0,
+]);
+
+export function tagAt(at: usize): u32 {
+  return <u32>load<u8>(at);
+}
+
+export function bigEndian(at: usize, width: usize): u64 {
+  let value: u64 = 0;
+  for (const end = at + width; at < end; at++) value = (value << 8) | <u64>load<u8>(at);
+  return value;
+}
+
+/** A `ValueKind`, or `INVALID`. */
+export function kindAt(at: usize): i32 {
+  const tag = tagAt(at);
+  if (tag < 0x80 || tag >= 0xe0) return ValueKind.Integer;
+  if (tag < 0xc0) return tag < 0x90 ? ValueKind.Map : tag < 0xa0 ? ValueKind.Array : ValueKind.String;
+  const kind = <i32>load<u8>(FORMATS + tag - 0xc0);
+  if (kind != EXTENSION) return kind;
+  const type = tagAt(bodyAt(at) - 1);
+  return type == SET_EXTENSION ? ValueKind.Set : type == TIMESTAMP_EXTENSION ? ValueKind.Timestamp : INVALID;
+}
+
+export function bodyAt(at: usize): usize {
+  const row = tagAt(at) - 0xc0;
+  return at + (row < 32 ? <usize>load<u8>(FORMATS + row, 32) : 1);
+}
+
+/** The number of elements of an array, of entries of a map, or else of bytes in the body. */
+export function lengthAt(at: usize): u32 {
+  const tag = tagAt(at);
+  if (tag < 0x80 || tag >= 0xe0) return 0;
+  if (tag < 0xc0) return tag & (tag < 0xa0 ? 15 : 31);
+  const row = FORMATS + tag - 0xc0;
+  const width = <usize>load<u8>(row, 64);
+  return width ? <u32>bigEndian(at + 1, width) : <u32>load<u8>(row, 96);
+}
+
+/** The end of an item that is not an array or a map. Bytes and nil come first, as the host's framing is full of them. */
+export function flatEnd(at: usize): usize {
+  const tag = tagAt(at);
+  if (tag == NIL) return at + 1;
+  return tag == 0xc4 ? at + 2 + tagAt(at + 1) : bodyAt(at) + lengthAt(at);
+}
+
+/** The end of any item. */
+export function skip(at: usize): usize {
+  for (let pending: u32 = 1; pending; pending--) {
+    const tag = tagAt(at);
+    if (tag - 0x80 < 0x20 || tag - 0xdc < 4) {
+      pending += lengthAt(at) << u32(tag < 0x90 || tag >= 0xde);
+      at = bodyAt(at);
+    } else {
+      at = flatEnd(at);
+    }
+  }
+  return at;
+}
+
+export function isNegativeAt(at: usize): bool {
+  const tag = tagAt(at);
+  return tag >= 0xe0 || (tag - 0xd0 < 4 && tagAt(at + 1) >= 0x80);
+}
+
+/** An integer's low 64 bits. `isNegativeAt` tells how to take them. */
+export function integerAt(at: usize): u64 {
+  const tag = tagAt(at);
+  if (tag < 0x80 || tag >= 0xe0) return <u64>(<i64>load<i8>(at));
+  const width: u32 = 1 << (tag & 3);
+  const bits = bigEndian(at + 1, width);
+  const unused = <i64>(64 - 8 * width);
+  return tag < 0xd0 ? bits : <u64>(((<i64>bits) << unused) >> unused);
+}
+
+export function floatAt(at: usize): f64 {
+  if (tagAt(at) == 0xca) return <f64>reinterpret<f32>(<u32>bigEndian(at + 1, 4));
+  return reinterpret<f64>(bigEndian(at + 1, 8));
+}
+
+export function secondsAt(at: usize): i64 {
+  const body = bodyAt(at);
+  const length = lengthAt(at);
+  return <i64>(length == 12 ? bigEndian(body + 4, 8) : bigEndian(body, length) & 0x3ffffffff);
+}
+
+export function nanosecondsAt(at: usize): u32 {
+  const length = lengthAt(at);
+  return length == 4 ? 0 : <u32>bigEndian(bodyAt(at), 4) >> (length == 8 ? 2 : 0);
+}

@@ -1,0 +1,75 @@
+import * as compiler from "assemblyscript";
+import { load } from "../../host/load.js";
+import { AdmissionError } from "../../runtime/refusal.js";
+import { printManifest } from "../manifest/print.js";
+import type { Manifest } from "../manifest/types.js";
+import { InputError } from "../text/diagnostic.js";
+import { analyse } from "./analyse.js";
+import { AuthorCompiler } from "./author-compiler.js";
+import type { BuildOptions } from "./options.js";
+import { inputError, Problem, takeProblems } from "./problems.js";
+import { parseProgram, SETTINGS } from "./program.js";
+import { type SourceFile, Sources } from "./sources.js";
+import { transform } from "./transform.js";
+
+export interface Compiled {
+  readonly wasm: Uint8Array;
+  readonly manifest: Manifest;
+  /** Everything that was read, the guest library included. */
+  readonly inputs: readonly SourceFile[];
+}
+
+export function compile(file: string, options: BuildOptions = {}): Compiled {
+  if (!file.endsWith(".ts")) {
+    throw new InputError({ message: `${file} is not AssemblyScript source`, help: "give a file that ends in .ts" });
+  }
+  const sources = new Sources(file, options.source);
+  const programs: compiler.Program[] = [];
+  const check = (problems: readonly Problem[]): void => {
+    if (problems.length > 0) throw inputError(problems, sources);
+  };
+  try {
+    const draft = parseProgram(sources);
+    programs.push(draft);
+    check(takeProblems(draft));
+    compiler.initializeProgram(draft);
+    check(takeProblems(draft));
+    const analysis = analyse(draft, sources);
+    // The predicates that are sound are compiled even so, to report their errors in the same run.
+    const early = [...takeProblems(draft), ...analysis.problems];
+    if (analysis.predicates.length === 0) check(early);
+
+    const program = parseProgram(sources);
+    programs.push(program);
+    const author = new AuthorCompiler(program, transform(program, analysis, sources));
+    const module = author.compile();
+    check([...early, ...author.problems, ...takeProblems(program)]);
+
+    const wasm = emit(module, analysis.manifest, options.names === true);
+    check(admissionProblems(wasm));
+    return { wasm, manifest: analysis.manifest, inputs: [...sources.files.values()] };
+  } finally {
+    for (const { module } of programs) module.dispose();
+  }
+}
+
+function emit(module: compiler.Module, manifest: Manifest, names: boolean): Uint8Array {
+  if (!module.validate()) throw new Error("AssemblyScript produced an invalid module");
+  module.removeExport("__setArgumentsLength");
+  module.optimize(SETTINGS.optimizeLevel, SETTINGS.shrinkLevel, false, false);
+  module.addCustomSection("proviso.manifest", new TextEncoder().encode(printManifest(manifest)));
+  module.setDebugInfo(names);
+  return new Uint8Array(module.toBinary().output);
+}
+
+function admissionProblems(wasm: Uint8Array): Problem[] {
+  try {
+    load(wasm);
+    return [];
+  } catch (error) {
+    if (!(error instanceof AdmissionError)) throw error;
+    const help = "code at the top level of a file must be short, and cannot fail, log or hash: move it into a function";
+    const message = `validators would refuse the module: ${error.message}`;
+    return [new Problem(message, null, error.code === "start" ? help : undefined)];
+  }
+}

@@ -1,0 +1,21 @@
+import { bindings } from "./bindings.js";
+import type { BuildOptions } from "./options.js";
+
+export { InputError } from "../text/diagnostic.js";
+
+export type { BuildOptions };
+
+export interface Build {
+  readonly wasm: Uint8Array;
+  /** The text of a TypeScript file with a typed builder for each predicate. */
+  readonly bindings: string;
+  /** The files that were read, by absolute path. */
+  readonly files: readonly string[];
+}
+
+/** Compiles an AssemblyScript file to a predicate module. Rejects with an `InputError` that shows every error found. */
+export async function build(file: string, options: BuildOptions = {}): Promise<Build> {
+  const { compile } = await import("./compile.js");
+  const { wasm, manifest, inputs } = compile(file, options);
+  return { wasm, bindings: bindings(manifest, wasm), files: inputs.map((input) => input.file) };
+}

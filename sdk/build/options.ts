@@ -1,0 +1,6 @@
+export interface BuildOptions {
+  /** Keeps the names of functions, for a gas profile. The module is larger, and its code is the same. */
+  readonly names?: boolean;
+  /** Stands in for the file's contents. The file need not exist; imports are found beside it. */
+  readonly source?: string;
+}

@@ -1,0 +1,76 @@
+import { realpathSync, statSync } from "node:fs";
+import { basename, dirname, join, relative, resolve } from "node:path";
+import { decodeText } from "../text/encoding.js";
+import { readBytes } from "../text/file.js";
+import { packageFile } from "./package-file.js";
+
+/** The compiler's name for the folder of the guest library. */
+export const GUEST = "~lib/proviso/sdk/assembly/";
+
+export interface SourceFile {
+  /** What the compiler calls it. It reaches the module, so it says nothing of where the project lies. */
+  readonly path: string;
+  /** Where it is on this machine. */
+  readonly file: string;
+  readonly text: string;
+}
+
+function isFile(file: string): boolean {
+  try {
+    return statSync(file).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** The files of one build, each read once. */
+export class Sources {
+  readonly entry: SourceFile;
+  /** By the compiler's path. */
+  readonly files = new Map<string, SourceFile>();
+  private readonly folder: string;
+
+  /** `text` stands in for the entry file's contents. */
+  constructor(file: string, text?: string) {
+    this.folder = dirname(resolve(file));
+    this.entry = {
+      path: basename(file),
+      file: resolve(file),
+      text: decodeText(text === undefined ? readBytes(file) : new TextEncoder().encode(text), file),
+    };
+    this.files.set(this.entry.path, this.entry);
+  }
+
+  /** Finds an import. `name` has no extension, and starts with `~lib/` unless it is relative to the entry's folder. */
+  find(name: string, importer: string | null): SourceFile | undefined {
+    for (const path of [`${name}.ts`, `${name}/index.ts`]) {
+      const known = this.files.get(path);
+      if (known) return known;
+      const file = this.candidates(path, importer).find(isFile);
+      if (file === undefined) continue;
+      const found = { path, file, text: decodeText(readBytes(file), shown(file)) };
+      this.files.set(path, found);
+      return found;
+    }
+    return undefined;
+  }
+
+  private candidates(path: string, importer: string | null): string[] {
+    if (!path.startsWith("~lib/")) return [join(this.folder, path)];
+    // The guest library must be the one that this compiler generates calls to, whatever else is installed.
+    if (path.startsWith("~lib/proviso/")) return [packageFile(path.slice("~lib/proviso/".length))];
+    // pnpm keeps a package's dependencies beside its real folder, not beside the link to it.
+    const from = importer?.startsWith("~lib/") ? this.files.get(`${importer}.ts`)?.file : undefined;
+    const candidates: string[] = [];
+    for (let folder = from ? dirname(realpathSync(from)) : this.folder; ; folder = dirname(folder)) {
+      candidates.push(join(folder, "node_modules", path.slice("~lib/".length)));
+      if (folder === dirname(folder)) return candidates;
+    }
+  }
+}
+
+/** A file as a message names it: from the working folder, when it is inside. */
+export function shown(file: string): string {
+  const path = relative(process.cwd(), file);
+  return path.startsWith("..") ? file : path;
+}

@@ -1,0 +1,172 @@
+// Adds the code that connects the author's functions to the guest interface. The author's own syntax tree is kept as it
+// is, so no diagnostic moves. For `export function over(a: u64, limit: u64 = 5): bool`, the file gains:
+//
+//   export function __proviso_0(__call: usize): bool {
+//     __proviso.open(__call, 2, "(a, limit)");
+//     const __0 = __proviso.take<u64>("a");
+//     if (!__proviso.hasMore()) { __proviso.close(); return over(__0); }
+//     const __1 = __proviso.take<u64>("limit");
+//     __proviso.close(); return over(__0, __1);
+//   }
+import * as compiler from "assemblyscript";
+import type { Type } from "../manifest/types.js";
+import type { Analysis, Argument, Predicate } from "./analyse.js";
+import { GUEST, type Sources } from "./sources.js";
+import type { RecordClass } from "./types.js";
+
+/** Generated code, and the author's text that it stands for. */
+type Piece = readonly [code: string, origin: compiler.Range];
+
+/** For each generated source, the author's text that an offset in it stands for. */
+export type Origins = Map<compiler.Source, (offset: number) => compiler.Range>;
+
+const quote = JSON.stringify;
+
+/** `analysis` comes from another parse of the same files, as a program cannot change once its names are resolved. */
+export function transform(program: compiler.Program, analysis: Analysis, sources: Sources): Origins {
+  const origins: Origins = new Map();
+  const extended = new Set<compiler.Source>();
+
+  const parse = (home: compiler.Source, pieces: readonly Piece[]): compiler.Statement => {
+    const source = new compiler.Source(home.sourceKind, home.normalizedPath, pieces.map(([code]) => code).join(""));
+    origins.set(source, (offset) => {
+      let end = 0;
+      for (const [code, origin] of pieces) {
+        end += code.length;
+        if (offset < end) return origin;
+      }
+      return pieces[0][1];
+    });
+    program.parser.currentSource = source;
+    const statement = program.parser.parseTopLevelStatement(new compiler.Tokenizer(source, program.diagnostics));
+    if (!statement) throw new Error(`generated code does not parse: ${source.text}`);
+    return statement;
+  };
+  const homeOf = ({ range }: compiler.Node): compiler.Source => {
+    const home = program.sources.find((source) => source.internalPath === range.source.internalPath) as compiler.Source;
+    if (!extended.has(home)) home.statements.push(parse(home, [[`import * as __proviso from "${GUEST}call";`, range]]));
+    extended.add(home);
+    return home;
+  };
+
+  for (const record of analysis.records) {
+    const home = homeOf(record.declaration);
+    const { members } = parse(home, decoder(record)) as compiler.ClassDeclaration;
+    classAt(home.statements, record.declaration.range.start)?.members.push(...members);
+  }
+  analysis.predicates.forEach((predicate, entry) => {
+    const home = homeOf(predicate.declaration);
+    home.statements.push(parse(home, wrapper(predicate, entry)));
+  });
+  compiler.parse(program, entryFile(analysis.predicates, sources), "~proviso.ts", true);
+  origins.set(program.sources.at(-1) as compiler.Source, () => analysis.predicates[0].declaration.name.range);
+  return origins;
+}
+
+function classAt(statements: readonly compiler.Statement[], start: number): compiler.ClassDeclaration | undefined {
+  const found = statements.find(({ range }) => range.start <= start && start < range.end);
+  if (found instanceof compiler.NamespaceDeclaration) return classAt(found.members, start);
+  return found instanceof compiler.ClassDeclaration ? found : undefined;
+}
+
+function entryFile(predicates: readonly Predicate[], sources: Sources): string {
+  const from = (path: string): string => quote((path.startsWith("~lib/") ? "" : "./") + path.replace(/\.ts$/, ""));
+  const imports = predicates.map(
+    ({ declaration }, i) => `import { __proviso_${i} } from ${from(declaration.range.source.normalizedPath)};`,
+  );
+  // Files start in the order of their imports, and the author's may allocate.
+  return `
+    import { allocate } from "${GUEST}allocator";
+    import ${from(sources.entry.path)};
+    ${imports.join("\n")}
+    export function cabi_realloc(old: usize, oldSize: usize, align: usize, size: usize): usize {
+      return allocate(size);
+    }
+    export function evaluate(entry: u32, call: usize, length: usize): bool {
+      switch (entry) { ${predicates.map((_, i) => `case ${i}: return __proviso_${i}(call);`).join(" ")} }
+      return unreachable();
+    }`;
+}
+
+function wrapper({ declaration, inputs }: Predicate, entry: number): Piece[] {
+  const origin = declaration.name.range;
+  const written = inputs.filter((input) => typeof input !== "string");
+  const most = written.some(({ rest }) => rest) ? "u32.MAX_VALUE" : written.length;
+  const names = `(${written.map(({ name }) => name).join(", ")})`;
+  const finish = (count: number): string => {
+    const values = inputs
+      .slice(0, count)
+      .map((input, i) => (typeof input === "string" ? `__proviso.${input}()` : `__${i}`));
+    return `__proviso.close(); return ${declaration.name.text}(${values.join(", ")});`;
+  };
+  return [
+    [
+      `export function __proviso_${entry}(__call: usize): bool { __proviso.open(__call, ${most}, ${quote(names)});`,
+      origin,
+    ],
+    ...inputs.flatMap((input, i): Piece[] => {
+      if (typeof input === "string") return [];
+      const early = input.optional ? `if (!__proviso.hasMore()) { ${finish(i)} }` : "";
+      return [[early + take(input, `__${i}`), input.node.type.range]];
+    }),
+    [`${finish(inputs.length)} }`, origin],
+  ];
+}
+
+function take({ name, type, rest, node }: Argument, variable: string): string {
+  const declared = typeText(node.type);
+  const next = (as: string): string =>
+    `__proviso.${type.kind === "param" ? "takeParam" : `take<${as}>`}(${quote(name)})`;
+  if (!rest) return `const ${variable} = ${next(declared)}; ${checkAddresses(type, variable)}`;
+  return `
+    const ${variable} = instantiate<${declared}>();
+    while (__proviso.hasMore()) ${variable}.push(${next(`valueof<${declared}>`)});
+    ${checkAddresses({ kind: "list", of: type }, variable)}`;
+}
+
+/** An array type's range may leave out the parentheses around its element, so it is printed from its tree. */
+function typeText(node: compiler.TypeNode): string {
+  return compiler.ASTBuilder.build(node);
+}
+
+function decoder({ declaration, fields }: RecordClass): Piece[] {
+  const { text: name, range } = declaration.name;
+  const names = quote(fields.map((field) => field.name));
+  return [
+    [
+      `class ${name} { __fromValue(__value: usize): ${name} {
+        const __fields = __proviso.fields(__value);
+        const __record = __new(offsetof<${name}>(), idof<${name}>());`,
+      range,
+    ],
+    ...fields.map(({ name: field, type, optional, declaration }, i): Piece => {
+      const declared = typeText(declaration.type as compiler.TypeNode);
+      const read = optional
+        ? `if (__fields.has(${quote(field)})) { __${i} = __fields.take<${declared}>(); ${checkAddresses(type, `__${i}`)} }
+           else __${i} = ${declaration.initializer?.range};`
+        : `__${i} = __fields.require<${declared}>(${quote(field)}); ${checkAddresses(type, `__${i}`)}`;
+      // A store, since the field may be read-only.
+      const write = `store<${declared}>(__record, __${i}, offsetof<${name}>(${quote(field)}));`;
+      return [`let __${i}: ${declared}; ${read} ${write}`, declaration.name.range];
+    }),
+    [`__fields.close(${names}); return changetype<${name}>(__record); } }`, range],
+  ];
+}
+
+/** To the compiler an `Address` is any string, so the decoder cannot tell that it must be checked. */
+function checkAddresses(type: Type, value: string, depth = 0): string {
+  const each = (of: Type, items: string): string => {
+    const [list, i, item] = ["list", "i", "item"].map((name) => `__${name}${depth}`);
+    const check = checkAddresses(of, item, depth + 1);
+    return (
+      check &&
+      `for (let ${list} = ${items}, ${i} = 0; ${i} < ${list}.length; ${i}++) { const ${item} = ${list}[${i}]; ${check} }`
+    );
+  };
+  if (type.kind === "address") return `__proviso.address(${value});`;
+  if (type.kind === "list") return each(type.of, value);
+  if (type.kind === "set") return each(type.of, `${value}.values()`);
+  if (type.kind === "map") return each(type.key, `${value}.keys()`) + each(type.of, `${value}.values()`);
+  const check = type.kind === "option" ? checkAddresses(type.of, value, depth) : "";
+  return check && `if (${value} !== null) { ${check} }`;
+}

@@ -1,0 +1,21 @@
+// asc ignores package.json and finds "proviso/sdk" by this file's path.
+export { Address, isAddress, isAtOrBelow, parentOf } from "./assembly/address";
+export {
+  checkedAdd,
+  checkedCast,
+  checkedDiv,
+  checkedMul,
+  checkedSub,
+  compareProducts,
+  mulDiv,
+} from "./assembly/arithmetic";
+export { bytesEqual, compareBytes, concatBytes, fromHex, toHex, utf8 } from "./assembly/bytes";
+export { sha256, verifyEd25519, verifyValue } from "./assembly/crypto";
+export { optional, predicate } from "./assembly/decorators";
+export { Change, Param, ParamKind, Proposal } from "./assembly/param";
+export { fail, log, reason } from "./assembly/report";
+export { Timestamp } from "./assembly/timestamp";
+export { Guard, Intent, Transaction } from "./assembly/transaction";
+export { Trigger, TriggerKind } from "./assembly/trigger";
+export { Value } from "./assembly/value";
+export { ValueKind } from "./assembly/wire";

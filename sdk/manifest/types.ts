@@ -1,0 +1,45 @@
+export const INTERFACE_VERSION = "proviso:predicate@1.0.0";
+export const INTEGERS = ["u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64"] as const;
+export const SCALARS = [
+  ...INTEGERS,
+  ...(["bool", "f32", "f64", "string", "bytes", "address", "timestamp", "value", "param"] as const),
+];
+
+export type Scalar = (typeof SCALARS)[number];
+
+export type Type =
+  | { readonly kind: Scalar }
+  | { readonly kind: "list" | "set" | "option"; readonly of: Type }
+  | { readonly kind: "map"; readonly key: Type; readonly of: Type }
+  | { readonly kind: "record"; readonly name: string };
+
+export interface Field {
+  readonly name: string;
+  readonly type: Type;
+  readonly optional: boolean;
+}
+
+export interface Parameter extends Field {
+  /** It takes all the remaining params, and `type` is that of each. */
+  readonly rest: boolean;
+}
+
+export interface PredicateInfo {
+  readonly name: string;
+  /** Undefined when a manifest from another toolchain lists them in a form that cannot be read. */
+  readonly parameters: readonly Parameter[] | undefined;
+  /** Empty when there is none. It is the author's own text: escape it before showing it. */
+  readonly doc: string;
+}
+
+export interface RecordInfo {
+  readonly name: string;
+  readonly fields: readonly Field[];
+}
+
+export interface Manifest {
+  readonly version: string;
+  readonly records: readonly RecordInfo[];
+  /** In the order of their entries. */
+  readonly predicates: readonly PredicateInfo[];
+}
