@@ -85,6 +85,11 @@ export class Value {
     return kindAt(this.start);
   }
 
+  /** Its kind in words, for messages: "an integer". */
+  get kindName(): string {
+    return kindName(this.kind);
+  }
+
   get isNil(): bool {
     return this.kind == ValueKind.Nil;
   }
@@ -124,6 +129,13 @@ export class Value {
     return this.part(kind == ValueKind.Map ? 2 * index + 1 : index);
   }
 
+  /** What `at` gives for each index, in a new array. */
+  get elements(): Value[] {
+    const elements = new Array<Value>(this.length);
+    for (let i = 0, count = elements.length; i < count; i++) unchecked((elements[i] = this.at(i)));
+    return elements;
+  }
+
   /** The key of a map's entry. */
   keyAt(index: i32): Value {
     this.expect(ValueKind.Map).checkIndex(index);
@@ -148,12 +160,18 @@ export class Value {
 
   /** Whether a map has this key, or a set or an array this element. An array is searched from end to end. */
   has<K>(key: K): bool {
+    return this.indexOf<K>(key) >= 0;
+  }
+
+  /** Where `has` finds it, as `at` counts, or −1. */
+  indexOf<K>(key: K): i32 {
     const sought = encode<K>(key);
     const kind = this.kind;
-    if (kind == ValueKind.Map || kind == ValueKind.Set) return this.bisect(sought, kind == ValueKind.Map ? 2 : 1) >= 0;
+    if (kind == ValueKind.Map) return this.bisect(sought, 2) >> 1;
+    if (kind == ValueKind.Set) return this.bisect(sought, 1);
     if (kind != ValueKind.Array) failExpected("an array, a set or a map", kindName(kind));
-    for (let i = 0, count = this.length; i < count; i++) if (this.part(i).equals(sought)) return true;
-    return false;
+    for (let i = 0, count = this.length; i < count; i++) if (this.part(i).equals(sought)) return i;
+    return -1;
   }
 
   equals(other: Value): bool {

@@ -1,0 +1,142 @@
+import {
+  Address,
+  bytesEqual,
+  Change,
+  fail,
+  isAtOrBelow,
+  Param,
+  ParamKind,
+  reason,
+  Transaction,
+  Trigger,
+  TriggerKind,
+  Value,
+} from "proviso/sdk";
+
+/** Whoever writes an account's guard owns its balance, so a new guard must never pass for "lost nothing". */
+function expectBalanceChange(proposal: Param): void {
+  if (proposal.isMissing) fail("parameter proposal: it is missing");
+  if (proposal.change == Change.None) fail("parameter proposal: expected a proposal, or a field of one");
+  if (proposal.change == Change.ReplacePredicates) fail("parameter proposal: it replaces the account's guard");
+}
+
+function balanceOf(state: Value | null): u64 {
+  if (!state) fail("parameter proposal: the state has no such field");
+  return changetype<Value>(state).as<u64>();
+}
+
+function balanceBefore(proposal: Param): u64 {
+  return proposal.change == Change.Create ? 0 : balanceOf(proposal.current);
+}
+
+function balanceAfter(proposal: Param): u64 {
+  return proposal.change == Change.Delete ? 0 : balanceOf(proposal.proposed);
+}
+
+/**
+ * The balance rises by `amount` or more. A new account starts from 0, and has whatever guard its creator chose: see
+ * `only_changes` and `writes_guard`. One payment can meet two such calls: see `exclusive`.
+ */
+export function gains_at_least(proposal: Param, amount: u64): bool {
+  expectBalanceChange(proposal);
+  const before = balanceBefore(proposal);
+  const after = balanceAfter(proposal);
+  return after >= before && after - before >= amount;
+}
+
+/** The balance falls by `amount` or less, or rises. A deleted account ends at 0: `only_changes` can forbid that. */
+export function loses_at_most(proposal: Param, amount: u64): bool {
+  expectBalanceChange(proposal);
+  const before = balanceBefore(proposal);
+  const after = balanceAfter(proposal);
+  return after >= before || before - after <= amount;
+}
+
+/**
+ * The balances below an address, at any depth, have the same sum before and after. The account at the address is left
+ * out. Sums are exact, and a changed account whose state is no balance fails.
+ */
+export function sum_conserved(address: Address, tx: Transaction): bool {
+  const proposals = tx.proposalsUnder(address);
+  // The net change, in 128 bits.
+  let low: u64 = 0;
+  let high: i64 = 0;
+  for (let i = 0; i < proposals.length; i++) {
+    const proposal = proposals[i];
+    if (i == 0 && proposal.isAt(address)) continue;
+    const before = proposal.currentOr<u64>(0);
+    const raised = low + proposal.afterOr<u64>(0);
+    high += i64(raised < low) - i64(raised < before);
+    low = raised - before;
+  }
+  return (low == 0 && high == 0) || reason(high < 0 ? "the sum falls" : "the sum rises");
+}
+
+function changeNamed(name: string): Change {
+  if (name == "state") return Change.ReplaceState;
+  if (name == "create") return Change.Create;
+  if (name == "delete") return Change.Delete;
+  if (name != "predicates") fail(`parameter kinds: "${name}" is not create, state, predicates or delete`);
+  return Change.ReplacePredicates;
+}
+
+/** The named kinds of change, one bit each. */
+function changesNamed(names: string[]): i32 {
+  let changes = 0;
+  for (let i = 0; i < names.length; i++) changes |= 1 << changeNamed(names[i]);
+  return changes;
+}
+
+function isAllowed(change: Change, allowed: i32): bool {
+  if (allowed & (1 << change)) return true;
+  if (change == Change.Create) return reason("an account is created");
+  if (change == Change.ReplaceState) return reason("a state is replaced");
+  return reason(change == Change.Delete ? "an account is deleted" : "a guard is replaced");
+}
+
+function expectWhole(proposal: Param): Param {
+  if (proposal.kind != ParamKind.Proposal) fail("parameter proposal: expected a proposal");
+  return proposal;
+}
+
+/** The account is unchanged, or its change is one of these kinds: `"create"`, `"state"`, `"predicates"`, `"delete"`. */
+export function only_changes(proposal: Param, kinds: string[]): bool {
+  const allowed = changesNamed(kinds);
+  return expectWhole(proposal).isMissing || isAllowed(proposal.change, allowed);
+}
+
+/** `only_changes`, for every account at or below an address. */
+export function only_changes_under(address: Address, kinds: string[], tx: Transaction): bool {
+  const allowed = changesNamed(kinds);
+  const proposals = tx.proposalsUnder(address);
+  for (let i = 0; i < proposals.length; i++) if (!isAllowed(proposals[i].change, allowed)) return false;
+  return true;
+}
+
+/** The proposal creates the account with this guard, or replaces its guard with it. `encodeTree` gives the bytes. */
+export function writes_guard(proposal: Param, guard: Uint8Array, tx: Transaction): bool {
+  if (expectWhole(proposal).isMissing) fail("parameter proposal: it is missing");
+  // An account sorts before those below it.
+  const written = tx.proposalsUnder(proposal.address)[0].predicates;
+  return written ? bytesEqual(written, guard) : false;
+}
+
+/**
+ * No other intent or guard in the transaction names this proposal, so one payment cannot settle two claims. The guards
+ * of the account itself and of its ancestors do not count, since they run on every payment to it.
+ */
+export function exclusive(proposal: Param, trigger: Trigger, tx: Transaction): bool {
+  const address = expectWhole(proposal).address;
+  const ownIntent = trigger.kind == TriggerKind.Intent ? trigger.index : -1;
+  const ownGuard = trigger.kind == TriggerKind.Guard ? trigger.address : "";
+  for (let i = 0, intents = tx.intents; i < intents.length; i++) {
+    if (i != ownIntent && intents[i].names.includes(address)) return reason("another intent names the proposal");
+  }
+  for (let i = 0, guards = tx.guards; i < guards.length; i++) {
+    if (!guards[i].names.includes(address)) continue;
+    const guarded = guards[i].address;
+    if (guarded != ownGuard && !isAtOrBelow(address, guarded))
+      return reason(`the guard of ${guarded} names the proposal`);
+  }
+  return true;
+}

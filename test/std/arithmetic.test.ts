@@ -1,0 +1,80 @@
+import { createHash } from "node:crypto";
+import fc from "fast-check";
+import { encode } from "proviso";
+import { expect, test } from "vitest";
+import { callStd } from "./library.js";
+import { agrees, isBytes, isInteger, isNatural, need } from "./model.js";
+import { bytes, hex, integer, MAX, MIN, natural, value } from "./values.js";
+
+const OPERATIONS = {
+  sum_of: (a, b) => a + b,
+  product_of: (a, b) => a * b,
+  max_of: (a, b) => [a, b][Number(b > a)],
+};
+
+/** The right result, and those that wrapping, saturating or losing the sign would give. */
+function candidates(exact) {
+  const results = [
+    exact,
+    -exact,
+    exact + 1n,
+    BigInt.asUintN(64, exact),
+    BigInt.asIntN(64, exact),
+    exact < 0n ? MIN : MAX,
+  ];
+  return results.filter((n) => n >= MIN && n <= MAX);
+}
+
+for (const [name, operation] of Object.entries(OPERATIONS)) {
+  const cases = fc
+    .tuple(integer, integer)
+    .chain(([a, b]) => fc.constantFrom(...candidates(operation(a, b))).map((result) => [result, a, b]));
+  agrees(name, cases, (result, a, b) => {
+    need([result, a, b].every(isInteger));
+    return result === operation(a, b);
+  });
+
+  test(`${name} is exact on every pair of extremes`, () => {
+    const extremes = [MIN, MIN + 1n, -(2n ** 32n), -2n, -1n, 0n, 1n, 2n, 2n ** 32n, -MIN - 1n, -MIN, MAX - 1n, MAX];
+    for (const a of extremes) {
+      for (const b of extremes) {
+        const accepted = new Set(
+          candidates(operation(a, b)).filter((n) => callStd(name, [n, a, b]).verdict === "true"),
+        );
+        expect([...accepted]).toEqual([operation(a, b)].filter((n) => n >= MIN && n <= MAX));
+      }
+    }
+  });
+}
+
+const hashOf = (a, b) =>
+  new Uint8Array(
+    createHash("sha256")
+      .update(encode([a, b]))
+      .digest(),
+  );
+
+agrees(
+  "hash_of",
+  fc.tuple(value, value, bytes(32)).chain(([a, b, other]) => {
+    const results = [hashOf(a, b), hashOf(b, a), other, hashOf(a, b).subarray(1)];
+    return fc.constantFrom(...results).map((result) => [result, a, b]);
+  }),
+  (result, a, b) => {
+    need(isBytes(result, 32));
+    return hex(result) === hex(hashOf(a, b));
+  },
+);
+
+agrees(
+  "rate_at_least",
+  fc.oneof(
+    fc.tuple(natural, natural, natural, natural),
+    fc.tuple(natural, natural).map(([a, b]) => [a, b, a, b]),
+    fc.tuple(natural, natural).map(([a, b]) => [a - 1n, b, a, b]),
+  ),
+  (received, paid, numerator, denominator) => {
+    need([received, paid, numerator, denominator].every(isNatural) && denominator > 0n);
+    return received * denominator >= paid * numerator;
+  },
+);
