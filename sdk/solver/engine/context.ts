@@ -18,6 +18,7 @@ export interface Event {
   readonly kind: "try" | "pass" | "fail";
   readonly goal: Goal;
   readonly args: readonly unknown[];
+  /** How it finds values; absent when it only checks them. */
   readonly method?: string;
 }
 

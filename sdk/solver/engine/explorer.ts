@@ -99,7 +99,7 @@ export class Explorer {
     let passed = false;
     for (const row of plan.rows(() => bindings.fresh())) {
       this.around.context.spend(1, goal);
-      if (bindings.unifyAll(choice.args, row)) {
+      if (bindings.unifyAll(plan.against ?? choice.args, row)) {
         passed = true;
         yield this.pass(path, choice);
       }
@@ -119,7 +119,12 @@ export class Explorer {
   }
 
   private emit(kind: Event["kind"], goal: Goal, args: readonly unknown[], plan: Plan | undefined): void {
-    this.around.context.trace?.({ kind, goal, args: shown(this.bindings.resolveAll(args)), method: plan?.method });
+    this.around.context.trace?.({
+      kind,
+      goal,
+      args: shown(this.bindings.resolveAll(args)),
+      method: plan && (plan.method ?? "solve"),
+    });
   }
 }
 

@@ -23,6 +23,8 @@ export interface Plan {
   readonly cost: number;
   /** How it finds them, for a trace. */
   readonly method?: string;
+  /** Terms made from the arguments, which the rows are then unified with in their place. */
+  readonly against?: readonly unknown[];
   /** Each row is unified with the arguments, and must make the relation true. `undefined` leaves an argument alone. */
   rows(fresh: () => Unknown): Iterable<readonly unknown[]>;
 }

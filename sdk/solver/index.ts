@@ -1,0 +1,16 @@
+export type { AccountVariable } from "./accounts/account-variable.js";
+export { Accounts, type Group } from "./accounts/accounts.js";
+export type { AccountNode } from "./accounts/node.js";
+export { SolverError } from "./engine/goal.js";
+export { assemble } from "./intents/assemble.js";
+export { pattern } from "./intents/pattern.js";
+export { collect, count, max, mean, min, sum } from "./query/aggregate.js";
+export type { Answers } from "./query/answers.js";
+export { and, type Condition, exists, forAll, not, or } from "./query/condition.js";
+export { distances } from "./query/distances.js";
+export { predicate } from "./query/predicate.js";
+export { type Query, select } from "./query/query.js";
+export { relations } from "./query/relations.js";
+export { type Rule, rule } from "./query/rule.js";
+export { sandboxed } from "./query/sandboxed.js";
+export { compute, type Term, variable } from "./query/term.js";

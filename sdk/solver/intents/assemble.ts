@@ -1,0 +1,69 @@
+import { type Calldata, withCalldata } from "../../../host/intent.js";
+import type { Proposal } from "../../../host/proposal.js";
+import type { State } from "../../../host/state.js";
+import { transaction } from "../../../host/transaction.js";
+import type { Receipt } from "../../../host/validate/receipt.js";
+import type { Block, Validator } from "../../../host/validator.js";
+import type { Intent } from "../../../host/wire/intent.js";
+import type { Transaction } from "../../../host/wire/transaction.js";
+import { PROFILE } from "../../../runtime/profile.js";
+import { SolverError } from "../engine/goal.js";
+import { show } from "../query/show.js";
+
+export interface Parts {
+  /** Witnesses join the intent's calldata, which its signatures do not cover. */
+  readonly intents?: readonly (Intent | { readonly intent: Intent; readonly witnesses: Calldata })[];
+  readonly proposals?: readonly Proposal[];
+}
+
+export interface AssembleOptions {
+  readonly validator: Validator;
+  readonly state: State;
+  readonly block: Block;
+  /** The share of gas to allow beyond the estimate, in case the state changes: 0.1 unless given. */
+  readonly margin?: number;
+}
+
+export interface Assembled {
+  readonly transaction: Transaction;
+  /** What the validator says of exactly this transaction. Its `gasUsed` is the estimate. */
+  readonly receipt: Receipt;
+}
+
+const MOST_GAS = PROFILE.transactionLimits.transactionGas;
+
+/** Puts a transaction together, and finds its gas limit by trying it. It changes no state. */
+export function assemble(parts: Parts, options: AssembleOptions): Assembled {
+  const { validator, state, block, margin = 0.1 } = options ?? {};
+  if (!(validator && state && block)) throw new SolverError("assemble needs a validator, a state and a block to try");
+  if (!(Number.isFinite(margin) && margin >= 0)) throw new SolverError(`margin must be from 0 up, not ${show(margin)}`);
+  const intents = parts.intents?.map((each) => ("intent" in each ? withCalldata(each.intent, each.witnesses) : each));
+  const attempt = (gasLimit: number): Assembled => {
+    const built = transaction({ intents, proposals: parts.proposals, gasLimit: Math.min(gasLimit, MOST_GAS) });
+    return { transaction: built, receipt: validator.validate(built, state, block) };
+  };
+  const widest = attempt(MOST_GAS);
+  if (widest.receipt.code === "out-of-gas" || widest.receipt.gasUsed === 0) return widest;
+  const padded = ({ receipt }: Assembled): Assembled => attempt(Math.ceil(receipt.gasUsed * (1 + margin)));
+  const guess = padded(widest);
+  if (guess.receipt.accepted) return guess;
+  // A guard may read the limit, to demand a fee for it, and so refuse a high one before all the gas is spent.
+  const tightest = leastGas(attempt, widest);
+  if (!tightest.receipt.accepted) return widest.receipt.accepted ? widest : tightest;
+  const roomy = padded(tightest);
+  return roomy.receipt.accepted ? roomy : tightest;
+}
+
+/** The attempt with the lowest limit that does not run out. */
+function leastGas(attempt: (gasLimit: number) => Assembled, widest: Assembled): Assembled {
+  let enough = attempt(widest.receipt.gasUsed);
+  if (enough.receipt.code !== "out-of-gas") return enough;
+  let tooLittle = enough.transaction.gasLimit;
+  enough = widest;
+  while (enough.transaction.gasLimit - tooLittle > 1) {
+    const middle = attempt(Math.floor((tooLittle + enough.transaction.gasLimit) / 2));
+    if (middle.receipt.code === "out-of-gas") tooLittle = middle.transaction.gasLimit;
+    else enough = middle;
+  }
+  return enough;
+}

@@ -1,0 +1,104 @@
+import { planOf } from "../engine/facts.js";
+import { type Plan, type Relation, SolverError } from "../engine/goal.js";
+import { keyOf, same } from "../engine/identity.js";
+import { equal } from "../engine/relations/numbers.js";
+import { Condition } from "./condition.js";
+import { isIterable } from "./domain.js";
+import { describe, type Expression, isReady, pathOf, type Root, readerOf, rootsOf, WAITING } from "./expression.js";
+import type { Scope } from "./scope.js";
+
+type Values = readonly unknown[];
+
+/** A relation whose `check` is asked about missing arguments too, if it is `total`. Otherwise they fail it. */
+export type Test = Relation & { readonly total?: boolean };
+
+/** Finds rows for a variable with a domain, given the values of the relation's roots and of its arguments. */
+type Finder = (values: Values, args: Values) => Plan | undefined;
+
+/** A relation on expressions, as a relation on the variables that they mention. */
+export function relate(
+  test: Test,
+  args: readonly Expression[],
+  finders?: (scope: Scope, roots: readonly Root[]) => Finder[],
+): Condition {
+  const absent = args.findIndex((arg) => arg.kind === "constant" && arg.value === undefined);
+  if (absent >= 0 && !test.total) {
+    throw new SolverError(`argument ${absent + 1} of ${test.name} is undefined; to find missing fields, use isNil`);
+  }
+  const roots = rootsOf(args);
+  const readers = args.map((arg) => readerOf(arg, roots));
+  const inputs = test.inputs && rootsOf(test.inputs.map((i) => args[i])).map((root) => roots.indexOf(root));
+  return new Condition(args, (scope, negated) => {
+    const name = `${negated ? "not " : ""}${test.name}(${args.map(describe).join(", ")})`;
+    const check = (values: Values): boolean | undefined => {
+      const given = readers.map((read) => read(values));
+      const verdict = given.includes(undefined) && !test.total ? undefined : test.check(given);
+      return verdict === undefined ? undefined : verdict !== negated;
+    };
+    if (negated || !(test.plan || finders)) return scope.holds({ name, check, ordered: test.ordered }, roots);
+    const ways = finders?.(scope, roots) ?? [];
+    const plan = (values: Values): Plan | undefined => {
+      const given = readers.map((read) => read(values));
+      if (given.includes(undefined)) return planOf([]);
+      if (given.includes(WAITING)) return ways.reduce<Plan | undefined>((p, way) => p ?? way(values, given), undefined);
+      const found = test.plan?.(given);
+      return found && { ...found, against: given };
+    };
+    return scope.holds({ name, check, plan, inputs }, roots);
+  });
+}
+
+/** Finds the rows for `side`, if it is a field of a variable, from the values that the argument at `other` allows. */
+function finder(
+  scope: Scope,
+  roots: readonly Root[],
+  side: Expression,
+  other: number,
+  allowed: (arg: unknown) => unknown[],
+): Finder[] {
+  const path = pathOf(side);
+  if (path?.root.domain?.kind !== "rows") return [];
+  const place = roots.indexOf(path.root);
+  const lookup = scope.run.lookup(scope.run.source(path.root.domain), path.keys);
+  return [(values, args) => (isReady(args[other]) ? lookup(values[place], allowed(args[other])) : undefined)];
+}
+
+export function equality(a: Expression, b: Expression): Condition {
+  const only = (value: unknown): unknown[] => [value];
+  return relate({ ...equal, name: "eq" }, [a, b], (scope, roots) => [
+    ...finder(scope, roots, a, 1, only),
+    ...finder(scope, roots, b, 0, only),
+  ]);
+}
+
+/** The distinct elements of a collection, or the keys of a map, by `keyOf`. */
+function elementsOf(collection: unknown): Map<string | number, unknown> | undefined {
+  if (!isIterable(collection)) return undefined;
+  const items = collection instanceof Map ? collection.keys() : collection;
+  return new Map(Array.from(items, (item) => [keyOf(item), item]));
+}
+
+export function membership(element: Expression, collection: Expression): Condition {
+  const constant = collection.kind === "constant" ? elementsOf(collection.value) : undefined;
+  const listed = constant && [...constant.values()];
+  const allowed = (items: unknown): unknown[] => listed ?? [...(elementsOf(items)?.values() ?? [])];
+  const test: Test = {
+    name: "in",
+    inputs: [1],
+    check: ([item, items]) => (constant ?? elementsOf(items))?.has(keyOf(item)),
+    plan: ([, items]) => (isReady(items) ? planOf(allowed(items).map((item) => [item])) : undefined),
+  };
+  return relate(test, [element, collection], (scope, roots) => finder(scope, roots, element, 1, allowed));
+}
+
+export function onText(name: string, decide: (text: string, part: string) => boolean): Test {
+  return { name, check: ([a, b]) => (typeof a === "string" && typeof b === "string" ? decide(a, b) : undefined) };
+}
+
+export const contains: Test = {
+  name: "contains",
+  check([whole, part]) {
+    if (typeof whole === "string") return typeof part === "string" ? whole.includes(part) : undefined;
+    return Array.isArray(whole) ? whole.some((item) => same(item, part)) : elementsOf(whole)?.has(keyOf(part));
+  },
+};
