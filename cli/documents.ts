@@ -1,10 +1,20 @@
 import { statSync } from "node:fs";
 import type { KeyPair } from "../host/keys.js";
+import { encodeIntent } from "../host/wire/intent.js";
+import { encodeTransaction } from "../host/wire/transaction.js";
 import { type Document, readDocument } from "../sdk/json/document.js";
 import type { Kind } from "../sdk/json/format.js";
-import { parseKey, parseState, type ReadOptions, type StateFile } from "../sdk/json/index.js";
+import {
+  formatIntent,
+  formatState,
+  formatTransaction,
+  parseKey,
+  parseState,
+  type ReadOptions,
+  type StateFile,
+} from "../sdk/json/index.js";
 import { InputError } from "../sdk/text/diagnostic.js";
-import { readBytes, recordInput } from "./files.js";
+import { readBytes, recordInput, writeFile } from "./files.js";
 
 /** For reading a file that may name others. */
 export function readOptions(file: string): ReadOptions {
@@ -26,6 +36,16 @@ export function readAnyFile(file: string, likely: Kind): Document {
 export function readInput(file: string): Uint8Array {
   recordInput(file);
   return readBytes(file);
+}
+
+/** Binary for a file named `.bin`, else JSON that names no other file. */
+export function writeDocument(file: string, document: Document & { kind: "state" | "intent" | "transaction" }): void {
+  const binary = file.toLowerCase().endsWith(".bin");
+  if (document.kind === "intent") writeFile(file, (binary ? encodeIntent : formatIntent)(document.intent));
+  else if (document.kind === "transaction") {
+    writeFile(file, (binary ? encodeTransaction : formatTransaction)(document.transaction));
+  } else if (binary) throw new InputError({ message: "a state has no binary file", help: "name the output .json" });
+  else writeFile(file, formatState(document.file));
 }
 
 const NOUNS: Record<Document["kind"], string> = {

@@ -9,7 +9,13 @@ import { printError } from "./output.js";
 const commands: Promise<{ register(program: Command): void }>[] = [
   // A command is one line here: import("./commands/NAME.js"),
   import("./commands/build.js"),
+  import("./commands/call.js"),
+  import("./commands/profile.js"),
+  import("./commands/validate.js"),
+  import("./commands/inspect.js"),
   import("./commands/keygen.js"),
+  import("./commands/sign.js"),
+  import("./commands/convert.js"),
 ];
 
 const { version, description } = createRequire(import.meta.url)("proviso/package.json");

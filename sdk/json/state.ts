@@ -5,10 +5,11 @@ import { encode } from "../../host/value/encode.js";
 import type { Timestamp } from "../../host/value/types.js";
 import { readStateBytes, writeBytes } from "./bytes.js";
 import { checkFormat } from "./format.js";
+import { readGenesis } from "./genesis.js";
 import { readChainId } from "./intent.js";
 import type { Json, JsonObject } from "./print.js";
 import type { Source } from "./source.js";
-import { membersOf, type Node } from "./syntax.js";
+import { membersOf, type Node, type ObjectNode } from "./syntax.js";
 import { readTime, writeTime } from "./time.js";
 import { readGuard, writeGuard } from "./tree.js";
 
@@ -29,13 +30,13 @@ const MAX_ADDRESSES = 250_000;
 
 export function readState(source: Source, node: Node): StateFile {
   checkFormat(source, node, "state");
-  const fields = source.fields(node, "a state", [], ["format", "chainId", "height", "time", "accounts"]);
-  const { chainId, height, time, accounts } = fields;
+  const fields = source.fields(node, "a state", [], ["format", "chainId", "height", "time", "genesis", "accounts"]);
+  const { chainId, height, time, genesis, accounts } = fields;
   return {
     chainId: chainId && readChainId(source, chainId),
     height: height && source.count(height),
     time: time && readTime(source, time),
-    state: new MemoryState(accounts ? readAccounts(source, accounts) : []),
+    state: new MemoryState(readAccounts(source, accounts, genesis)),
   };
 }
 
@@ -53,12 +54,18 @@ export function writeAccount({ state, predicates }: Account): Json {
   return { state: writeBytes(state), predicates: writeGuard(predicates) };
 }
 
-function readAccounts(source: Source, node: Node): [string, Account][] {
-  const members = source.object(node, "an object with a key for each address");
+function readAccounts(source: Source, node: Node | undefined, genesis: Node | undefined): Map<string, Account> {
+  const members = node && source.object(node, "an object with a key for each address");
+  if (members) checkAddresses(source, members);
+  const accounts = genesis ? readGenesis(source, genesis, members) : new Map<string, Account>();
+  for (const [key, value] of members ? membersOf(members) : []) accounts.set(key.value, readAccount(source, value));
+  return accounts;
+}
+
+function checkAddresses(source: Source, members: ObjectNode): void {
   const seen = new Set<string>();
   for (const [key] of membersOf(members)) {
     for (let at: string | undefined = source.address(key); at && !seen.has(at); at = parentOf(at)) seen.add(at);
     if (seen.size > MAX_ADDRESSES) source.fail(key, "a state file holds at most 250,000 addresses, ancestors included");
   }
-  return Array.from(membersOf(members), ([key, value]) => [key.value, readAccount(source, value)]);
 }

@@ -2,6 +2,7 @@ import { all, any, type Code, call, not, type Tree } from "../../host/tree.js";
 import { EncodingError } from "../../host/value/types.js";
 import { decodeTree, encodeTree } from "../../host/wire/tree.js";
 import { readVerbatim, writeRaw } from "./bytes.js";
+import { libraryCode } from "./library.js";
 import { readParam, writeParam } from "./param.js";
 import type { Json } from "./print.js";
 import type { Source } from "./source.js";
@@ -31,11 +32,11 @@ class TreeReader {
 
   private call(node: Node): Tree {
     const { source } = this;
-    const fields = source.fields(node, "a call", ["call", "code"], ["params"]);
+    const fields = source.fields(node, "a call", ["call"], ["code", "params"]);
     const name = source.string(fields.call, "a predicate's name");
     const given = fields.params ? source.array(fields.params) : [];
     source.limit(node, "params", given.length);
-    const code = this.code(fields.code);
+    const code = fields.code ? this.code(fields.code) : libraryCode(source, fields.call, given.length);
     const params = given.map((param) => readParam(source, param));
     return source.at(fields.call, () => call(code, name, ...params));
   }

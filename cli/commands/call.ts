@@ -1,0 +1,31 @@
+import type { Command } from "commander";
+import { exitWithAnswer } from "../exit.js";
+import { type CallOptions, takesCall } from "../options.js";
+import { print } from "../output.js";
+
+const HELP = `
+Each argument is one JSON value. { "$bytes": "00ff" } is bytes, and { "$missing": true } a missing param.
+
+Examples:
+  proviso call std uint_equal 7 7
+  proviso call build/limit.wasm within_limit '"alice"' '{ "amount": 5 }' --gas 100000`;
+
+export function register(program: Command): void {
+  takesCall(program.command("call"))
+    .summary("call one predicate")
+    .description("Call a predicate in the sandbox, outside any transaction, and print its verdict, gas and logs.")
+    .addHelpText("after", HELP)
+    .action(call);
+}
+
+async function call(module: string, name: string, texts: string[], options: CallOptions): Promise<void> {
+  const [{ readDirectCall }, { load }, { outcomeText }] = await Promise.all([
+    import("../direct-call.js"),
+    import("../../host/load.js"),
+    import("../../sdk/report/call.js"),
+  ]);
+  const { wasm, args } = await readDirectCall(module, name, texts);
+  const outcome = load(wasm).call(name, args, { gasLimit: options.gas });
+  print(options, { ...outcome }, (paint) => outcomeText(outcome, paint));
+  exitWithAnswer(outcome.verdict === "true");
+}

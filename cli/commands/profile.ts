@@ -1,0 +1,31 @@
+import type { Command } from "commander";
+import { exitWithAnswer } from "../exit.js";
+import { type CallOptions, takesCall } from "../options.js";
+import { print } from "../output.js";
+
+const HELP = `
+Function names come from a .ts source, or from a module built with --names.
+
+Example:
+  proviso profile assembly/limit.ts within_limit 5 10`;
+
+export function register(program: Command): void {
+  takesCall(program.command("profile"))
+    .summary("show a call's gas by function")
+    .description("Make the same call as proviso call, and list the gas that each function used, dearest first.")
+    .addHelpText("after", HELP)
+    .action(run);
+}
+
+async function run(module: string, name: string, texts: string[], options: CallOptions): Promise<void> {
+  const [{ readDirectCall }, { profile }, { profileText }] = await Promise.all([
+    import("../direct-call.js"),
+    import("../../host/load.js"),
+    import("../../sdk/report/call.js"),
+  ]);
+  const { wasm, args } = await readDirectCall(module, name, texts);
+  const result = profile(wasm, name, args, { gasLimit: options.gas });
+  const { outcome, functions, hostGas } = result;
+  print(options, { ...outcome, functions, hostGas }, (paint) => profileText(result, paint));
+  exitWithAnswer(outcome.verdict === "true");
+}

@@ -1,0 +1,29 @@
+import type { Command } from "commander";
+import { wholeNumber } from "../options.js";
+import type { SignOptions } from "../sign.js";
+
+const HELP = `
+Read a stranger's intent with proviso inspect first: a signature consents to every change of
+the accounts in "authorizes" that "expects" allows.
+
+Examples:
+  proviso sign intent.json --key alice.key
+  proviso sign transaction.json --intent 1 --key bob.key -o signed.bin`;
+
+export function register(program: Command): void {
+  program
+    .command("sign")
+    .summary("sign an intent")
+    .description("Add signatures to an intent, alone or in a transaction. The rest of the file stays as it is written.")
+    .argument("<file>", "an intent or a transaction, in JSON or binary")
+    .requiredOption("-k, --key <file>", "a key file; repeat for several keys", (key, keys: string[] = []) => [
+      ...keys,
+      key,
+    ])
+    .option("--intent <index>", "which intent of a transaction, from 0 (needed if it has several)", wholeNumber)
+    .option("-o, --output <file>", "leave the file alone and write a self-contained copy, binary if named .bin")
+    .addHelpText("after", HELP)
+    .action(async (file: string, options: SignOptions) => {
+      (await import("../sign.js")).signFile(file, options);
+    });
+}

@@ -1,0 +1,107 @@
+import { isAddress, notAnAddress, ROOT } from "../host/address.js";
+import { LIBRARY_MODULES } from "../host/library.js";
+import { load } from "../host/load.js";
+import { toHex } from "../runtime/bytes.js";
+import { AdmissionError } from "../runtime/refusal.js";
+import { type Document, readDocument } from "../sdk/json/document.js";
+import { libraryManifest } from "../sdk/json/library.js";
+import type { StateFile } from "../sdk/json/state.js";
+import { writeTime } from "../sdk/json/time.js";
+import { parseManifest } from "../sdk/manifest/index.js";
+import { mermaid } from "../sdk/report/mermaid.js";
+import { moduleData, moduleHead, moduleText } from "../sdk/report/module.js";
+import * as overview from "../sdk/report/overview.js";
+import { hashOf } from "../sdk/report/preview.js";
+import { grouped } from "../sdk/report/table.js";
+import { InputError, printable, quote } from "../sdk/text/index.js";
+import { readInput, readOptions, wrongKind } from "./documents.js";
+import { exitWithAnswer } from "./exit.js";
+import { type OutputOptions, print } from "./output.js";
+
+export interface InspectOptions extends OutputOptions {
+  mermaid?: boolean;
+  under?: string;
+}
+
+export function inspect(file: string, options: InspectOptions): void {
+  const forState = options.mermaid || options.under !== undefined;
+  if (file === "std" && !forState) {
+    inspectLibrary(options);
+    return;
+  }
+  const document = read(file);
+  const { kind } = document;
+  if (forState && kind !== "state")
+    throw wrongKind(file, document, "a state", "--mermaid and --under need a state file");
+
+  if (kind === "module") inspectModule(file, document.wasm, options);
+  else if (kind === "state") inspectState(document.file, options);
+  else if (kind === "key") {
+    const publicKey = toHex(document.key.publicKey);
+    print(options, { kind, publicKey }, () => `public key ${publicKey}`);
+  } else if (kind === "intent") {
+    const { intent } = document;
+    print(options, { kind, ...overview.intentData(intent) }, (paint) => overview.intentText(intent, paint));
+  } else {
+    const all = kind === "transaction" ? [document.transaction] : document.transactions;
+    const data = options.json ? all.map(overview.transactionData) : [];
+    print(options, kind === "transaction" ? { kind, ...data[0] } : { kind, transactions: data }, (paint) =>
+      all.map((transaction) => overview.transactionText(transaction, paint)).join("\n\n"),
+    );
+  }
+}
+
+function read(file: string): Document {
+  if (file.endsWith(".ts")) {
+    throw new InputError({
+      message: "this is source code",
+      file,
+      help: "inspect the module that proviso build writes",
+    });
+  }
+  const bytes = readInput(file);
+  return file.endsWith(".wasm") ? { kind: "module", wasm: bytes } : readDocument(bytes, readOptions(file), "state");
+}
+
+function inspectModule(file: string, wasm: Uint8Array, options: OutputOptions): void {
+  try {
+    const manifest = parseManifest(load(wasm).manifest);
+    print(options, { kind: "module", ...moduleData(wasm, manifest) }, (paint) =>
+      moduleText(file, wasm, manifest, paint),
+    );
+  } catch (error) {
+    if (!(error instanceof AdmissionError)) throw error;
+    const { code, message } = error;
+    const data = { kind: "module", admitted: false, sha256: hashOf(wasm), size: wasm.length, code, message };
+    print(options, data, (paint) => {
+      return `${moduleHead(file, wasm, paint)}\n\n${paint.red(`refused (${code}):`)} ${printable(message)}`;
+    });
+    exitWithAnswer(false);
+  }
+}
+
+function inspectLibrary(options: OutputOptions): void {
+  const modules = LIBRARY_MODULES.map((module) => [module.address, module.wasm(), libraryManifest(module)] as const);
+  const data = modules.map(([address, wasm, manifest]) => ({ address, ...moduleData(wasm, manifest) }));
+  print(options, { kind: "library", modules: data }, (paint) =>
+    modules.map((module) => moduleText(...module, paint)).join("\n\n"),
+  );
+}
+
+function inspectState({ state, chainId, height, time }: StateFile, options: InspectOptions): void {
+  const { under = ROOT } = options;
+  if (!isAddress(under)) throw new InputError({ message: `--under: ${notAnAddress(under)}` });
+  const accounts = [...state.list(under)];
+  if (options.mermaid) {
+    const diagram = mermaid(accounts, state);
+    print(options, { kind: "state", mermaid: diagram }, () => diagram);
+    return;
+  }
+  const facts = [
+    ...(chainId === undefined ? [] : [`chain ${quote(chainId)}`]),
+    ...(height === undefined ? [] : [`height ${grouped(height)}`]),
+  ];
+  const listed = options.json ? overview.accountsData(accounts) : [];
+  const data = { kind: "state", chainId, height, time: time && writeTime(time), accounts: listed };
+  print(options, data, (paint) => overview.accountsText(accounts, facts, paint));
+}

@@ -1,0 +1,91 @@
+import { sign } from "../host/intent.js";
+import type { KeyPair } from "../host/keys.js";
+import { EncodingError } from "../host/value/types.js";
+import { encodeIntent, type Intent, intentId } from "../host/wire/intent.js";
+import { encodeTransaction } from "../host/wire/transaction.js";
+import { toHex } from "../runtime/bytes.js";
+import { binaryKind } from "../sdk/json/binary.js";
+import { type Document, readDocument } from "../sdk/json/document.js";
+import { memberOf } from "../sdk/json/format.js";
+import { withSignature } from "../sdk/json/signature.js";
+import type { Node } from "../sdk/json/syntax.js";
+import { intentText } from "../sdk/report/overview.js";
+import { counted } from "../sdk/report/table.js";
+import { decodeVerbatim, encodeText, InputError, printable, quote } from "../sdk/text/index.js";
+import { readInput, readKeyFile, readOptions, writeDocument, wrongKind } from "./documents.js";
+import { refuseToReplace, writeFile } from "./files.js";
+import { type OutputOptions, print } from "./output.js";
+
+export interface SignOptions extends OutputOptions {
+  key: string[];
+  intent?: number;
+  output?: string;
+}
+
+type Signable = Extract<Document, { kind: "intent" | "transaction" }>;
+
+export function signFile(file: string, options: SignOptions): void {
+  const { output } = options;
+  if (file === "-" && output === undefined) {
+    throw new InputError({ message: "standard input cannot be signed in place", help: "add --output FILE" });
+  }
+  const keys = options.key.map(readKeyFile);
+  const bytes = readInput(file);
+  const document = readDocument(bytes, readOptions(file), "intent");
+  if (document.kind !== "intent" && document.kind !== "transaction") {
+    throw wrongKind(file, document, "an intent or a transaction");
+  }
+  const intents = document.kind === "intent" ? [document.intent] : document.transaction.intents;
+  const index = chooseIntent(file, intents.length, options.intent);
+  const intent = sign(intents[index], ...keys);
+  const signed: Signable =
+    document.kind === "intent"
+      ? { ...document, intent }
+      : { ...document, transaction: { ...document.transaction, intents: intents.with(index, intent) } };
+  const binary = encoded(file, signed);
+
+  if (output !== undefined) {
+    refuseToReplace(output);
+    writeDocument(output, signed);
+  } else if (binaryKind(bytes)) writeFile(file, binary);
+  else writeFile(file, edited(file, bytes, document.kind === "intent" ? undefined : index, intent, keys));
+
+  const written = output ?? file;
+  const data = { id: toHex(intentId(intent)), keys: keys.map(({ publicKey }) => toHex(publicKey)), output: written };
+  print(options, data, (paint) => `${intentText(intent, paint)}\nwrote ${printable(written)}`);
+}
+
+/** Never guesses among several: the others are likely to be strangers' intents. */
+function chooseIntent(file: string, count: number, chosen: number | undefined): number {
+  if (chosen === undefined ? count === 1 : chosen < count) return chosen ?? 0;
+  const help = count > 0 ? `choose one with --intent, from 0 to ${count - 1}` : undefined;
+  throw new InputError({ message: `the file holds ${counted(count, "intent")}`, file, help });
+}
+
+function encoded(file: string, signed: Signable): Uint8Array {
+  try {
+    return signed.kind === "intent" ? encodeIntent(signed.intent) : encodeTransaction(signed.transaction);
+  } catch (error) {
+    if (!(error instanceof EncodingError)) throw error;
+    throw new InputError({ message: `there is no room for the signatures: ${error.message}`, file });
+  }
+}
+
+function edited(
+  file: string,
+  bytes: Uint8Array,
+  index: number | undefined,
+  intent: Intent,
+  keys: KeyPair[],
+): Uint8Array {
+  const find = (root: Node): Node => {
+    if (index === undefined) return root;
+    const node = (memberOf(root, "intents") as Node & { type: "array" }).value[index];
+    if (node.type !== "string") return node;
+    const help = "sign that file, or add --output FILE for a signed copy of the whole transaction";
+    throw new InputError({ message: `intent ${index} is in ${quote(node.value)}`, file, help });
+  };
+  const { text, encoding } = decodeVerbatim(bytes, file);
+  const signed = keys.reduce((before, key) => withSignature(before, find, intent, key), text);
+  return encodeText(signed, encoding);
+}

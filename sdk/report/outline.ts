@@ -1,0 +1,107 @@
+import type { Proposal } from "../../host/proposal.js";
+import type { State } from "../../host/state.js";
+import type { Explanation, Trace } from "../../host/validate/explanation.js";
+import type { Resolved } from "../../host/validate/resolve.js";
+import type { Intent } from "../../host/wire/intent.js";
+import type { Transaction } from "../../host/wire/transaction.js";
+import { clip, printable } from "../text/index.js";
+import { paramNames } from "./param-names.js";
+import { previewBytes, previewCode, previewGuard, previewParam } from "./preview.js";
+import { previewSignatures, signaturesOf } from "./signatures.js";
+import { grouped } from "./table.js";
+
+export type Status = Trace["verdict"];
+export const MARKS: Record<Status, string> = { true: "✓", false: "✗", failed: "!", "out-of-gas": "!", skipped: "–" };
+
+/** An explanation in words, which the terminal and the page both lay out. All its text is printable. */
+export interface Outline {
+  readonly accepted: boolean;
+  readonly headline: string;
+  readonly message: string;
+  readonly facts: readonly string[];
+  readonly changes: readonly Change[];
+  readonly sections: readonly Section[];
+}
+
+export interface Change {
+  readonly address: string;
+  readonly action: string;
+  readonly detail: string;
+}
+
+/** One tree. */
+export interface Section {
+  readonly title: string;
+  readonly note: string;
+  readonly root: Step;
+}
+
+export interface Step {
+  readonly status: Status;
+  readonly label: string;
+  readonly code: string;
+  readonly gas: number | undefined;
+  readonly reason: string;
+  readonly params: readonly { readonly name: string; readonly source: string; readonly value: string }[];
+  readonly logs: readonly string[];
+  readonly children: readonly Step[];
+}
+
+/** `state` is the one before the transaction. `facts` say where it came from and where it was judged. */
+export function outline(explanation: Explanation, transaction: Transaction, state: State, facts: string[]): Outline {
+  const { receipt, trees } = explanation;
+  return {
+    accepted: receipt.accepted,
+    headline: receipt.accepted ? "Accepted" : `Rejected: ${receipt.code}`,
+    message: printable(receipt.message ?? ""),
+    facts: [...facts.map(printable), `${grouped(receipt.gasUsed)} of ${grouped(transaction.gasLimit)} gas`],
+    changes: transaction.proposals.map((proposal) => changeOf(proposal, state)),
+    sections: trees.map(({ trigger, trace }) => ({
+      title: trigger.kind === "intent" ? `Intent ${trigger.index}` : `Guard of ${trigger.address}`,
+      note: trigger.kind === "intent" ? intentNote(transaction.intents[trigger.index]) : "",
+      root: stepOf(trace, state),
+    })),
+  };
+}
+
+const ACTIONS = { create: "create", state: "replace state", predicates: "replace guard", delete: "delete" } as const;
+
+export function changeOf({ address, change, state, predicates }: Proposal, before?: State): Change {
+  const current = change === "create" ? undefined : before?.get(address);
+  const old = current && (change === "predicates" ? previewGuard(current.predicates) : previewBytes(current.state));
+  const written = [state && previewBytes(state), predicates && previewGuard(predicates)].filter(Boolean);
+  const detail = [old, written.join(", guarded by ")].filter(Boolean).join(" → ");
+  return { address, action: ACTIONS[change], detail };
+}
+
+function intentNote(intent: Intent): string {
+  const authorizes = intent.authorizes.length > 0 ? ` · authorizes ${clip(intent.authorizes.join(", "), 400)}` : "";
+  return previewSignatures(signaturesOf(intent)) + authorizes;
+}
+
+function stepOf(trace: Trace, state: State): Step {
+  const status = trace.verdict;
+  const gas = status === "skipped" ? undefined : trace.gasUsed;
+  if (trace.kind !== "call") {
+    const children = trace.children.map((child) => stepOf(child, state));
+    const label = children.length > 0 ? trace.kind : trace.kind === "all" ? "always" : "never";
+    return { status, gas, label, code: "", reason: "", params: [], logs: [], children };
+  }
+  const nameAt = paramNames(state, trace.code, trace.name);
+  const params = trace.params.map(({ param, resolved }, i) => {
+    const written = previewParam(param);
+    if (param.kind === "inline") return { name: nameAt(i), source: "", value: written };
+    return { name: nameAt(i), source: written, value: resolved ? previewResolved(resolved) : "" };
+  });
+  const reason = printable(trace.reason ?? "");
+  const logs = trace.logs.map(printable);
+  return { status, gas, label: trace.name, code: previewCode(trace.code), reason, params, logs, children: [] };
+}
+
+function previewResolved({ data, change, current }: Resolved): string {
+  const show = (bytes: Uint8Array | undefined): string => (bytes ? previewBytes(bytes) : "missing");
+  if (change === undefined) return show(data);
+  if (change === "create") return `${show(data)} (new)`;
+  if (change === "state") return `${show(current)} → ${show(data)}`;
+  return `${show(current)} (${change === "delete" ? "deleted" : "guard replaced"})`;
+}
