@@ -37,7 +37,10 @@ class TreeReader {
     const given = fields.params ? source.array(fields.params) : [];
     source.limit(node, "params", given.length);
     const code = fields.code ? this.code(fields.code) : libraryCode(source, fields.call, given.length);
-    const params = given.map((param) => readParam(source, param));
+    const params = given.map((param) => {
+      const tagged = tagOf(param);
+      return tagged?.tag.value === "$tree" ? readGuard(source, tagged.content) : readParam(source, param);
+    });
     return source.at(fields.call, () => call(code, name, ...params));
   }
 

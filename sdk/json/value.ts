@@ -32,6 +32,7 @@ const OTHER_TAGS: Record<string, string> = {
   $calldata: PARAM_PLACE,
   $block: PARAM_PLACE,
   $field: PARAM_PLACE,
+  $tree: PARAM_PLACE,
   $module: "a whole state, or a call's code",
   $raw: "a whole state, guard, param or calldata entry, or a call's code",
   $missing: "an argument of a direct call",

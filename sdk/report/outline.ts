@@ -1,13 +1,14 @@
 import type { Proposal } from "../../host/proposal.js";
 import type { State } from "../../host/state.js";
 import type { Explanation, Trace } from "../../host/validate/explanation.js";
+import type { Trigger } from "../../host/validate/receipt.js";
 import type { Resolved } from "../../host/validate/resolve.js";
 import type { Intent } from "../../host/wire/intent.js";
 import type { Transaction } from "../../host/wire/transaction.js";
 import { clip, printable } from "../text/index.js";
 import { paramNames } from "./param-names.js";
 import { previewBytes, previewCode, previewGuard, previewParam } from "./preview.js";
-import { previewSignatures, signaturesOf } from "./signatures.js";
+import { previewConsent, previewSignatures, type Signature, signaturesOf } from "./signatures.js";
 import { grouped } from "./table.js";
 
 export type Status = Trace["verdict"];
@@ -50,6 +51,11 @@ export interface Step {
 /** `state` is the one before the transaction. `facts` say where it came from and where it was judged. */
 export function outline(explanation: Explanation, transaction: Transaction, state: State, facts: string[]): Outline {
   const { receipt, trees } = explanation;
+  const signatures = transaction.intents.map(signaturesOf);
+  const noteOn = (trigger: Trigger, { verdict }: Trace): string => {
+    if (trigger.kind === "intent") return intentNote(transaction.intents[trigger.index], signatures[trigger.index]);
+    return verdict === "false" || verdict === "failed" ? previewConsent(trigger.address, transaction, signatures) : "";
+  };
   return {
     accepted: receipt.accepted,
     headline: receipt.accepted ? "Accepted" : `Rejected: ${receipt.code}`,
@@ -58,7 +64,7 @@ export function outline(explanation: Explanation, transaction: Transaction, stat
     changes: transaction.proposals.map((proposal) => changeOf(proposal, state)),
     sections: trees.map(({ trigger, trace }) => ({
       title: trigger.kind === "intent" ? `Intent ${trigger.index}` : `Guard of ${trigger.address}`,
-      note: trigger.kind === "intent" ? intentNote(transaction.intents[trigger.index]) : "",
+      note: noteOn(trigger, trace),
       root: stepOf(trace, state),
     })),
   };
@@ -74,9 +80,9 @@ export function changeOf({ address, change, state, predicates }: Proposal, befor
   return { address, action: ACTIONS[change], detail };
 }
 
-function intentNote(intent: Intent): string {
+function intentNote(intent: Intent, signatures: readonly Signature[]): string {
   const authorizes = intent.authorizes.length > 0 ? ` · authorizes ${clip(intent.authorizes.join(", "), 400)}` : "";
-  return previewSignatures(signaturesOf(intent)) + authorizes;
+  return previewSignatures(signatures) + authorizes;
 }
 
 function stepOf(trace: Trace, state: State): Step {

@@ -47,7 +47,9 @@ function addStep(lines: string[], step: Step, first: string, rest: string, paint
   const head = `${paintStatus(status, paint, MARKS[status])} ${label}: ${paintStatus(status, paint)}`;
   lines.push(`${paint.dim(first)}${head}${notes && paint.dim(`  ${notes}`)}`);
 
-  const details = table(params.map(({ name, source, value }) => [name, [source, value].filter(Boolean).join(" = ")]));
+  const details = table(params.map(({ name, value }) => [name, value || "…"])).map((row, i) => {
+    return params[i].source ? `${row}  ${paint.dim(`(${params[i].source})`)}` : row;
+  });
   for (const log of logs) details.push(`${paint.cyan("log:")} ${log}`);
   if (reason) details.push(`${paintStatus(status, paint, "reason:")} ${reason}`);
   for (const detail of details) lines.push(`${paint.dim(rest)}    ${detail}`);
