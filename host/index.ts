@@ -1,6 +1,8 @@
 export type { Outcome, Verdict } from "../runtime/instance.js";
 export { AdmissionError } from "../runtime/refusal.js";
 export type { BlockResult } from "./block/schedule.js";
+export { Chain, type ChainOptions, type ExecutedBlock } from "./chain/chain.js";
+export { type Store, StoreError } from "./chain/store.js";
 export { type GenesisOptions, genesis } from "./genesis.js";
 export { intent, sign, withCalldata } from "./intent.js";
 export { type KeyPair, keyPair, signValue } from "./keys.js";

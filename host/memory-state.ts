@@ -1,11 +1,13 @@
 import { checkAddress, parentOf, ROOT } from "./address.js";
-import type { Account, State, Write } from "./state.js";
+import type { Store } from "./chain/store.js";
+import type { Account, Write } from "./state.js";
 
 /** Accounts in memory. */
-export class MemoryState implements State {
+export class MemoryState implements Store {
   private readonly accounts = new Map<string, Account>();
   /** For each address with an account somewhere below it, the next addresses on the way down. */
   private readonly children = new Map<string, Set<string>>();
+  private committed: Uint8Array | undefined;
 
   constructor(accounts: Iterable<readonly [string, Account]> = []) {
     for (const [address, account] of accounts) {
@@ -28,14 +30,28 @@ export class MemoryState implements State {
     }
   }
 
-  /** The accounts at or below an address, sorted. */
-  list(prefix: string = ROOT): Iterable<[string, Account]> {
+  /** The accounts at or below an address, sorted. With `after`, only those whose address sorts after it. */
+  list(prefix: string = ROOT, after = ""): Iterable<[string, Account]> {
     const addresses = [checkAddress(prefix)];
     for (const address of addresses) for (const child of this.children.get(address) ?? []) addresses.push(child);
     return addresses.sort().flatMap((address): [string, Account][] => {
-      const account = this.accounts.get(address);
+      const account = address > after ? this.accounts.get(address) : undefined;
       return account ? [[address, account]] : [];
     });
+  }
+
+  [Symbol.iterator](): Iterator<[string, Account]> {
+    return this.list()[Symbol.iterator]();
+  }
+
+  head(): Uint8Array | undefined {
+    return this.committed;
+  }
+
+  /** For a `Chain`: applies a block's diff and keeps its head. */
+  commit(diff: Iterable<Write>, head: Uint8Array): void {
+    this.apply([...diff]);
+    this.committed = head;
   }
 
   private put(address: string, account: Account): void {

@@ -1,4 +1,4 @@
-import { hash } from "node:crypto";
+import { createHash, hash } from "node:crypto";
 import { createRequire } from "node:module";
 
 interface Sodium {
@@ -41,4 +41,11 @@ export function signEd25519(seed: Uint8Array, message: Uint8Array): Uint8Array {
   const signature = new Uint8Array(64);
   sodium().crypto_sign_detached(signature, message, expand(seed).secret);
   return signature;
+}
+
+/** The hash of the parts joined, which are never all in memory. */
+export function sha256OfParts(parts: Iterable<Uint8Array>): Uint8Array {
+  const hasher = createHash("sha256");
+  for (const part of parts) hasher.update(part);
+  return hasher.digest();
 }

@@ -1,10 +1,9 @@
 import { ed25519 } from "@noble/curves/ed25519.js";
 import { bytesToNumberLE, concatBytes } from "@noble/curves/utils.js";
-import { sha512 } from "@noble/hashes/sha2.js";
+import { sha256, sha512 } from "@noble/hashes/sha2.js";
 import { equalBytes } from "../bytes.js";
 
-export { sha256 } from "@noble/hashes/sha2.js";
-export { equalBytes as sameBytes };
+export { equalBytes as sameBytes, sha256 };
 
 const { Point } = ed25519;
 const { Fp } = Point;
@@ -45,4 +44,10 @@ export function publicKeyOf(seed: Uint8Array): Uint8Array {
 
 export function signEd25519(seed: Uint8Array, message: Uint8Array): Uint8Array {
   return ed25519.sign(message, seed);
+}
+
+export function sha256OfParts(parts: Iterable<Uint8Array>): Uint8Array {
+  const hasher = sha256.create();
+  for (const part of parts) hasher.update(part);
+  return hasher.digest();
 }

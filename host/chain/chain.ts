@@ -1,0 +1,145 @@
+import { copyBytes } from "../../runtime/bytes.js";
+import { Committed } from "../block/overlay.js";
+import type { Write } from "../state.js";
+import type { Receipt } from "../validate/receipt.js";
+import { type Block, Validator, type ValidatorOptions } from "../validator.js";
+import { Timestamp, toTimestamp } from "../value/types.js";
+import type { Transaction } from "../wire/transaction.js";
+import { hashBlock } from "./hash.js";
+import { encodeHead, type Head, readHead } from "./head.js";
+import { prune } from "./prune.js";
+import { type Accounts, checkOrigin, startChain } from "./start.js";
+import type { Store } from "./store.js";
+
+export interface ChainOptions extends ValidatorOptions {
+  /** The first accounts. An empty store is given them; one that holds a chain must have started from the same. */
+  readonly genesis?: Accounts;
+  /** The height of the first block, which is part of the genesis: 1 unless given. */
+  readonly firstHeight?: number;
+}
+
+/** What a block does to the chain. */
+export interface ExecutedBlock {
+  readonly height: number;
+  /** The application hash after the block. */
+  readonly hash: Uint8Array;
+  readonly receipts: readonly Receipt[];
+  /** The accepted transactions' writes, and the deletion of expired records. Sorted by address. */
+  readonly diff: readonly Write[];
+  readonly gasUsed: number;
+}
+
+/** Applies blocks to a store. The same genesis and blocks give the same hash on every machine. */
+export class Chain {
+  readonly chainId: string;
+  readonly blockGasLimit: number;
+  private readonly validator: Validator;
+  private head: Head;
+  /** The blocks executed on top of `head`, and the head that each leads to. */
+  private candidates = new WeakMap<ExecutedBlock, Head>();
+  /** The store with the writes of the transactions that `admit` accepted since the last commit. */
+  private admitted: Committed;
+
+  constructor(
+    private readonly store: Store,
+    options: ChainOptions,
+  ) {
+    if (typeof store?.commit !== "function") throw new TypeError("a Chain needs a store, such as a MemoryState");
+    const head = readHead(store);
+    const { genesis, firstHeight = head?.firstHeight ?? 1, ...rules } = options ?? {};
+    if (!Number.isSafeInteger(firstHeight) || firstHeight < 1) {
+      throw new TypeError(`firstHeight must be a whole number from 1, not ${firstHeight}`);
+    }
+    this.validator = new Validator({ ...rules, blockGasLimit: rules.blockGasLimit ?? head?.blockGasLimit });
+    this.chainId = this.validator.chainId;
+    this.blockGasLimit = this.validator.blockGasLimit;
+    const origin = { chainId: this.chainId, firstHeight, blockGasLimit: this.blockGasLimit };
+    if (head) checkOrigin(head, origin, genesis);
+    this.head = head ?? startChain(store, origin, genesis);
+    this.admitted = new Committed(store);
+  }
+
+  /** The height of the last committed block. Before the first, one less than its height. */
+  get height(): number {
+    return this.head.height;
+  }
+
+  /** The application hash after the last committed block, or that of the genesis. */
+  get hash(): Uint8Array {
+    return copyBytes(this.head.hash);
+  }
+
+  /**
+   * The mempool's check. Judges a transaction as if it came next, after those admitted since the last commit, at the last
+   * block's time. A commit forgets them: admit again, in order, those that still wait.
+   */
+  admit(transaction: Transaction | Uint8Array): Receipt {
+    const { height, time = new Date() } = this.head;
+    const receipt = this.validator.validate(transaction, this.admitted, { height: height + 1, time });
+    this.admitted.apply(receipt.diff);
+    return receipt;
+  }
+
+  /** Works out the next block and changes nothing. */
+  async execute(transactions: readonly (Transaction | Uint8Array)[], block: Block): Promise<ExecutedBlock> {
+    const { head } = this;
+    const problem = this.whyNotNext(block);
+    if (problem) throw new RangeError(problem);
+    const { height } = block;
+    const time = toTimestamp(block.time);
+    const {
+      receipts,
+      gasUsed,
+      diff: writes,
+    } = await this.validator.validateBlock(transactions, this.store, { height, time });
+    if (this.head !== head) throw new RangeError(`another block was committed while block ${height} was executed`);
+    const { diff, unpruned } = prune(this.store, head.unpruned, height, writes);
+    const hash = hashBlock(head.hash, { height, time, receipts, diff });
+    const executed = Object.freeze({ height, hash: copyBytes(hash), receipts, diff, gasUsed });
+    this.candidates.set(executed, { ...head, height, time, hash, unpruned });
+    return executed;
+  }
+
+  /** Stores an executed block's diff, height and hash in one step. If it throws, the chain is where it was. */
+  commit(block: ExecutedBlock): void {
+    const head = this.candidates.get(block);
+    if (!head) throw new RangeError(`commit takes what execute gave for the next block, at height ${this.height + 1}`);
+    this.store.commit(block.diff, encodeHead(head));
+    this.head = head;
+    this.candidates = new WeakMap();
+    this.admitted = new Committed(this.store);
+  }
+
+  /** Executes the next block and commits it. */
+  async apply(transactions: readonly (Transaction | Uint8Array)[], block: Block): Promise<ExecutedBlock> {
+    const executed = await this.execute(transactions, block);
+    this.commit(executed);
+    return executed;
+  }
+
+  /** Stops the worker threads. The store stays open. */
+  async close(): Promise<void> {
+    await this.validator.close();
+  }
+
+  /** @internal */
+  get hasBlocks(): boolean {
+    return this.head.time !== undefined;
+  }
+
+  /** @internal */
+  whyNotNext(block: Block): string | undefined {
+    const { height, time } = this.head;
+    if (block?.height !== height + 1) return `the next block has the height ${height + 1}, not ${block?.height}`;
+    if (!(block.time instanceof Date || block.time instanceof Timestamp))
+      return "a block needs a time: a Date or a Timestamp";
+    if (time && nanoseconds(toTimestamp(block.time)) < nanoseconds(time)) {
+      return `the time of block ${block.height} is before that of block ${height}`;
+    }
+    return undefined;
+  }
+}
+
+function nanoseconds(time: Timestamp): bigint {
+  return time.seconds * 1_000_000_000n + BigInt(time.nanoseconds);
+}

@@ -1,0 +1,38 @@
+import { byAddress } from "../address.js";
+import { spentPrefix } from "../spent.js";
+import type { Write } from "../state.js";
+import type { Store } from "./store.js";
+
+/** Consensus. Intents from any number of blocks can share one expiry, so without a limit one block could get them all. */
+const BASE_STEPS = 1000;
+
+export interface Pruned {
+  /** The block's diff with the deletions, sorted. */
+  readonly diff: readonly Write[];
+  readonly unpruned: number;
+}
+
+/**
+ * Adds to a block's diff the deletion of records that expired before its height, oldest first. Deleting one is a step, and
+ * so is moving on to the next expiry. A block may take a step more for each of its own writes, so pruning keeps up.
+ */
+export function prune(store: Store, from: number, height: number, diff: readonly Write[]): Pruned {
+  const expired: string[] = [];
+  let unpruned = from;
+  for (let steps = BASE_STEPS + diff.length; unpruned < height && steps > 0; ) {
+    for (const [address] of store.list(spentPrefix(unpruned))) {
+      expired.push(address);
+      if (--steps === 0) break;
+    }
+    if (steps > 0) {
+      steps--;
+      unpruned++;
+    }
+  }
+  if (expired.length === 0) return { diff, unpruned };
+  const written = new Set(diff.map(({ address }) => address));
+  const deletions = expired
+    .filter((address) => !written.has(address))
+    .map((address) => ({ address, account: undefined }));
+  return { diff: [...diff, ...deletions].sort(byAddress), unpruned };
+}

@@ -1,0 +1,27 @@
+import type { Account, State, Write } from "../state.js";
+
+/** Where a `Chain` keeps its accounts. `proviso/store-contract` tests an implementation. */
+export interface Store extends State {
+  /** The accounts at or below an address, sorted. With `after`, only those whose address sorts after it. */
+  list(prefix?: string, after?: string): Iterable<[string, Account]>;
+  /** What the last `commit` was given as its head. Undefined before the first. */
+  head(): Uint8Array | undefined;
+  /**
+   * Applies the writes and replaces the head, all or nothing. A durable store has them on disk when it returns. No address
+   * comes twice, and the caller never changes the bytes afterwards.
+   */
+  commit(diff: Iterable<Write>, head: Uint8Array): void;
+}
+
+/** A store that cannot be used or written. What it held is as it was. */
+export class StoreError extends Error {
+  override readonly name: string = "StoreError";
+
+  constructor(
+    readonly code: "in-use" | "other-chain" | "unknown-format" | "damaged" | "disk-full" | "io",
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}

@@ -1,0 +1,27 @@
+import { statfsSync } from "node:fs";
+import { constants } from "node:os";
+import { StoreError } from "../chain/store.js";
+
+const NO_ROOM = ["ENOSPC", "EDQUOT", "EFBIG"] as const;
+const NEARLY_FULL_BYTES = 1 << 20;
+
+/** A `StoreError` for a failure of the system or of LMDB, which both carry a code. Any other error as it is. */
+export function failure(verb: string, folder: string, cause: unknown): unknown {
+  if (!(cause instanceof Error) || cause instanceof StoreError || !("code" in cause)) return cause;
+  const named = NO_ROOM.some((name) => cause.code === name || cause.code === constants.errno[name]);
+  // LMDB reports a write that the disk cut short as an I/O error, or as a transaction gone bad.
+  if (named || (typeof cause.code === "number" && isNearlyFull(folder))) {
+    const message = `cannot ${verb} ${folder}: the disk is full. Every committed block is safe: make room and start again`;
+    return new StoreError("disk-full", message, { cause });
+  }
+  return new StoreError("io", `cannot ${verb} ${folder}: ${cause.message}`, { cause });
+}
+
+function isNearlyFull(folder: string): boolean {
+  try {
+    const { bavail, bsize } = statfsSync(folder);
+    return bavail * bsize < NEARLY_FULL_BYTES;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,142 @@
+/* The files around the database: who may use the folder, and what format it holds. LMDB sees only what passes here. */
+import {
+  closeSync,
+  existsSync,
+  fstatSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { quote } from "../../runtime/bytes.js";
+import { StoreError } from "../chain/store.js";
+
+// Pinned, since 1.6.0 crashes Node 20 as it loads.
+const { tryLock }: { tryLock(descriptor: number): boolean } = createRequire(import.meta.url)("fs-native-extensions");
+
+const FORMAT = "proviso-lmdb 1";
+const FORMAT_FILE = "format";
+/** The format file's name until the database is whole. What lies beside it is the remains of a failed creation. */
+const DRAFT_FILE = "format.draft";
+const OWNER_FILE = "owner.lock";
+const DATA_FILE = "data.mdb";
+const READERS_FILE = "lock.mdb";
+const HARMLESS = [OWNER_FILE, "lost+found", ".DS_Store", ".gitkeep"];
+
+export const PAGE_BYTES = 4096;
+const MAGIC = 0xbeefc0de;
+const MAGIC_OFFSET = 24;
+const READERS_BYTES = 4 * PAGE_BYTES;
+
+/** A folder that this process alone uses. The system ends the claim when the process ends, however that happens. */
+export class Folder {
+  private readonly owner: number;
+  private readonly isNew: boolean;
+
+  constructor(readonly path: string) {
+    mkdirSync(path, { recursive: true });
+    // Before the lock too, so that someone else's folder is left untouched.
+    this.holdsStore();
+    this.owner = openSync(this.file(OWNER_FILE), "a");
+    try {
+      if (!tryLock(this.owner)) {
+        throw new StoreError("in-use", `${path} is in use: stop the node that has it open, or choose another folder`);
+      }
+      this.isNew = !this.holdsStore();
+      if (this.isNew) this.beginCreation();
+      else this.checkData();
+      // LMDB maps this file without allocating it, which on a full disk ends the process with SIGBUS.
+      if (!existsSync(this.file(READERS_FILE))) this.allocateReaders();
+    } catch (error) {
+      this.release();
+      throw error;
+    }
+  }
+
+  /** Call it once the database has opened. */
+  finishCreation(): void {
+    if (!this.isNew) return;
+    flush(this.file(DATA_FILE), "r+");
+    renameSync(this.file(DRAFT_FILE), this.file(FORMAT_FILE));
+    if (process.platform !== "win32") flush(this.path, "r");
+  }
+
+  release(): void {
+    closeSync(this.owner);
+  }
+
+  private file(name: string): string {
+    return join(this.path, name);
+  }
+
+  private holdsStore(): boolean {
+    const names = readdirSync(this.path);
+    if (names.includes(FORMAT_FILE)) {
+      const format = firstBytes(this.file(FORMAT_FILE), 64).bytes.toString().trim();
+      if (format === FORMAT) return true;
+      throw new StoreError(
+        "unknown-format",
+        `${this.path} has the format ${quote(format)}, and this release reads "${FORMAT}": upgrade Proviso`,
+      );
+    }
+    const ours = names.includes(DRAFT_FILE) ? [...HARMLESS, DRAFT_FILE, DATA_FILE, READERS_FILE] : HARMLESS;
+    const foreign = names.find((name) => !ours.includes(name));
+    if (foreign === undefined) return false;
+    throw new StoreError(
+      "unknown-format",
+      `${this.path} holds ${quote(foreign)} and is not a Proviso store: choose a new or empty folder`,
+    );
+  }
+
+  private beginCreation(): void {
+    for (const name of [DATA_FILE, READERS_FILE]) rmSync(this.file(name), { force: true });
+    writeFileSync(this.file(DRAFT_FILE), `${FORMAT}\n`, { flush: true });
+    // Proves that LMDB's first two pages fit, since the binding does not survive every failure to open.
+    writeFileSync(this.file(DATA_FILE), new Uint8Array(2 * PAGE_BYTES + READERS_BYTES));
+    rmSync(this.file(DATA_FILE));
+  }
+
+  private checkData(): void {
+    const file = this.file(DATA_FILE);
+    const found = existsSync(file) ? firstBytes(file, MAGIC_OFFSET + 4, "r+") : undefined;
+    if (found && found.size >= 2 * PAGE_BYTES && found.bytes.readUInt32LE(MAGIC_OFFSET) === MAGIC) return;
+    throw new StoreError(
+      "damaged",
+      `${file} is ${found ? "not a database" : "missing"}: restore a backup, or replay the chain into a new folder`,
+    );
+  }
+
+  private allocateReaders(): void {
+    try {
+      writeFileSync(this.file(READERS_FILE), new Uint8Array(READERS_BYTES));
+    } catch (error) {
+      rmSync(this.file(READERS_FILE), { force: true });
+      throw error;
+    }
+  }
+}
+
+function firstBytes(file: string, count: number, mode = "r"): { bytes: Buffer; size: number } {
+  const descriptor = openSync(file, mode);
+  try {
+    const bytes = Buffer.alloc(count);
+    return { bytes: bytes.subarray(0, readSync(descriptor, bytes)), size: fstatSync(descriptor).size };
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function flush(path: string, mode: string): void {
+  const descriptor = openSync(path, mode);
+  try {
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
