@@ -16,6 +16,7 @@ const commands: Promise<{ register(program: Command): void }>[] = [
   import("./commands/keygen.js"),
   import("./commands/sign.js"),
   import("./commands/convert.js"),
+  import("./commands/node.js"),
 ];
 
 const { version, description } = createRequire(import.meta.url)("proviso/package.json");

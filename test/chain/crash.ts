@@ -1,0 +1,111 @@
+/*
+ * `npm run test:crash`: kills `proviso node` 50 times while it takes blocks. After each kill the folder must hold exactly the
+ * accounts and the hash of a whole block, no older than the last that was acknowledged, and the node must go on from there.
+ */
+import assert from "node:assert/strict";
+import { cpSync, existsSync, writeFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Chain } from "proviso";
+import { LmdbStore } from "proviso/lmdb";
+import { formatState } from "../../dist/sdk/json/index.js";
+import { dial, finalize, initChain, startNode } from "./client.js";
+import { at, chainId, fingerprint, hex, mixedBlock, openGenesis, scratch, seeded } from "./workload.js";
+
+const KILLS = 50;
+const random = seeded(50);
+const folders = scratch();
+const [data, genesis] = [folders.path("data"), folders.path("genesis.json")];
+writeFileSync(genesis, formatState({ state: openGenesis(), chainId }));
+
+// Large states, so that a commit is many writes long.
+const blockAt = (height: number) => mixedBlock(height, 60, 40_000);
+const memory = openGenesis();
+const reference = new Chain(memory, { chainId, workers: 0 });
+const expected = [{ hash: hex(reference.hash), accounts: fingerprint(memory) }];
+
+async function expectedAt(height: number) {
+  while (reference.height < height) {
+    const { hash } = await reference.apply(blockAt(reference.height + 1), at(reference.height + 1));
+    expected.push({ hash: hex(hash), accounts: fingerprint(memory) });
+  }
+  return expected[height];
+}
+
+/** Looks at a copy, so that the node itself meets the folder as the kill left it. */
+async function storedHeight() {
+  if (!existsSync(data)) return 0;
+  const copies = scratch();
+  cpSync(data, copies.path("copy"), { recursive: true });
+  const store = new LmdbStore(copies.path("copy"));
+  try {
+    const { height, hash } = new Chain(store, { chainId, genesis: openGenesis() });
+    assert.deepEqual({ hash: hex(hash), accounts: fingerprint(store) }, await expectedAt(height));
+    return height;
+  } finally {
+    await store.close();
+    copies.remove();
+  }
+}
+
+/** How long each step took when it last ran, so that a kill can be aimed anywhere in it. */
+const durations = { start: 300, genesis: 5, finalize: 50, commit: 10 };
+const interrupted = { start: 0, genesis: 0, finalize: 0, commit: 0 };
+
+/** Runs the node from a height until it dies, and gives the last height that it acknowledged. */
+async function live(from: number, fatal: string, blocksFirst: number) {
+  const node = startNode(["--data", data, "--genesis", genesis, "--workers", "1"]);
+  let height = from;
+  let last = "start";
+  async function step(name: string, work: () => Promise<unknown>) {
+    last = name;
+    const start = performance.now();
+    const result = work();
+    if (name === fatal && height - from === blocksFirst) {
+      sleep((durations[name] * random(1000)) / 1000).then(() => node.child.kill("SIGKILL"));
+    }
+    if (await result) durations[name] = performance.now() - start;
+    return result;
+  }
+  async function feed() {
+    const port = await step("start", () => node.port);
+    const client = port && (await dial(port).catch(() => undefined));
+    const info = client && (await client.ask({ info: {} }))?.info;
+    if (!info) return;
+    assert.equal(Number(info.lastBlockHeight), from);
+    if (from === 0 && !(await step("genesis", () => client.ask(initChain())))) return;
+    for (;;) {
+      const request = finalize(height + 1, blockAt(height + 1));
+      const response = await step("finalize", () => client.ask(request));
+      if (!response) return;
+      assert.equal(hex(response.finalizeBlock.appHash), (await expectedAt(height + 1)).hash);
+      if (!(await step("commit", () => client.ask({ commit: {} })))) return;
+      height++;
+    }
+  }
+  try {
+    await feed();
+  } catch (error) {
+    node.child.kill("SIGKILL");
+    throw error;
+  }
+  const { signal, errors } = await node.exit;
+  assert.equal(signal, "SIGKILL", `the node ended by itself: ${errors}${JSON.stringify(node.log.at(-1))}`);
+  interrupted[last]++;
+  return height;
+}
+
+try {
+  let height = 0;
+  for (let kill = 0; kill < KILLS; kill++) {
+    const fatal = ["start", "genesis"][kill] ?? ["start", "finalize", "finalize"][random(10)] ?? "commit";
+    const step = fatal === "genesis" && height > 0 ? "commit" : fatal;
+    const acknowledged = await live(height, step, step === "start" || step === "genesis" ? 0 : random(3));
+    height = await storedHeight();
+    assert.ok(height === acknowledged || height === acknowledged + 1, `at ${height} after committing ${acknowledged}`);
+  }
+  assert.ok(height >= KILLS / 2 && interrupted.commit > 0, "too few kills met a block to prove anything");
+  const places = Object.entries(interrupted).map(([name, count]) => `${count} in ${name}`);
+  console.log(`${KILLS} kills (${places.join(", ")}): each left a whole block, up to height ${height}`);
+} finally {
+  folders.remove();
+}

@@ -1,0 +1,97 @@
+import { writeFileSync } from "node:fs";
+import { Chain } from "proviso";
+import { afterAll, expect, test } from "vitest";
+import { formatState } from "../../dist/sdk/json/index.js";
+import { dial, initChain, startNode } from "./client.js";
+import { at, chainId, hex, mixedBlock, openGenesis, scratch } from "./workload.js";
+
+const folders = scratch();
+const nodes = [];
+afterAll(async () => {
+  for (const { child } of nodes) child.kill("SIGKILL");
+  await Promise.all(nodes.map(({ exit }) => exit));
+  folders.remove();
+});
+
+const genesisText = formatState({ state: openGenesis(), chainId });
+const genesisFile = folders.path("genesis.json");
+writeFileSync(genesisFile, genesisText);
+
+function run(data, args = ["--genesis", genesisFile], launcher = undefined) {
+  nodes.push(startNode(["--data", data, "--workers", "0", ...args], launcher));
+  return nodes.at(-1);
+}
+
+async function refusal(node) {
+  const { code, errors } = await node.exit;
+  expect(code).toBe(2);
+  return errors;
+}
+
+test("starts from app_state, logs each block, stops on a signal and resumes", async () => {
+  const data = folders.path();
+  const first = run(data, ["--chain-id", chainId]);
+  const port = await first.port;
+  for (const [appState, message] of [
+    ["", "there is none"],
+    ['{"acounts": {}}', "app_state:1:2"],
+    ['{"accounts": {"/": {"state": {"$module": "a.wasm"}, "predicates": {"all": []}}}}', "app_state:1:"],
+  ]) {
+    const { exception } = await (await dial(port)).ask(initChain({ appStateBytes: Buffer.from(appState) }));
+    expect(exception.error).toContain(message);
+  }
+  const { ask, block } = await dial(port);
+  await ask(initChain({ appStateBytes: Buffer.from(genesisText) }));
+  const hash = hex((await block(1, mixedBlock(1, 10))).appHash).toUpperCase();
+
+  expect(await refusal(run(data))).toContain(`${data} is in use`);
+  const taken = run(folders.path(), ["--chain-id", chainId, "--listen", `tcp://127.0.0.1:${port}`]);
+  expect(await refusal(taken)).toContain(`cannot listen on 127.0.0.1:${port}: address already in use`);
+
+  first.child.kill("SIGTERM");
+  expect(await first.exit).toEqual({ code: 0, signal: null, errors: "" });
+  expect(first.log.slice(-3)).toMatchObject([
+    { event: "genesis", chainId },
+    { event: "block", height: 1, hash, transactions: 10 },
+    { event: "stopped", height: 1, hash },
+  ]);
+
+  expect(await refusal(run(data, ["--chain-id", "other"]))).toContain('holds the chain "test", not "other"');
+  const second = run(data);
+  await second.port;
+  expect(second.log).toMatchObject([{ event: "listening", host: "127.0.0.1", height: 1, hash }]);
+  second.child.kill("SIGINT");
+  expect((await second.exit).code).toBe(0);
+});
+
+test("a full disk stops the node, which continues once there is room", async () => {
+  const data = folders.path();
+  // The limit on a file's size makes the system refuse writes as a full disk does, and needs no privilege.
+  const cramped = run(data, undefined, ["bash", "-c", 'ulimit -f 600 && exec "$@"', "bash", process.execPath]);
+  const first = await dial(await cramped.port);
+  await first.ask(initChain());
+  const blockAt = (height) => mixedBlock(height, 20, 20_000);
+  const chain = new Chain(openGenesis(), { chainId, workers: 0 });
+  while (await first.block(chain.height + 1, blockAt(chain.height + 1))) {
+    await chain.apply(blockAt(chain.height + 1), at(chain.height + 1));
+  }
+  expect(chain.height).toBeGreaterThan(0);
+  expect((await cramped.exit).code).toBe(3);
+  expect(cramped.log.at(-1)).toMatchObject({ event: "fault", reason: expect.stringContaining("the disk is full") });
+
+  const second = await dial(await run(data).port);
+  const { info } = await second.ask({ info: {} });
+  expect([Number(info.lastBlockHeight), hex(info.lastBlockAppHash)]).toEqual([chain.height, hex(chain.hash)]);
+  const height = chain.height + 1;
+  const expected = await chain.apply(blockAt(height), at(height));
+  expect(hex((await second.block(height, blockAt(height))).appHash)).toBe(hex(expected.hash));
+});
+
+test.each([
+  [[], "the node needs a chain id"],
+  [["--chain-id", "x".repeat(65)], "at most 64 bytes"],
+  [["--genesis", genesisFile, "--chain-id", "other"], 'this state is for the chain "test", not "other"'],
+  [["--chain-id", chainId, "--listen", "127.0.0.1:70000"], "Give a TCP address"],
+])("refuses bad options: %#", async (args, message) => {
+  expect(await refusal(run(folders.path(), args))).toContain(message);
+});
