@@ -13,9 +13,10 @@ export function multisig(threshold: u32, keys: Value, trigger: Trigger): bool {
   if (threshold == 0) fail("parameter threshold: it is 0, which anyone would meet");
   const listed = sorted(expectCollection("keys", keys));
   let signed: u32 = 0;
-  for (let i = 0; i < listed.length; i++) {
-    const key = expectKind("keys", listed[i], ValueKind.Bytes, "bytes for each key").as<Uint8Array>();
-    if (trigger.signedBy(expectSize("keys", key, 32)) && (i == 0 || !listed[i].equals(listed[i - 1]))) signed++;
+  for (let i = 0, count = listed.length; i < count; i++) {
+    const entry = listed.at(i);
+    const key = expectKind("keys", entry, ValueKind.Bytes, "bytes for each key").as<Uint8Array>();
+    if (trigger.signedBy(expectSize("keys", key, 32)) && (i == 0 || !entry.equals(listed.at(i - 1)))) signed++;
   }
   return signed >= threshold || reason("too few of the keys signed");
 }

@@ -126,16 +126,13 @@ export function set_delete(updated: Value, old: Value, element: Value): bool {
  * maps: every entry of `part` is in `whole`.
  */
 export function subset(part: Value, whole: Value): bool {
-  if (part.kind == ValueKind.Map) {
-    expectMap("whole", whole);
-    for (let i = 0, count = part.length; i < count; i++) if (!hasEntry(whole, part.keyAt(i), part.at(i))) return false;
-    return true;
-  }
+  const isMap = part.kind == ValueKind.Map;
   const sought = sorted(expectContainer("part", part));
-  const offered = sorted(expectCollection("whole", whole));
-  for (let i = 0, j = 0; i < sought.length; ) {
-    const order = j < offered.length ? Value.order(sought[i], offered[j]) : -1;
-    if (order < 0) return false;
+  const offered = sorted(isMap ? expectMap("whole", whole) : expectCollection("whole", whole));
+  for (let i = 0, j = 0, wanted = part.length, available = whole.length; i < wanted; ) {
+    if (j == available) return false;
+    const order = isMap ? Value.order(sought.keyAt(i), offered.keyAt(j)) : Value.order(sought.at(i), offered.at(j));
+    if (order < 0 || (order == 0 && isMap && !sought.at(i).equals(offered.at(j)))) return false;
     if (order == 0) i++;
     else j++;
   }

@@ -1,6 +1,5 @@
 import { Value } from "proviso/sdk";
 import { expectArray, expectContainer } from "./parts/kinds";
-import { sorted } from "./parts/sorted";
 
 /** Whether `whole` holds the elements of `part` from `start` on, taking steps of `step`. */
 function holdsRun(whole: Value, part: Value, start: i32, step: i32): bool {
@@ -32,16 +31,12 @@ export function reverse(a: Value, b: Value): bool {
 
 /** The arrays have the same elements, each as many times, in any order. */
 export function permutation(a: Value, b: Value): bool {
-  if (expectArray("a", a).length != expectArray("b", b).length) return false;
-  const left = sorted(a);
-  const right = sorted(b);
-  for (let i = 0; i < left.length; i++) if (!left[i].equals(right[i])) return false;
-  return true;
+  return expectArray("a", a).length == expectArray("b", b).length && a.sorted().equals(b.sorted());
 }
 
 /** No two elements of the array are equal. */
 export function all_different(list: Value): bool {
-  const elements = sorted(expectArray("list", list));
-  for (let i = 1; i < elements.length; i++) if (elements[i - 1].equals(elements[i])) return false;
+  const elements = expectArray("list", list).sorted();
+  for (let i = 1, count = list.length; i < count; i++) if (elements.at(i - 1).equals(elements.at(i))) return false;
   return true;
 }

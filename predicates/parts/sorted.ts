@@ -1,7 +1,6 @@
 import { Value, ValueKind } from "proviso/sdk";
 
-/** The elements of an array or a set, in `Value.order`. */
-export function sorted(collection: Value): Value[] {
-  const elements = collection.elements;
-  return collection.kind == ValueKind.Set ? elements : elements.sort(Value.order);
+/** A container with its elements or keys in `Value.order`. */
+export function sorted(container: Value): Value {
+  return container.kind == ValueKind.Array ? container.sorted() : container;
 }

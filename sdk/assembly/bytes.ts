@@ -2,13 +2,21 @@ import { fail } from "./report";
 
 /** Byte order; a prefix comes first. */
 export function compareRanges(a: usize, aEnd: usize, b: usize, bEnd: usize): i32 {
-  const stop = a + min(aEnd - a, bEnd - b);
-  for (; stop - a >= 8 && load<u64>(a) == load<u64>(b); b += 8) a += 8;
-  for (; a < stop; a++, b++) {
-    const difference = <i32>load<u8>(a) - <i32>load<u8>(b);
-    if (difference) return difference < 0 ? -1 : 1;
+  const order = i32(aEnd - a > bEnd - b) - i32(aEnd - a < bEnd - b);
+  for (let left = min(aEnd - a, bEnd - b); left; ) {
+    const step = min<usize>(left, 8);
+    a += step;
+    b += step;
+    left -= step;
+    // A short step reads the word that ends with it, since memory may end there too, and drops the bytes before.
+    const surplus = (<u64>(8 - step)) << 3;
+    const x = load<u64>(a - 8) >> surplus;
+    const y = load<u64>(b - 8) >> surplus;
+    if (x == y) continue;
+    const firstDifference: u64 = 0xff << (ctz(x ^ y) & 56);
+    return (x & firstDifference) < (y & firstDifference) ? -1 : 1;
   }
-  return i32(a < aEnd) - i32(b < bEnd);
+  return order;
 }
 
 /** A copy, so that nothing the author does to it changes what is read later. */

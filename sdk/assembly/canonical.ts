@@ -3,6 +3,7 @@
 import { rewind } from "./allocator";
 import { compareRanges } from "./bytes";
 import { fail } from "./report";
+import { sortEntries } from "./sort";
 import {
   bodyAt,
   floatAt,
@@ -13,7 +14,6 @@ import {
   lengthAt,
   nanosecondsAt,
   secondsAt,
-  skip,
   tagAt,
   ValueKind,
 } from "./wire";
@@ -73,6 +73,21 @@ export function checkUtf8(at: usize, end: usize): void {
   }
 }
 
+/** The size of a short string or an unsigned integer that is whole and canonical, as most items are. Otherwise 0. */
+function canonicalSize(at: usize, end: usize, tag: u32): usize {
+  const isString = tag - 0xa0 < 0x20;
+  const size = <usize>(isString ? tag - 0x9f : 1 + (1 << (tag & 3)));
+  if (size > end - at || (!isString && tag - 0xcc >= 4)) return 0;
+  if (isString) {
+    checkUtf8(at + 1, at + size);
+    return size;
+  }
+  // An integer needs its width when the upper half of it is in use.
+  if (tag == 0xcc) return load<u8>(at, 1) >= 0x80 ? size : 0;
+  const upper = tag == 0xcd ? <u32>load<u8>(at, 1) : tag == 0xce ? <u32>load<u16>(at, 1) : load<u32>(at, 1);
+  return upper ? size : 0;
+}
+
 function rewrite(out: usize, end: usize, depth: u32): usize {
   const at = input;
   if (at >= end) failTruncated();
@@ -81,6 +96,12 @@ function rewrite(out: usize, end: usize, depth: u32): usize {
     store<u8>(out, tag);
     input = at + 1;
     return out + 1;
+  }
+  const size = canonicalSize(at, end, tag);
+  if (size) {
+    memory.copy(out, at, size);
+    input = at + size;
+    return out + size;
   }
   const body = bodyAt(at);
   const length = lengthAt(at);
@@ -132,53 +153,6 @@ function rewriteContainer(out: usize, at: usize, end: usize, kind: i32, depth: u
     previousEnd = out;
     if (kind == ValueKind.Map) out = rewrite(out, end, depth);
   }
-  if (!sorted) sortEntries(first, out, count, kind == ValueKind.Map);
+  if (!sorted && !sortEntries(first, out, count, kind == ValueKind.Map)) fail("a map or a set repeats a key");
   return out;
-}
-
-function sortEntries(first: usize, end: usize, count: u32, hasValues: bool): void {
-  const tableSize = (<usize>count) << 3;
-  const scratch = heap.alloc(2 * tableSize + end - first);
-  const entries = scratch + 2 * tableSize;
-  memory.copy(entries, first, end - first);
-  for (let row = scratch, at = entries; row < scratch + tableSize; row += 8) {
-    store<usize>(row, at);
-    at = skip(at);
-    store<usize>(row, at, 4);
-    if (hasValues) at = skip(at);
-  }
-  const table = mergeSort(scratch, scratch + tableSize, tableSize);
-  for (let row = table, out = first; row < table + tableSize; row += 8) {
-    const keyEnd = load<usize>(row, 4);
-    const size = (hasValues ? skip(keyEnd) : keyEnd) - load<usize>(row);
-    memory.copy(out, load<usize>(row), size);
-    out += size;
-  }
-  heap.free(scratch);
-}
-
-/** Sorts rows of a key's start and end, and returns the table that holds the result. Equal keys always meet. */
-function mergeSort(source: usize, target: usize, size: usize): usize {
-  for (let run: usize = 8; run < size; run <<= 1) {
-    for (let low: usize = 0; low < size; low += 2 * run) {
-      const middle = source + min(low + run, size);
-      const high = source + min(low + 2 * run, size);
-      for (let left = source + low, right = middle, out = target + low; left < middle || right < high; out += 8) {
-        const takeLeft = right == high || (left < middle && comesFirst(left, right));
-        store<u64>(out, load<u64>(takeLeft ? left : right));
-        if (takeLeft) left += 8;
-        else right += 8;
-      }
-    }
-    const merged = target;
-    target = source;
-    source = merged;
-  }
-  return source;
-}
-
-function comesFirst(left: usize, right: usize): bool {
-  const order = compareRanges(load<usize>(left), load<usize>(left, 4), load<usize>(right), load<usize>(right, 4));
-  if (order == 0) fail("a map or a set repeats a key");
-  return order < 0;
 }

@@ -5,11 +5,14 @@ import { convert, decode } from "./decode";
 import { encode, encodeContainer } from "./encode";
 import { fail } from "./report";
 import { failExpected, kindName } from "./scalar";
+import { sortEntries } from "./sort";
 import { Timestamp } from "./timestamp";
 import { bodyAt, floatAt, integerAt, isNegativeAt, kindAt, lengthAt, skip, ValueKind } from "./wire";
 
 export const UNCHECKED: usize = 0;
 export const CANONICAL: usize = 1;
+/** The size of the word that starts a table of parts. */
+const SHAPE: usize = 4;
 
 /**
  * Any value. It is checked when it is first looked at, and its parts are found when one is first asked for.
@@ -18,7 +21,7 @@ export const CANONICAL: usize = 1;
 @final
 @unmanaged
 export class Value {
-  /** @internal `parts` is `UNCHECKED`, `CANONICAL`, or the address of the values inside this one, side by side. */
+  /** @internal `parts` is `UNCHECKED`, `CANONICAL`, or the address of its `table`. */
   constructor(
     private first: usize,
     private last: usize,
@@ -57,7 +60,7 @@ export class Value {
 
   /** A total order on all values: that of their canonical bytes, by which maps and sets are sorted. −1, 0 or 1. */
   static order(a: Value, b: Value): i32 {
-    return compareRanges(a.start, a.end, b.start, b.end);
+    return compareRanges(a.start, a.last, b.start, b.last);
   }
 
   /** @internal */
@@ -123,29 +126,31 @@ export class Value {
 
   /** An element of an array or a set, or the value of a map's entry. Sets and maps are in `Value.order`. */
   at(index: i32): Value {
-    const kind = this.kind;
-    if (kind < ValueKind.Array || kind > ValueKind.Set) failExpected("an array, a set or a map", kindName(kind));
-    this.checkIndex(index);
-    return this.part(kind == ValueKind.Map ? 2 * index + 1 : index);
+    const table = this.table;
+    const shape = load<u32>(table);
+    if (<u32>index >= shape >> 1) fail("Index out of range");
+    return partOf(table, shape & 1 ? 2 * index + 1 : index);
   }
 
-  /** What `at` gives for each index, in a new array. */
-  get elements(): Value[] {
-    const elements = new Array<Value>(this.length);
-    for (let i = 0, count = elements.length; i < count; i++) unchecked((elements[i] = this.at(i)));
-    return elements;
+  /** A new array of this array's elements, in `Value.order`. Equal ones end up side by side. */
+  sorted(): Value {
+    const size = this.expect(ValueKind.Array).last - this.first;
+    const copy = heap.alloc(size);
+    memory.copy(copy, this.first, size);
+    sortEntries(bodyAt(copy), copy + size, lengthAt(copy), false);
+    return new Value(copy, copy + size, CANONICAL);
   }
 
   /** The key of a map's entry. */
   keyAt(index: i32): Value {
-    this.expect(ValueKind.Map).checkIndex(index);
-    return this.part(2 * index);
+    if (!(load<u32>(this.table) & 1)) this.expect(ValueKind.Map);
+    return changetype<Value>(changetype<usize>(this.at(index)) - offsetof<Value>());
   }
 
   /** A map's value for a key, or null. The key is a `Value`, or anything that `Value.from` takes. */
   find<K>(key: K): Value | null {
     const index = this.expect(ValueKind.Map).bisect(encode<K>(key), 2);
-    return index < 0 ? null : this.part(index + 1);
+    return index < 0 ? null : partOf(this.table, index + 1);
   }
 
   /** A map's value for a key. Fails if it has none. */
@@ -170,7 +175,7 @@ export class Value {
     if (kind == ValueKind.Map) return this.bisect(sought, 2) >> 1;
     if (kind == ValueKind.Set) return this.bisect(sought, 1);
     if (kind != ValueKind.Array) failExpected("an array, a set or a map", kindName(kind));
-    for (let i = 0, count = this.length; i < count; i++) if (this.part(i).equals(sought)) return i;
+    for (let i = 0, count = this.length; i < count; i++) if (this.at(i).equals(sought)) return i;
     return -1;
   }
 
@@ -240,34 +245,46 @@ export class Value {
     return kindAt(this.first) == ValueKind.Set ? bodyAt(this.first) : this.first;
   }
 
-  private checkIndex(index: i32): void {
-    if (<u32>index >= lengthAt(this.head)) fail("Index out of range");
-  }
-
-  /** Parts are kept, so that `rows.at(i).at(j)` in a loop scans each row once. */
-  private part(index: i32): Value {
-    if (this.parts == CANONICAL) {
-      const count = lengthAt(this.head) << u32(kindAt(this.first) == ValueKind.Map);
-      this.parts = heap.alloc(<usize>count * offsetof<Value>());
-      for (let at = bodyAt(this.head), row = this.parts; at < this.last; row += offsetof<Value>()) {
-        const part = changetype<Value>(row);
-        part.first = at;
-        part.last = at = skip(at);
-        part.parts = CANONICAL;
-      }
+  /**
+   * Twice the length, plus 1 for a map, and then the values inside, side by side. It is kept, so that
+   * `rows.at(i).at(j)` in a loop scans each row once.
+   */
+  private get table(): usize {
+    const known = this.parts;
+    if (known > CANONICAL) return known;
+    const kind = this.kind;
+    if (kind < ValueKind.Array || kind > ValueKind.Set) failExpected("an array, a set or a map", kindName(kind));
+    const head = this.head;
+    const length = lengthAt(head);
+    const isMap = u32(kind == ValueKind.Map);
+    const table = heap.alloc(SHAPE + <usize>(length << isMap) * offsetof<Value>());
+    store<u32>(table, 2 * length + isMap);
+    for (let at = bodyAt(head), end = this.last, row = table + SHAPE; at < end; row += offsetof<Value>()) {
+      const part = changetype<Value>(row);
+      part.first = at;
+      part.last = at = skip(at);
+      part.parts = CANONICAL;
     }
-    return changetype<Value>(this.parts + <usize>index * offsetof<Value>());
+    return (this.parts = table);
   }
 
   /** The index of the part that equals the key, among every `stride`th, or −1. */
   private bisect(key: Value, stride: i32): i32 {
-    for (let low = 0, high = <i32>lengthAt(this.head); low < high; ) {
+    const table = this.table;
+    const start = key.start;
+    const end = key.last;
+    for (let low = 0, high = load<i32>(table) >> 1; low < high; ) {
       const middle = (low + high) >> 1;
-      const order = Value.order(this.part(middle * stride), key);
+      const part = partOf(table, middle * stride);
+      const order = compareRanges(part.first, part.last, start, end);
       if (order == 0) return middle * stride;
       if (order < 0) low = middle + 1;
       else high = middle;
     }
     return -1;
   }
+}
+
+function partOf(table: usize, index: i32): Value {
+  return changetype<Value>(table + SHAPE + <usize>index * offsetof<Value>());
 }

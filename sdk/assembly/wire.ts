@@ -77,7 +77,10 @@ export function flatEnd(at: usize): usize {
 export function skip(at: usize): usize {
   for (let pending: u32 = 1; pending; pending--) {
     const tag = tagAt(at);
-    if (tag - 0x80 < 0x20 || tag - 0xdc < 4) {
+    if (tag < 0x80) at++;
+    else if (tag - 0xa0 < 0x20) at += tag - 0x9f;
+    else if (tag - 0xcb < 9) at += tag == 0xcb ? 9 : 1 + (1 << (tag & 3));
+    else if (tag < 0xa0 || tag - 0xdc < 4) {
       pending += lengthAt(at) << u32(tag < 0x90 || tag >= 0xde);
       at = bodyAt(at);
     } else {
