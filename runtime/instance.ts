@@ -142,13 +142,12 @@ export class Instance implements Guest {
 
   /** The verdict for what the guest threw. Anything but a trap is a fault of this machine, and is thrown on. */
   private stopped(error: unknown): Verdict {
-    if (error !== HALT) {
-      if (!(error instanceof WebAssembly.RuntimeError)) throw error;
-      const signal = this.exports["proviso.stack"].value;
-      if (signal === ALLOCATION_FAILED) throw new RangeError("this machine could not grow a predicate's memory");
-      this.reason = signal === STACK_EXHAUSTED ? "the stack limit was reached" : `trap: ${error.message}`;
-    }
-    this.subtract(PRICES.trap);
+    const trapped = error instanceof WebAssembly.RuntimeError;
+    if (!trapped && error !== HALT) throw error;
+    const stack: number = this.exports["proviso.stack"].value;
+    if (stack === ALLOCATION_FAILED) throw new RangeError("this machine could not grow a predicate's memory");
+    if (trapped) this.reason = stack === STACK_EXHAUSTED ? "the stack limit was reached" : `trap: ${error.message}`;
+    this.subtract(PRICES.trap + (PROFILE.callLimits.stack - stack) * PRICES.trapSlot);
     return "failed";
   }
 

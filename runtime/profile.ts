@@ -16,7 +16,7 @@ export const PROFILE = {
 
   moduleLimits: {
     moduleBytes: 1 << 20,
-    types: 4096,
+    types: 1024,
     parameters: 128,
     results: 128,
     imports: 256,
@@ -31,6 +31,9 @@ export const PROFILE = {
     functionBytes: 128 << 10,
     locals: 2048,
     blockDepth: 4096,
+    loops: 1024,
+    loopDepth: 32,
+    growths: 1024,
     operands: 1024,
     branchTargets: 20_000,
     functionComplexity: 4_000_000,
@@ -44,7 +47,7 @@ export const PROFILE = {
     frameSlots: 16,
     instructionsPerSlot: 4,
     startGas: 1_000_000,
-    defaultGas: 200_000_000,
+    defaultGas: 100_000_000,
   },
 
   transactionLimits: {
@@ -95,12 +98,14 @@ export const PROFILE = {
 
   callPrices: {
     call: 200,
-    resetPage: 1500,
+    resetPage: 2000,
     resetGlobal: 1,
     /** For each byte that goes into or out of a guest. */
     byte: 1,
     trap: 8000,
-    hostCall: 150,
+    /** For each slot of the stack that a failed call unwinds. */
+    trapSlot: 3,
+    hostCall: 250,
     viewByte: 8,
     sha256: 1200,
     sha256Byte: 1,
@@ -109,13 +114,15 @@ export const PROFILE = {
   },
 
   loadPrices: {
-    module: 50_000,
-    byte: 50,
-    function: 2000,
-    complexity: 1,
+    module: 200_000,
+    byte: 60,
+    /** V8 keeps every signature until the process ends, so one is priced like stored bytes. */
+    type: 10_000,
+    function: 5000,
+    complexity: 5,
     /** A new instance: at load, and again after a call that grew memory. */
     instance: 60_000,
-    instancePage: 20_000,
+    instancePage: 25_000,
     instanceElement: 40,
   },
 
@@ -130,7 +137,7 @@ export const PROFILE = {
     readByte: 1,
     guardByte: 20,
     node: 50,
-    param: 50,
+    param: 80,
     field: 400,
     fieldByte: 30,
     write: 4000,

@@ -52,7 +52,10 @@ export class Sandbox {
     const parts = (table?.min ?? 0) + elements + dataSegments + functions.length + globals.length;
     this.instanceGas = loadPrices.instance + this.pages * loadPrices.instancePage + parts * loadPrices.instanceElement;
     this.structureGas =
-      this.instanceGas + module.bodies.length * loadPrices.function + module.complexity * loadPrices.complexity;
+      this.instanceGas +
+      module.types.length * loadPrices.type +
+      module.bodies.length * loadPrices.function +
+      module.complexity * loadPrices.complexity;
     this.globalsGas = module.globals.length * callPrices.resetGlobal;
     lastParsed = module;
   }

@@ -35,3 +35,23 @@ export function predicateModule(body: string, { fields = "", names = ["p"], memo
   const manifest = ["proviso:predicate@1.0.0", ...names.map((name) => `predicate ${name}(...params: param)`)];
   return withSection(wasm, "proviso.manifest", `${manifest.join("\n")}\n`);
 }
+
+/** Text repeated, with each repetition's index at hand. */
+export function times(count: number, text: string | ((index: number) => string)): string {
+  return Array.from({ length: count }, (_, i) => (typeof text === "string" ? text : text(i))).join(" ");
+}
+
+/** Imports every host function, under its own name. */
+export const HOST_IMPORTS = `
+  (import ${HOST} "transaction" (func $transaction (param i32)))
+  (import ${HOST} "proposals" (func $proposals (param i32 i32 i32)))
+  (import ${HOST} "verify-ed25519" (func $verify (param i32 i32 i32 i32 i32 i32) (result i32)))
+  (import ${HOST} "sha256" (func $sha256 (param i32 i32 i32)))
+  (import ${HOST} "log" (func $log (param i32 i32)))
+  (import ${HOST} "reason" (func $reason (param i32 i32)))
+  (import ${HOST} "fail" (func $fail (param i32 i32)))`;
+
+/** A data segment. */
+export function data(offset: number, bytes: Uint8Array): string {
+  return `(data (i32.const ${offset}) "${Buffer.from(bytes).toString("hex").replace(/../g, "\\$&")}")`;
+}

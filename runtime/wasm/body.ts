@@ -14,8 +14,9 @@
  *     end              12     the function's charge
  */
 import { PROFILE } from "../profile.js";
+import { type Block, carried, type OpenRegion } from "./block.js";
 import { type Cursor, F32, F64, I32, I64 } from "./cursor.js";
-import type { Body, FunctionType, Module, Region, Site } from "./module.js";
+import type { Body, FunctionType, Module, Site } from "./module.js";
 import {
   ACCESS_TYPES,
   ACCESS_WIDTHS,
@@ -32,26 +33,11 @@ import { ANY, Operands } from "./operands.js";
 
 const PRICES = PROFILE.instructionPrices;
 const NO_VALUES: FunctionType = { params: [], results: [] };
+/** An edge takes some compiling whatever crosses it. */
+const EDGE_SLOTS = 16;
+/** For a loop, where an optimiser joins every variable, and for `memory.grow`, which metering turns into branches. */
+const EXTRA_EDGES = 8;
 const BULK_OPERANDS = [I32, I32, I32];
-
-interface OpenRegion extends Region {
-  /** The price of the dearest path from the head to here. It stands still inside a nested loop. */
-  running: number;
-}
-
-interface Block {
-  kind: "block" | "loop" | "if" | "else";
-  readonly type: FunctionType;
-  /** The region, and the operand stack's floor and reachability, around the block. */
-  readonly outer: OpenRegion;
-  readonly floor: number;
-  readonly reachable: boolean;
-  /** The running price at the block's start, and the dearest on any branch to its end. */
-  readonly fork: number;
-  join: number;
-  /** The offset of the last `br_table` that checked this block as a target. */
-  checkedAt: number;
-}
 
 /** The types of the current function's parameters and locals. Five bytes can declare thousands, so it is not rebuilt. */
 const variableTypes = new Uint8Array(PROFILE.moduleLimits.parameters + PROFILE.moduleLimits.locals);
@@ -85,20 +71,22 @@ export function readBody(cursor: Cursor, module: Module, type: FunctionType): Bo
     // An optimiser keeps values that no local names: results that it will reuse, and inputs of work that it puts off.
     frameSlots: frameSlots + slots + Math.max(Math.floor(pass.instructions / instructionsPerSlot), pass.fetched),
     // Compilers track every slot across every edge of the control flow.
-    complexity: cursor.limit("functionComplexity", slots * pass.edges),
+    complexity: cursor.limit("functionComplexity", (slots + EDGE_SLOTS) * pass.edges),
   };
 }
 
 class Pass {
   readonly operands: Operands;
   readonly sites: Site[] = [];
-  region: OpenRegion = { cost: 0, running: 0, calls: false, parent: undefined };
+  region: OpenRegion = { cost: 0, running: 0, depth: 0, calls: false, parent: undefined };
   instructions = 0;
   edges = 0;
   /** Values that come from memory, globals and calls. */
   fetched = 0;
   private readonly blocks: Block[] = [];
   private start = 0;
+  private growths = 0;
+  private loops = 0;
 
   constructor(
     private readonly cursor: Cursor,
@@ -182,7 +170,8 @@ class Pass {
       if (opcode === 0x40) {
         operands.pop(I32);
         this.mark("grow");
-        this.edges++;
+        cursor.limit("growths", ++this.growths);
+        this.edges += EXTRA_EDGES;
       }
       this.fetch(I32);
     } else this.unknown(opcode);
@@ -278,7 +267,10 @@ class Pass {
     this.cursor.limit("blockDepth", this.blocks.length);
     this.open(kind, type);
     if (kind === "loop") {
-      this.region = { cost: 0, running: 0, calls: false, parent: this.region };
+      this.cursor.limit("loops", ++this.loops);
+      this.edges += EXTRA_EDGES;
+      const depth = this.cursor.limit("loopDepth", this.region.depth + 1);
+      this.region = { cost: 0, running: 0, depth, calls: false, parent: this.region };
       this.mark("loop");
     }
   }
@@ -377,8 +369,4 @@ class Pass {
     this.edges += count;
     this.abandon();
   }
-}
-
-function carried(block: Block): readonly number[] {
-  return block.kind === "loop" ? block.type.params : block.type.results;
 }

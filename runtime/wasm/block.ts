@@ -1,0 +1,27 @@
+import type { FunctionType, Region } from "./module.js";
+
+export interface OpenRegion extends Region {
+  /** The price of the dearest path from the head to here. It stands still inside a nested loop. */
+  running: number;
+  /** How many loops it lies in, itself included. */
+  readonly depth: number;
+}
+
+export interface Block {
+  kind: "block" | "loop" | "if" | "else";
+  readonly type: FunctionType;
+  /** The region, and the operand stack's floor and reachability, around the block. */
+  readonly outer: OpenRegion;
+  readonly floor: number;
+  readonly reachable: boolean;
+  /** The running price at the block's start, and the dearest on any branch to its end. */
+  readonly fork: number;
+  join: number;
+  /** The offset of the last `br_table` that checked this block as a target. */
+  checkedAt: number;
+}
+
+/** The types that a branch to the block takes along. */
+export function carried(block: Block): readonly number[] {
+  return block.kind === "loop" ? block.type.params : block.type.results;
+}
