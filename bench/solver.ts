@@ -51,7 +51,7 @@ export async function solver(): Promise<Section> {
     indexed: repeated(100, () => large.find("email")),
   });
   // Ten small joins make as much garbage as one large one, so both sides pay for its collection.
-  const join = await interleaved(5, { small: repeated(10, small.join), large: large.join });
+  const join = await interleaved(3, { small: repeated(10, small.join), large: large.join });
   const indexSpeedup = equality.scan / (equality.indexed / 100);
   const joinGrowth = join.large / (join.small / 10);
   return {

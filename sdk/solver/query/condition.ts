@@ -58,6 +58,14 @@ export function not(condition: Condition | boolean): Condition {
   return new Condition(reads, (scope, negated) => compile(scope, !negated), roots);
 }
 
+/** The condition where the premise holds, and failed elsewhere. */
+export function provided(premise: Condition, condition: Condition): Condition {
+  const { reads, roots } = and(premise, condition);
+  const compile: Compile = (scope, negated) =>
+    engine.and([premise.compile(scope, false), condition.compile(scope, negated)]);
+  return new Condition(reads, compile, roots);
+}
+
 type Variables = Symbolic<unknown> | readonly Symbolic<unknown>[];
 
 /** Holds when some values of the variables, which are its own, meet all the conditions. */

@@ -125,8 +125,11 @@ export function isReady(term: unknown): boolean {
 /** A field as validators read it, or else a property of any other object. */
 export function propertyOf(base: unknown, key: unknown): unknown {
   if (base === null || base === undefined) return undefined;
-  if (base instanceof Map || isRecord(base)) return fieldOf(base, key);
-  return (base as Record<PropertyKey, unknown>)[key as PropertyKey];
+  if (base instanceof Map) return fieldOf(base, key);
+  const value = (base as Record<PropertyKey, unknown>)[key as PropertyKey];
+  // All that a record inherits is a function or, under `__proto__`, an object.
+  const mayBeInherited = typeof value === "function" || key === "__proto__";
+  return mayBeInherited && isRecord(base) ? fieldOf(base, key) : value;
 }
 
 /** The variable and the keys, if the expression does no more than read fields. */

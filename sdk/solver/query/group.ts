@@ -23,9 +23,9 @@ export function groupRows(rows: Iterable<Values>, keys: readonly Expression[], a
     else groups.set(key, [row]);
   }
   const folds = aggregates.map((root) => folder(root, roots));
-  return Array.from(groups.values(), (members) => [
+  return Array.from(groups.values(), (members, id) => [
     ...roots.map((_, place) => members[0]?.[place]),
-    ...folds.map((fold) => new Row(fold(members), 0)),
+    ...folds.map((fold) => new Row(fold(members), id)),
   ]);
 }
 
@@ -36,7 +36,7 @@ function folder(root: Root, roots: readonly Root[]): (members: Values[]) => unkn
   const read = readerOf(of, own);
   return (members) => {
     const projected = members.map((row) => places.map((place) => row[place]));
-    const distinct = new Map(projected.map((values) => [combinationOf(values, own), values]));
+    const distinct = new Map(projected.map((values) => [combinationOf(values), values]));
     return fold(Array.from(distinct.values(), read).filter((value) => value !== undefined && value !== null));
   };
 }

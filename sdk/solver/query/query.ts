@@ -133,5 +133,5 @@ function sorted(rows: Iterable<Values>, roots: readonly Root[], orderBy: Clauses
 
 /** Sorting by a variable that is not selected must not repeat answers. The selected roots come first in a row. */
 function firstOfEach(rows: Iterable<Values>, roots: readonly Root[], selected: readonly Root[]): Iterable<Values> {
-  return roots.length === selected.length ? rows : unique([rows], (row) => combinationOf(row, selected));
+  return roots.length === selected.length ? rows : unique([rows], (row) => combinationOf(row, selected.length));
 }

@@ -2,7 +2,7 @@ import { indexBy } from "../engine/facts.js";
 import { Cost, type Definition, type Goal, holds, type Plan, type Relation, SolverError } from "../engine/goal.js";
 import { fingerprint, keyOf, same } from "../engine/identity.js";
 import { Variable } from "../engine/term.js";
-import { type Domain, isIterable, type Row, type Source, sourceOf } from "./domain.js";
+import { type Domain, isIterable, Row, type Source, sourceOf } from "./domain.js";
 import { describe, isReady, propertyOf, type Root, readerOf, rootsOf } from "./expression.js";
 
 /** What one evaluation of a query holds: its open domains, the indexes that it builds, and its rules. */
@@ -114,10 +114,10 @@ export class Scope {
   }
 }
 
-/** Equal for two lists of roots' values exactly when they hold the same rows and the same values. */
-export function combinationOf(values: readonly unknown[], roots: readonly Root[]): string | number {
-  if (roots.length === 1) return roots[0].domain ? (values[0] as Row).id : keyOf(values[0]);
+/** Equal for two lists of roots' values exactly when their first `count` are the same rows and values. */
+export function combinationOf(values: readonly unknown[], count: number = values.length): string | number {
+  if (count === 1) return values[0] instanceof Row ? values[0].id : keyOf(values[0]);
   let key = "";
-  for (let i = 0; i < roots.length; i++) key += roots[i].domain ? `${(values[i] as Row).id};` : fingerprint(values[i]);
+  for (const value of values.slice(0, count)) key += value instanceof Row ? `${value.id};` : fingerprint(value);
   return key;
 }

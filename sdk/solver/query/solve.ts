@@ -3,7 +3,7 @@ import * as engine from "../engine/goal.js";
 import { search } from "../engine/search.js";
 import type { Condition } from "./condition.js";
 import { Row } from "./domain.js";
-import { type Root, rootsOf } from "./expression.js";
+import { isFree, type Root, rootsOf } from "./expression.js";
 import { combinationOf, Run, Scope } from "./scope.js";
 
 export interface QueryOptions {
@@ -50,16 +50,21 @@ export function* solve(problem: Problem, options: QueryOptions, log?: Step[]): G
   const trace = log || options.trace ? observer(run, options, log) : undefined;
   const { answers, report } = search(goal, { steps: options.steps, depth: options.depth, trace });
   const variables = scope.of(wanted);
+  const mayRepeat = roots.some(isFree) || goal.variables.length > wanted.length || branches(goal);
   const seen = new Set<string | number>();
   for (const answer of answers) {
     const values = variables.map((variable) => answer.value(variable));
-    const before = seen.size;
-    if (!given && seen.add(combinationOf(values, wanted)).size === before) continue;
+    if (mayRepeat && seen.size === seen.add(combinationOf(values)).size) continue;
     yield values;
     if (wanted.length === 0) return;
     for (const source of run.sources.values()) source.checkUnchanged?.();
   }
   if (report.stuck.length > 0) throw stuckError(run, report.stuck);
+}
+
+/** Whether two proofs can agree on every variable. */
+function branches(goal: engine.Goal): boolean {
+  return goal.kind === "and" ? goal.goals.some(branches) : goal.kind === "or" || goal.kind === "use";
 }
 
 function givenRows(scope: Scope, roots: readonly Root[], rows: readonly (readonly unknown[])[]): engine.Goal {

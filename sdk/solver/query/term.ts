@@ -3,7 +3,7 @@ import { type Relation, SolverError } from "../engine/goal.js";
 import { isRecord } from "../engine/identity.js";
 import * as numbers from "../engine/relations/numbers.js";
 import { contains, equality, membership, onText, relate } from "./comparison.js";
-import { and, type Condition, conditionOf, exists, forAll } from "./condition.js";
+import { and, type Condition, conditionOf, exists, forAll, provided } from "./condition.js";
 import { type Domain, domainOf, isIterable } from "./domain.js";
 import { describe, type Expression, expressionOf, type Operand, type Operands, Symbolic } from "./expression.js";
 import { show } from "./show.js";
@@ -108,13 +108,13 @@ export class Term<T> extends Symbolic<T> {
   /** Some element of this collection matches. */
   some(pattern: Pattern<Element<NonNullable<T>>>): Condition {
     const element = this.element();
-    return and(this.test(isCollection), exists(element, element.matches(pattern)));
+    return provided(this.test(isCollection), exists(element, element.matches(pattern)));
   }
 
   /** Every element of this collection matches. */
   every(pattern: Pattern<Element<NonNullable<T>>>): Condition {
     const element = this.element();
-    return and(this.test(isCollection), forAll(element, element.matches(pattern)));
+    return provided(this.test(isCollection), forAll(element, element.matches(pattern)));
   }
 
   private element(): Term<Element<NonNullable<T>>> {
@@ -129,7 +129,7 @@ export class Term<T> extends Symbolic<T> {
 
 const startsWith = onText("startsWith", (text, part) => text.startsWith(part));
 const endsWith = onText("endsWith", (text, part) => text.endsWith(part));
-const isCollection: Relation = { name: "isCollection", check: ([value]) => isIterable(value) || undefined };
+const isCollection: Relation = { name: "isCollection", check: ([value]) => isIterable(value) };
 
 /**
  * A variable that ranges over an iterable, a query's answers, or the elements of a term. With no domain it takes its

@@ -1,7 +1,7 @@
 import { planOf } from "../facts.js";
 import { Cost, type Relation } from "../goal.js";
 import { fingerprint, keyOf, same } from "../identity.js";
-import { integerOf } from "../kinds.js";
+import { entriesOf, integerOf } from "../kinds.js";
 import { isKnown, itemsOf, listOf, Unknown, variantKey } from "../term.js";
 
 type Args = readonly unknown[];
@@ -34,12 +34,18 @@ export const member: Relation = {
 /** The longest array of unknowns that `length` makes up. */
 const MAX_MADE_UP = 4096n;
 
+function sizeOf(container: unknown): number | undefined {
+  return container instanceof Set ? container.size : (itemsOf(container) ?? entriesOf(container))?.length;
+}
+
 export const length: Relation = {
   name: "length",
-  check: ([list, count]) =>
-    Array.isArray(list) && integerOf(count) !== undefined ? same(list.length, count) : undefined,
+  check([container, count]) {
+    const [size, wanted] = [sizeOf(container), integerOf(count) ?? -1n];
+    return size === undefined || wanted < 0n ? undefined : BigInt(size) === wanted;
+  },
   plan([list, count]) {
-    if (!(list instanceof Unknown)) return planOf(anyIsNoList([list]) ? [] : [[undefined, itemsOf(list)?.length]]);
+    if (!(list instanceof Unknown)) return planOf(sizeOf(list) === undefined ? [] : [[undefined, sizeOf(list)]]);
     if (count instanceof Unknown) return undefined;
     const wanted = integerOf(count) ?? -1n;
     if (wanted < 0n) return planOf([]);
