@@ -7,6 +7,7 @@ import {
   Param,
   ParamKind,
   reason,
+  sha256,
   Transaction,
   Trigger,
   TriggerKind,
@@ -119,6 +120,16 @@ export function writes_guard(proposal: Param, guard: Uint8Array, tx: Transaction
   // An account sorts before those below it.
   const written = tx.proposalsUnder(proposal.address)[0].predicates;
   return written ? bytesEqual(written, guard) : false;
+}
+
+/** An account's state, or the state that a proposal writes, has this SHA-256 as it is stored. It can pin a module. */
+export function state_hash(state: Param, hash: Uint8Array): bool {
+  if (state.kind != ParamKind.Account && state.kind != ParamKind.Proposal) {
+    fail("parameter state: expected an account or a proposal");
+  }
+  if (!state.hasValue) fail("parameter state: it is missing, or the proposal writes no state");
+  if (hash.length != 32) fail("parameter hash: expected 32 bytes");
+  return bytesEqual(sha256(state.bytes!), hash);
 }
 
 /**

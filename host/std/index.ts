@@ -35,7 +35,7 @@ export const MODULES: readonly { address: string; wasm: () => Uint8Array; names:
   { address: "/std/1/core", wasm: coreModule.wasm, names: ["constant","immutable_state","immutable_predicates","bytes_equal","require_ed25519_signature","uint_equal","uint_greater_than","uint_greater_than_equal","uint_greater_than_by","uint_less_than","uint_less_than_equal","uint_less_than_by","root_guard"] },
   { address: "/std/1/lists", wasm: listsModule.wasm, names: ["member","length","append","reverse","permutation","all_different"] },
   { address: "/std/1/matching", wasm: matchingModule.wasm, names: ["valid_at","valid_during","within_bounds","within_km","in_polygon","within_manhattan","within_exact","within_mahalanobis"] },
-  { address: "/std/1/state", wasm: stateModule.wasm, names: ["gains_at_least","loses_at_most","sum_conserved","only_changes","only_changes_under","writes_guard","exclusive"] },
+  { address: "/std/1/state", wasm: stateModule.wasm, names: ["gains_at_least","loses_at_most","sum_conserved","only_changes","only_changes_under","writes_guard","state_hash","exclusive"] },
   { address: "/std/1/text", wasm: textModule.wasm, names: ["starts_with","ends_with","contains_text"] },
   { address: "/std/1/types", wasm: typesModule.wasm, names: ["is_string","is_integer","is_atomic","is_nil","is_missing","is_present","matches_schema"] },
 ];

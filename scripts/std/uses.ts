@@ -129,6 +129,7 @@ export const TYPICAL_USES: Readonly<Record<string, readonly Arg[]>> = {
   only_changes: [proposal("/usd/bob"), ["state"]],
   only_changes_under: ["/usd", ["create", "state"]],
   writes_guard: [proposal("/usd/carol"), encodeTree(all())],
+  state_hash: [proposal("/usd/carol"), createHash("sha256").update(encode(0)).digest()],
   exclusive: [proposal("/usd/bob")],
 
   valid_at: [time(), JANUARY, null],

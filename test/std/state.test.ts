@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import fc from "fast-check";
 import {
   account,
@@ -157,6 +158,18 @@ test("writes_guard agrees with its model", () => {
       return made["/t/a"].kind === like;
     },
   ]);
+});
+
+test("state_hash covers the bytes as they are stored", () => {
+  const [short, long] = [Uint8Array.of(1), Uint8Array.of(0xcc, 1)];
+  const scene = { accounts: { "/a": 1, "/b": 1 }, proposals: [replaceState("/a", raw(long)), remove("/b")] };
+  const verdicts = (bytes) =>
+    [account("/a"), proposal("/a"), proposal("/b"), account("/none"), 1].map((param) =>
+      judge(std.stateHash(param, createHash("sha256").update(bytes).digest()), scene),
+    );
+  expect(verdicts(short)).toEqual(["true", "false", "failed", "failed", "failed"]);
+  expect(verdicts(long)).toEqual(["false", "true", "failed", "failed", "failed"]);
+  expect(judge(std.stateHash(account("/a"), new Uint8Array(31)), scene)).toBe("failed");
 });
 
 test("what takes a proposal or an address fails on anything else", () => {

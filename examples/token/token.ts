@@ -1,0 +1,108 @@
+import { createHash } from "node:crypto";
+import { fileURLToPath } from "node:url";
+import {
+  account,
+  all,
+  call,
+  create,
+  encodeTree,
+  type Intent,
+  intent,
+  type KeyPair,
+  type Proposal,
+  proposal,
+  raw,
+  replaceState,
+  sign,
+  std,
+  type Transaction,
+  type Tree,
+  transaction,
+} from "proviso";
+import { build } from "proviso/build";
+import type { Stage } from "../scenario.js";
+
+type Amount = number | bigint;
+
+let compiled: Promise<Uint8Array> | undefined;
+
+export function compileToken(): Promise<Uint8Array> {
+  compiled ??= build(fileURLToPath(new URL("assembly/token.ts", import.meta.url))).then(({ wasm }) => wasm);
+  return compiled;
+}
+
+/** An intent that these keys signed, good for the next thousand steps. */
+export function signed(stage: Stage, authorizes: string[], expects: Tree, ...keys: KeyPair[]): Intent {
+  const expiry = stage.height + 1000 * stage.pace;
+  return sign(intent({ chainId: stage.chainId, expiry, authorizes, expects }), ...keys);
+}
+
+/** Stores the code at a top-level address, for good. Anyone may then create a token below it. */
+export async function deployCode(stage: Stage, address: string): Promise<Transaction> {
+  const wasm = await compileToken();
+  const guard = std.isMissing(proposal(address));
+  // The admin's signature counts for any proposal that this tree allows, so it pins both the code and the guard.
+  const hash = createHash("sha256").update(wasm).digest();
+  const pinned = all(std.stateHash(proposal(address), hash), std.writesGuard(proposal(address), encodeTree(guard)));
+  const intents = [signed(stage, [address], pinned, stage.admin)];
+  return transaction({ intents, proposals: [create(address, raw(wasm), guard)] });
+}
+
+/** Builds the proposals and trees of one token, whose parent account holds the code. */
+export class Token {
+  readonly guard: Tree;
+  private readonly code: string;
+
+  constructor(
+    readonly address: string,
+    mintKey: Uint8Array,
+  ) {
+    this.code = address.slice(0, address.lastIndexOf("/"));
+    const template = encodeTree(this.walletGuard(mintKey)).slice(0, -this.wallet(mintKey).length);
+    this.guard = call(this.code, "token", mintKey, template);
+  }
+
+  /** The address of a public key's wallet. */
+  wallet(owner: Uint8Array): string {
+    return `${this.address}/${Buffer.from(owner).toString("hex")}`;
+  }
+
+  walletGuard(owner: Uint8Array): Tree {
+    return call(this.code, "wallet", proposal(this.wallet(owner)));
+  }
+
+  /** Creates the token, with no supply. */
+  create(): Proposal {
+    return create(this.address, 0, this.guard);
+  }
+
+  open(owner: Uint8Array, balance: Amount): Proposal {
+    return create(this.wallet(owner), balance, this.walletGuard(owner));
+  }
+
+  set(owner: Uint8Array, balance: Amount): Proposal {
+    return replaceState(this.wallet(owner), balance);
+  }
+}
+
+/**
+ * One account gives at most this much, and another gets at least that much, from a payment that settles nothing else.
+ * If `to` is no wallet and does not exist yet, add `std.writesGuard`: a solver could create it with a guard of their own.
+ */
+export function trade(from: string, gives: Amount, to: string, gets: Amount): Tree {
+  return all(std.losesAtMost(proposal(from), gives), std.gainsAtLeast(proposal(to), gets), std.exclusive(proposal(to)));
+}
+
+/** The supply rises by this much, all of which goes to one wallet. */
+export function mint(stage: Stage, token: Token, mintKey: KeyPair, to: string, amount: Amount): Intent {
+  const raised = std.uintGreaterThanBy(proposal(token.address), account(token.address), amount);
+  const paid = all(std.gainsAtLeast(proposal(to), amount), std.exclusive(proposal(to)));
+  return signed(stage, [token.address, to], all(raised, paid), mintKey);
+}
+
+/** The supply and a wallet both fall by this much. It takes the wallet's key and the mint key. */
+export function burn(stage: Stage, token: Token, mintKey: KeyPair, holder: KeyPair, amount: Amount): Intent {
+  const changed = [token.address, token.wallet(holder.publicKey)];
+  const lowered = changed.map((address) => std.uintLessThanBy(proposal(address), account(address), amount));
+  return signed(stage, changed, all(...lowered), mintKey, holder);
+}

@@ -1,0 +1,224 @@
+import { execFileSync } from "node:child_process";
+import { once } from "node:events";
+import type { Worker } from "node:worker_threads";
+import fc from "fast-check";
+import {
+  account,
+  all,
+  any,
+  call,
+  create,
+  encodeTransaction,
+  genesis,
+  height,
+  MemoryState,
+  not,
+  proposal,
+  raw,
+  remove,
+  replacePredicates,
+  replaceState,
+  type State,
+  sign,
+  std,
+  time,
+  transaction,
+  Validator,
+} from "proviso";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { evaluateBatch } from "../../dist/host/block/batch.js";
+import { Schedule } from "../../dist/host/block/schedule.js";
+import { SignatureCache } from "../../dist/host/validate/signers.js";
+import { toTimestamp } from "../../dist/host/value/types.js";
+import { predicateModule } from "../wat.js";
+import { block, chainId, expecting, holding, key, validator, verdicts, world, yes } from "./world.js";
+
+const ADDRESSES = ["/a", "/b", "/c", "/a/x", "/a/y", "/a/x/z", "/b/x", "/code"];
+const contrary = predicateModule("(i32.eqz (local.get $entry))", { names: ["no", "yes"] });
+const keys = [key(1), key(2)];
+const start = () => {
+  const accounts = genesis();
+  for (const [address, found] of world({ "/a": holding(0), "/a/x": holding(1), "/b": holding(2) }).list()) {
+    accounts.set(address, found);
+  }
+  return new MemoryState(accounts);
+};
+
+const address = fc.constantFrom(...ADDRESSES);
+const number = fc.nat(2);
+const tree = fc.oneof(
+  { weight: 4, arbitrary: fc.constantFrom(all(), yes, not(call("/code", "no")), std.after(time(), new Date(5))) },
+  { weight: 2, arbitrary: fc.tuple(address, number).map(([a, n]) => std.uintGreaterThanEqual(account(a), n)) },
+  fc.tuple(address, address).map(([a, b]) => any(std.isMissing(account(a)), std.lt(account(b), height()))),
+  address.map((a) => any(std.isMissing(proposal(a)), std.gainsAtLeast(proposal(a), 0))),
+  fc.constant(std.requireEd25519Signature(keys[0].publicKey)),
+);
+const change = fc.oneof(
+  { weight: 5, arbitrary: fc.tuple(address, number).map(([a, n]) => replaceState(a, n)) },
+  { weight: 3, arbitrary: fc.tuple(address, number, tree).map(([a, n, guard]) => create(a, n, guard)) },
+  { weight: 2, arbitrary: fc.tuple(address, tree).map(([a, guard]) => replacePredicates(a, guard)) },
+  address.map(remove),
+  fc.constantFrom(verdicts, verdicts, contrary).map((code) => replaceState("/code", raw(code))),
+);
+/** There are few salts and trees, so some intents come twice. */
+const someIntent = fc
+  .tuple(tree, fc.nat(15), fc.subarray(keys))
+  .map(([expects, salt, signers]) =>
+    sign(expecting(expects, { salt: Uint8Array.of(salt), authorizes: ADDRESSES }), ...signers),
+  );
+const someTransaction = fc.oneof(
+  {
+    weight: 30,
+    arbitrary: fc
+      .record({
+        intents: fc.array(someIntent, { maxLength: 2 }),
+        proposals: fc.uniqueArray(change, { selector: (made) => made.address, minLength: 1, maxLength: 2 }),
+        gasLimit: fc.oneof({ weight: 9, arbitrary: fc.constant(5_000_000) }, fc.nat(200_000)),
+      })
+      .map((parts) => encodeTransaction(transaction(parts))),
+  },
+  fc.uint8Array(),
+);
+const pieces = fc.sample(someTransaction, { seed: 6, numRuns: 1500 });
+const blocks = fc.sample(fc.array(fc.constantFrom(...pieces), { minLength: 50, maxLength: 150 }), {
+  seed: 7,
+  numRuns: 60,
+});
+
+function oneByOne(transactions: Uint8Array[]) {
+  const state = start();
+  const last = new Map();
+  const receipts = transactions.map((bytes) => {
+    const receipt = validator.validate(bytes, state, block);
+    state.apply(receipt.diff);
+    for (const write of receipt.diff) last.set(write.address, write);
+    return receipt;
+  });
+  const diff = [...last.keys()].sort().map((written) => last.get(written));
+  return { receipts, diff, gasUsed: receipts.reduce((sum, { gasUsed }) => sum + gasUsed, 0) };
+}
+/** Comparing text is much quicker than comparing objects that hold modules. */
+const text = (result: unknown) =>
+  JSON.stringify(result, (_, value) => (value instanceof Uint8Array ? Buffer.from(value).toString("hex") : value), 1);
+const expected = blocks.map((transactions) => text(oneByOne(transactions)));
+
+test("the random blocks hold every kind of outcome", () => {
+  const codes = ["accepted", "malformed", "out-of-gas", "replayed", "account-exists", "no-account", "no-parent"];
+  for (const code of [...codes, "intent-refused", "guard-refused"]) expect(expected.join()).toContain(`"${code}"`);
+});
+
+test("validation reads nothing outside the access set", () => {
+  const state = start();
+  for (const bytes of pieces) {
+    const reads = new Set<string>();
+    const watched: State = { get: (at) => state.get(reads.add(at) && at) };
+    const { diff } = validator.validate(bytes, watched, block);
+    const set = validator.accessSet(bytes, state);
+    expect([...reads].filter((at) => !set.reads.includes(at))).toEqual([]);
+    if (diff.length > 0) expect(diff.map((write) => write.address)).toEqual(set.writes);
+    state.apply(diff);
+  }
+});
+
+describe("a block gives what validating one by one does", () => {
+  test("with no workers", async () => {
+    for (const [i, transactions] of blocks.entries()) {
+      expect(text(await validator.validateBlock(transactions, start(), block))).toBe(expected[i]);
+    }
+  });
+
+  test("whenever batches are answered, in whole, in part or never", async () => {
+    const dice = fc.sample(fc.noBias(fc.nat(99)), { seed: 8, numRuns: 5003 });
+    let [rolls, answered] = [0, 0];
+    const chance = (percent: number) => dice[rolls++ % dice.length] < percent;
+    const setting = { chainId, height: block.height, time: toTimestamp(block.time) };
+    for (const [eagerness, speed] of [
+      [90, 50],
+      [30, 10],
+      [20, 90],
+    ]) {
+      for (const [i, transactions] of blocks.entries()) {
+        const waiting: (() => void)[] = [];
+        const pool = {
+          size: 1,
+          start() {},
+          async pause() {},
+          async close() {},
+          poll() {
+            if (chance(speed)) waiting.splice(chance(70) ? 0 : -1, 1)[0]?.();
+            return chance(eagerness);
+          },
+          submit(batch, deliver) {
+            const answer = evaluateBatch(batch);
+            answered += answer.judgements.length;
+            if (chance(10)) answer.judgements.length >>= 1;
+            if (chance(90)) waiting.push(() => deliver(structuredClone(answer)));
+          },
+        };
+        const means = { setting, gasLimit: 1e11, signatures: new SignatureCache(0), pool };
+        expect(text(await new Schedule(transactions, start(), means).run())).toBe(expected[i]);
+      }
+    }
+    expect(answered).toBeGreaterThan(blocks.flat().length * 1.5);
+  });
+
+  /** A validator whose workers have all answered a batch, and the number of answers so far. */
+  async function warmed(count: number) {
+    const workers: Worker[] = [];
+    const note = (worker: Worker) => workers.push(worker);
+    process.on("worker", note);
+    const threaded = new Validator({ chainId, workers: count });
+    onTestFinished(() => process.off("worker", note) && threaded.close());
+    const { pool } = threaded as never;
+    const submit = pool.submit.bind(pool);
+    const seen = { answers: 0, onAnswer() {} };
+    pool.submit = (batch, deliver) =>
+      submit(batch, (answer) => {
+        seen.answers += answer.judgements.length;
+        seen.onAnswer();
+        deliver(answer);
+      });
+    expect(workers).toEqual([]);
+    while (seen.answers < 100) await threaded.validateBlock(pieces, start(), block);
+    return { threaded, workers, seen };
+  }
+
+  test.each([1, 3])("with %i workers, and with blocks that overlap", async (count) => {
+    const { threaded, workers, seen } = await warmed(count);
+    for (const bytes of pieces.slice(0, 500)) threaded.validate(bytes, start(), block);
+    const before = seen.answers;
+    const results = await Promise.all(
+      blocks.map((transactions) => threaded.validateBlock(transactions, start(), block)),
+    );
+    expect(results.map(text)).toEqual(expected);
+    expect([workers.length, seen.answers > before]).toEqual([count, true]);
+  });
+
+  test("when its worker dies, which a later block replaces", async () => {
+    const { threaded, workers, seen } = await warmed(1);
+    const whole = text(oneByOne(pieces));
+    let dead = false;
+    once(workers[0], "exit").then(() => (dead = true));
+    seen.onAnswer = () => void workers[0].terminate();
+    while (!dead || workers.length < 2) expect(text(await threaded.validateBlock(pieces, start(), block))).toBe(whole);
+  });
+});
+
+test("a block counts gas limits, and skips what does not fit", async () => {
+  const limits = [600_000, 500_000, 400_000, 1];
+  const transactions = limits.map((gasLimit, i) => transaction({ proposals: [create(`/n${i}`, 0, all())], gasLimit }));
+  const { receipts } = await new Validator({ chainId, blockGasLimit: 1e6 }).validateBlock(transactions, world(), block);
+  expect(receipts.map(({ code }) => code)).toEqual(["accepted", "block-full", "accepted", "block-full"]);
+});
+
+test("workers do not keep a process alive", () => {
+  const program = `
+    import { MemoryState, remove, transaction, Validator } from "proviso";
+    let workers = 0;
+    process.on("worker", () => workers++);
+    globalThis.kept = new Validator({ chainId: "a", workers: 2 });
+    const transactions = Array(20000).fill(transaction({ proposals: [remove("/a")] }));
+    await kept.validateBlock(transactions, new MemoryState(), { height: 1, time: new Date() });
+    process.on("exit", () => console.log(workers));`;
+  expect(execFileSync(process.execPath, ["--input-type=module", "-e", program]).toString()).toBe("2\n");
+});
