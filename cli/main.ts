@@ -8,6 +8,7 @@ import { printError } from "./output.js";
 // In the order that --help lists them. Each imports what is slow to load inside its action.
 const commands: Promise<{ register(program: Command): void }>[] = [
   // A command is one line here: import("./commands/NAME.js"),
+  import("./commands/new.js"),
   import("./commands/build.js"),
   import("./commands/call.js"),
   import("./commands/profile.js"),

@@ -7,8 +7,11 @@ const HEADER: usize = 8;
 /** More than any memory holds, and little enough that no sum below wraps. */
 const TOO_LARGE: usize = 1 << 30;
 
+/** Memory goes on for this long after any block, so a reader may load a whole word for a few bytes. */
+const SLACK: usize = 8;
+
 let top: usize = (__heap_base + 7) & ~7;
-let limit: usize = (<usize>memory.size()) << 16;
+let limit: usize = ((<usize>memory.size()) << 16) - SLACK;
 /** The latest block, which alone can be resized or freed in place. */
 let latest: usize = 0;
 
@@ -18,7 +21,7 @@ function grow(): void {
     hostFail(memory.data<u8>([111, 117, 116, 32, 111, 102, 32, 109, 101, 109, 111, 114, 121]), 13);
     unreachable();
   }
-  limit = (<usize>memory.size()) << 16;
+  limit = ((<usize>memory.size()) << 16) - SLACK;
 }
 
 export function allocate(size: usize): usize {

@@ -1,3 +1,4 @@
+import { allocateObject } from "./allocator";
 import { fail } from "./report";
 
 /** Byte order; a prefix comes first. */
@@ -21,10 +22,10 @@ export function compareRanges(a: usize, aEnd: usize, b: usize, bEnd: usize): i32
 
 /** A copy, so that nothing the author does to it changes what is read later. */
 export function copyRange(start: usize, end: usize): Uint8Array {
-  const buffer = __new(end - start, idof<ArrayBuffer>());
+  const buffer = allocateObject(end - start, idof<ArrayBuffer>());
   memory.copy(buffer, start, end - start);
   // `Uint8Array.wrap` would check ranges that are known to be right.
-  const bytes = __new(offsetof<Uint8Array>(), idof<Uint8Array>());
+  const bytes = allocateObject(offsetof<Uint8Array>(), idof<Uint8Array>());
   store<usize>(bytes, buffer, offsetof<Uint8Array>("buffer"));
   store<usize>(bytes, buffer, offsetof<Uint8Array>("dataStart"));
   store<usize>(bytes, end - start, offsetof<Uint8Array>("byteLength"));
@@ -56,7 +57,7 @@ export function utf8(text: string): Uint8Array {
 /** Lower-case hexadecimal. */
 export function toHex(bytes: Uint8Array): string {
   const digits = (<usize>bytes.length) << 1;
-  const text = __new(digits << 1, idof<string>());
+  const text = allocateObject(digits << 1, idof<string>());
   for (let i: usize = 0; i < digits; i++) {
     const digit = (<u32>load<u8>(bytes.dataStart + (i >> 1)) >> (i & 1 ? 0 : 4)) & 15;
     store<u16>(text + (i << 1), digit + (digit < 10 ? 0x30 : 0x57));

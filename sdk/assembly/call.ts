@@ -1,22 +1,28 @@
 // What the generated code around each predicate calls. It walks the call's params once, from first to last.
 import { checkAddress } from "./address";
 import { decode, Fields } from "./decode";
-import { isNil } from "./framing";
 import { failWithoutData, Param } from "./param";
 import { beginFailure, endFailure, enterParameter, fail, say, sayNumber } from "./report";
 import { Transaction } from "./transaction";
 import { Trigger } from "./trigger";
 import { Value } from "./value";
-import { bodyAt, flatEnd, lengthAt } from "./wire";
+import { BIN8, bodyAt, flatEnd, lengthAt, NIL, tagAt } from "./wire";
 
+const THREE_NILS: u32 = 0xc0c0c0;
+
+let dataEnd: usize = 0;
 let next: usize = 0;
 let remaining: u32 = 0;
 
 /** `names` lists the parameters, for the message. */
 export function open(call: usize, most: u32, names: string): void {
-  remaining = lengthAt(call + 1);
-  next = bodyAt(call + 1);
-  if (remaining <= most) return;
+  const tag = tagAt(call + 1);
+  remaining = tag < 0xa0 ? tag & 15 : lengthAt(call + 1);
+  next = tag < 0xa0 ? call + 2 : bodyAt(call + 1);
+  if (remaining > most) failCount(names);
+}
+
+function failCount(names: string): void {
   beginFailure();
   say("too many parameters: got ");
   sayNumber(remaining);
@@ -25,24 +31,40 @@ export function open(call: usize, most: u32, names: string): void {
   endFailure();
 }
 
-/** Steps over the next param and returns its place. */
-function advance(name: string): usize {
+/** Counts the next param off, and returns its place. */
+function enter(name: string): usize {
   enterParameter(name);
   if (!remaining) fail("it was not given");
   remaining--;
-  const at = next;
-  next = flatEnd(flatEnd(flatEnd(at + 2)) + 1);
-  return at;
+  return next;
+}
+
+/** The end of a param, from the place of its address. Most have no address, change or current state. */
+function endOfParam(address: usize): usize {
+  return (load<u32>(address) & 0xffffff) == THREE_NILS ? address + 3 : flatEnd(flatEnd(address) + 1);
+}
+
+/** Steps over the next param. Returns the start of its data, and leaves the end in `dataEnd`. */
+function takeData(name: string): usize {
+  const data = enter(name) + 2;
+  const head = <u32>load<u16>(data);
+  const isShort = (head & 0xff) == BIN8;
+  if ((head & 0xff) == NIL) failWithoutData(flatEnd(data + 1));
+  dataEnd = isShort ? data + 2 + (head >> 8) : flatEnd(data);
+  next = endOfParam(dataEnd);
+  return isShort ? data + 2 : bodyAt(data);
 }
 
 export function take<T>(name: string): T {
-  const data = advance(name) + 2;
-  if (isNil(data)) failWithoutData(flatEnd(data + 1));
-  return decode<T>(bodyAt(data), flatEnd(data));
+  const start = takeData(name);
+  return decode<T>(start, dataEnd);
 }
 
 export function takeParam(name: string): Param {
-  return new Param(advance(name));
+  const at = enter(name);
+  const address = flatEnd(at + 2);
+  next = endOfParam(address);
+  return new Param(at, address);
 }
 
 export function hasMore(): bool {

@@ -1,4 +1,5 @@
 // Reads the parts of the host's framing (docs/spec/guest-interface.md), which is trusted.
+import { allocateObject } from "./allocator";
 import { compareRanges, copyRange } from "./bytes";
 import { failExpected } from "./scalar";
 import { UNCHECKED, Value } from "./value";
@@ -12,8 +13,20 @@ export function isNil(at: usize): bool {
   return tagAt(at) == NIL;
 }
 
+export function asciiText(start: usize, end: usize): string {
+  const text = allocateObject((end - start) << 1, idof<string>());
+  // Four characters at a time. Objects are padded to whole words, so the last store fits.
+  for (let out = text; start < end; start += 4, out += 8) {
+    let units = <u64>load<u32>(start);
+    units = (units | (units << 16)) & 0x0000ffff0000ffff;
+    store<u64>(out, (units | (units << 8)) & 0x00ff00ff00ff00ff);
+  }
+  return changetype<string>(text);
+}
+
+/** An address, which is ASCII. */
 export function textAt(at: usize): string {
-  return String.UTF8.decodeUnsafe(bodyAt(at), lengthAt(at));
+  return asciiText(bodyAt(at), flatEnd(at));
 }
 
 export function bytesAt(at: usize): Uint8Array {

@@ -1,9 +1,9 @@
 import { Address } from "./address";
 import { decode } from "./decode";
-import { bytesOrNull, isNil, textAt, valueOrNull } from "./framing";
+import { asciiText, bytesOrNull, isNil, valueOrNull } from "./framing";
 import { fail } from "./report";
 import { Value } from "./value";
-import { bodyAt, flatEnd, lengthAt, tagAt } from "./wire";
+import { bodyAt, flatEnd, NIL, tagAt } from "./wire";
 
 /** Where a parameter came from. */
 export enum ParamKind {
@@ -32,6 +32,13 @@ export function failWithoutData(change: usize): void {
   fail(isNil(change) ? "it is missing" : "the proposal writes no state");
 }
 
+function startsWith(start: usize, prefix: string): bool {
+  for (let at = changetype<usize>(prefix), end = start + prefix.length; start < end; start++, at += 2) {
+    if (tagAt(start) != <u32>load<u16>(at)) return false;
+  }
+  return true;
+}
+
 /** What a parameter and a proposal share. It points into the framing, where address, change and current are in a row. */
 @unmanaged
 export abstract class AccountView {
@@ -46,31 +53,32 @@ export abstract class AccountView {
 
   /** Fails for a parameter that refers to no account. */
   get address(): Address {
-    return textAt(this.presentAddress);
+    const start = this.addressStart;
+    return asciiText(start, this.changeAt);
   }
 
   /** The number of segments in the address: 0 for the root. */
   get depth(): i32 {
-    const address = this.presentAddress;
-    if (lengthAt(address) == 1) return 0;
+    const start = this.addressStart;
+    const end = this.changeAt;
     let depth = 0;
-    for (let at = bodyAt(address); at < this.changeAt; at++) depth += i32(tagAt(at) == SLASH);
+    // No other address ends in a slash.
+    for (let at = start; at < end - 1; at++) depth += i32(tagAt(at) == SLASH);
     return depth;
   }
 
   /** Cheaper than comparing `address`, which makes a string. */
   isAt(address: Address): bool {
-    return <i32>lengthAt(this.presentAddress) == address.length && this.isAtOrBelow(address);
+    const start = this.addressStart;
+    return <i32>(this.changeAt - start) == address.length && startsWith(start, address);
   }
 
   isAtOrBelow(ancestor: Address): bool {
-    const start = bodyAt(this.presentAddress);
+    const start = this.addressStart;
     const length = <usize>ancestor.length;
-    if (length > this.changeAt - start) return false;
-    for (let i: usize = 0; i < length; i++) {
-      if (tagAt(start + i) != <u32>load<u16>(changetype<usize>(ancestor) + (i << 1))) return false;
-    }
-    return length == 1 || start + length == this.changeAt || (length > 0 && tagAt(start + length) == SLASH);
+    const own = this.changeAt - start;
+    const endsSegment = length == 1 || length == own || (length > 0 && length < own && tagAt(start + length) == SLASH);
+    return endsSegment && startsWith(start, ancestor);
   }
 
   get change(): Change {
@@ -118,9 +126,12 @@ export abstract class AccountView {
     return this.dataValue;
   }
 
-  private get presentAddress(): usize {
-    if (isNil(this.addressAt)) fail("the parameter refers to no account");
-    return this.addressAt;
+  private get addressStart(): usize {
+    const at = this.addressAt;
+    const tag = tagAt(at);
+    if (tag == NIL) fail("the parameter refers to no account");
+    // A short string's head is a byte. After that, d9 has a length of one byte and da of two.
+    return at + (tag < NIL ? 1 : tag - 0xd7);
   }
 
   private stateOr<T>(at: usize, fallback: T): T {
@@ -133,9 +144,9 @@ export abstract class AccountView {
 @final
 @unmanaged
 export class Param extends AccountView {
-  /** @internal `at` is the head of the param's array. */
-  constructor(at: usize) {
-    super(flatEnd(at + 2), flatEnd(flatEnd(at + 2)), at + 2);
+  /** @internal `at` is the head of the param's array, and `address` the end of its data. */
+  constructor(at: usize, address: usize) {
+    super(address, flatEnd(address), at + 2);
   }
 
   get kind(): ParamKind {

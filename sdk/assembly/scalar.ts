@@ -2,7 +2,7 @@
 import { copyRange } from "./bytes";
 import { checkFlat, checkUtf8 } from "./canonical";
 import { beginFailure, endFailure, say } from "./report";
-import { floatAt, INVALID, integerAt, isNegativeAt, kindAt, tagAt, ValueKind } from "./wire";
+import { BIN8, bigEndian, floatAt, INVALID, integerAt, isNegativeAt, kindAt, tagAt, ValueKind } from "./wire";
 
 export function kindName(kind: i32): string {
   if (kind == ValueKind.Nil) return "nil";
@@ -33,23 +33,31 @@ function openScalar(start: usize, end: usize, kind: i32, expected: string): usiz
 }
 
 export function readBoolean(start: usize, end: usize): bool {
-  openScalar(start, end, ValueKind.Boolean, "a boolean");
-  return tagAt(start) == 0xc3;
+  const tag = tagAt(start);
+  if (tag - 0xc2 > 1 || end - start != 1) openScalar(start, end, ValueKind.Boolean, "a boolean");
+  return tag == 0xc3;
 }
 
+/** Takes the shortest formats at once. The rest is in another function, so that these do not pay for it. */
 function readRanged(start: usize, end: usize, least: i64, most: u64, expected: string): u64 {
   const tag = tagAt(start);
-  // The unsigned formats of the right length need no table.
-  if (tag - 0xcc >= 4 || end - start != <usize>(1 + (1 << (tag & 3)))) {
-    openScalar(start, end, ValueKind.Integer, expected);
+  if (tag < 0x80 && end - start == 1) return tag;
+  const width: usize = 1 << (tag & 3);
+  if (tag - 0xcc < 4 && end - start == 1 + width) {
+    const unsigned = bigEndian(start + 1, width);
+    if (unsigned <= most) return unsigned;
   }
+  return readAnyInteger(start, end, least, most, expected);
+}
+
+function readAnyInteger(start: usize, end: usize, least: i64, most: u64, expected: string): u64 {
+  openScalar(start, end, ValueKind.Integer, expected);
   const bits = integerAt(start);
   if (isNegativeAt(start) ? <i64>bits < least : bits > most) failExpected(expected, "an integer out of its range");
   return bits;
 }
 
 export function readInteger<T>(start: usize, end: usize): T {
-  if (end - start == 1 && tagAt(start) < 0x80) return <T>tagAt(start);
   const most = u64.MAX_VALUE >> (64 - 8 * sizeof<T>() + (isSigned<T>() ? 1 : 0));
   return <T>readRanged(start, end, isSigned<T>() ? <i64>~most : 0, most, nameof<T>());
 }
@@ -80,5 +88,7 @@ export function readString(start: usize, end: usize): string {
 }
 
 export function readBytes(start: usize, end: usize): Uint8Array {
-  return copyRange(openScalar(start, end, ValueKind.Bytes, "bytes"), end);
+  const head = <usize>load<u16>(start);
+  const isShort = (head & 0xff) == BIN8 && end - start == 2 + (head >> 8);
+  return copyRange(isShort ? start + 2 : openScalar(start, end, ValueKind.Bytes, "bytes"), end);
 }

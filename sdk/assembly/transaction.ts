@@ -4,7 +4,9 @@ import { bytesAt, hasKey, listAt, textAt, valueOrNull } from "./framing";
 import { hostProposals, hostTransaction, RETURNED } from "./host";
 import { Proposal } from "./param";
 import { Value } from "./value";
-import { bodyAt, flatEnd, integerAt, lengthAt, skip } from "./wire";
+import { bodyAt, flatEnd, integerAt, lengthAt, skip, tagAt } from "./wire";
+
+const EMPTY_ARRAY: u32 = 0x90;
 
 /** An intent of the transaction. Each list is decoded when it is read, so keep it in a variable for a loop. */
 @final
@@ -80,7 +82,7 @@ export class Guard {
 
 function proposalsAt(array: usize): Proposal[] {
   const proposals = new Array<Proposal>(lengthAt(array));
-  for (let i = 0, at = bodyAt(array); i < proposals.length; i++) {
+  for (let i = 0, count = proposals.length, at = bodyAt(array); i < count; i++) {
     const proposal = new Proposal(at, flatEnd(at + 1));
     unchecked((proposals[i] = proposal));
     at = proposal.end;
@@ -96,11 +98,16 @@ function viewsAt<T>(array: usize): T[] {
 
 /** The host's array of the proposals at or below an address. */
 function fetchProposals(address: Address): usize {
-  const length = <usize>checkAddress(address).length;
+  const length = <usize>address.length;
   const ascii = heap.alloc(length);
-  for (let i: usize = 0; i < length; i++) store<u8>(ascii + i, load<u16>(changetype<usize>(address) + (i << 1)));
+  for (let i: usize = 0; i < length; i++) {
+    store<u8>(ascii + i, min<u32>(load<u16>(changetype<usize>(address) + (i << 1)), 0x7f));
+  }
   hostProposals(ascii, length, RETURNED);
-  return load<usize>(RETURNED);
+  const array = load<usize>(RETURNED);
+  // The host finds nothing at what is no address, and an author's slip must not read as "no changes".
+  if (tagAt(array) == EMPTY_ARRAY) checkAddress(address);
+  return array;
 }
 
 /**

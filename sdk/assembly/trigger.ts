@@ -15,7 +15,9 @@ export enum TriggerKind {
 @unmanaged
 export class Trigger {
   // An instance is the address of the trigger in the framing, and has no fields.
-  private constructor() {}
+  constructor() {
+    ERROR("The host supplies the Trigger: declare a parameter of that type.");
+  }
 
   get kind(): TriggerKind {
     return <TriggerKind>tagAt(changetype<usize>(this) + 1);

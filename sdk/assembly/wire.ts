@@ -16,6 +16,7 @@ export enum ValueKind {
 }
 
 export const NIL: u32 = 0xc0;
+export const BIN8: u32 = 0xc4;
 export const SET_EXTENSION: u32 = 1;
 export const TIMESTAMP_EXTENSION: u32 = 0xff;
 export const INVALID: i32 = 10;
@@ -34,10 +35,9 @@ export function tagAt(at: usize): u32 {
   return <u32>load<u8>(at);
 }
 
+/** Reads 1 to 8 bytes. The allocator keeps the word that holds them inside memory. */
 export function bigEndian(at: usize, width: usize): u64 {
-  let value: u64 = 0;
-  for (const end = at + width; at < end; at++) value = (value << 8) | <u64>load<u8>(at);
-  return value;
+  return bswap<u64>(load<u64>(at)) >> (64 - 8 * <u64>width);
 }
 
 /** A `ValueKind`, or `INVALID`. */
@@ -66,11 +66,13 @@ export function lengthAt(at: usize): u32 {
   return width ? <u32>bigEndian(at + 1, width) : <u32>load<u8>(row, 96);
 }
 
-/** The end of an item that is not an array or a map. Bytes and nil come first, as the host's framing is full of them. */
+/** The end of an item that is not an array or a map. What the host's framing is full of comes first. */
 export function flatEnd(at: usize): usize {
-  const tag = tagAt(at);
+  const head = <u32>load<u16>(at);
+  const tag = head & 0xff;
   if (tag == NIL) return at + 1;
-  return tag == 0xc4 ? at + 2 + tagAt(at + 1) : bodyAt(at) + lengthAt(at);
+  if (tag == BIN8) return at + 2 + (head >> 8);
+  return tag - 0xa0 < 32 ? at + 1 + (tag & 31) : bodyAt(at) + lengthAt(at);
 }
 
 /** The end of any item. */

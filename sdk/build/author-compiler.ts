@@ -26,6 +26,12 @@ const UNAVAILABLE: [RegExp, string, string][] = [
   [/^~lib\/(console\/|builtins\/trace|bindings\/dom\/console)/, "it has no console", 'use log, from "proviso/sdk"'],
 ];
 
+/** In a chain of calls over several lines, each is on the line of its name. */
+function calleeName(node: compiler.Node): compiler.Range {
+  const callee = node instanceof compiler.CallExpression ? node.expression : node;
+  return callee instanceof compiler.PropertyAccessExpression ? callee.property.range : callee.range;
+}
+
 /**
  * AssemblyScript's compiler, made to speak of the author's lines. An error inside a library is reported at the author's
  * call that led there. Each such call also stores its place in the guest's `site`, for failures at run time.
@@ -33,7 +39,7 @@ const UNAVAILABLE: [RegExp, string, string][] = [
 export class AuthorCompiler extends compiler.Compiler {
   readonly problems: Problem[] = [];
   /** The calls that are being compiled, outermost first. A function is compiled at its first call. */
-  private readonly calls: compiler.Range[] = [];
+  private readonly calls: compiler.Node[] = [];
 
   constructor(
     program: compiler.Program,
@@ -100,18 +106,19 @@ export class AuthorCompiler extends compiler.Compiler {
 
   /** The author's text that is nearest to a range. */
   private blame(range: compiler.Range): compiler.Range {
-    const nearest = [...this.calls, range].findLast(({ source }) => !source.isLibrary) ?? range;
+    const nearest =
+      [...this.calls.map((call) => call.range), range].findLast(({ source }) => !source.isLibrary) ?? range;
     return this.origins.get(nearest.source)?.(nearest.start) ?? nearest;
   }
 
-  private calling(callee: compiler.Function, { range }: compiler.Node, compile: () => Expression): Expression {
+  private calling(callee: compiler.Function, node: compiler.Node, compile: () => Expression): Expression {
     const [, why, help] = UNAVAILABLE.find(([pattern]) => pattern.test(callee.internalName)) ?? [];
     const isImport = callee.is(member("CommonFlags", "Ambient")) && !callee.internalName.startsWith(GUEST);
     if (why || isImport) {
       const message = `a predicate cannot call this: ${why ?? "it needs a function from outside the module"}`;
-      this.problems.push(new Problem(message, this.blame(range), help ?? "pass what it needs as a parameter"));
+      this.problems.push(new Problem(message, this.blame(node.range), help ?? "pass what it needs as a parameter"));
     }
-    this.calls.push(range);
+    this.calls.push(node);
     const expression = compile();
     this.calls.pop();
     return expression;
@@ -123,7 +130,8 @@ export class AuthorCompiler extends compiler.Compiler {
     operands: Expression[] | null,
     call: (operands: Expression[] | null) => Expression,
   ): Expression {
-    const range = this.calls.at(-1);
+    const node = this.calls.at(-1);
+    const range = node && calleeName(node);
     // In a global's initial value, the store would keep a constant from being folded.
     const atStart = this.currentFlow.targetFunction.internalName.match(/^(~start|start:)/);
     if (!range || atStart || !this.isAuthors(range) || !callee.declaration.range.source.isLibrary)

@@ -9,14 +9,17 @@ import { AuthorCompiler } from "./author-compiler.js";
 import type { BuildOptions } from "./options.js";
 import { inputError, Problem, takeProblems } from "./problems.js";
 import { parseProgram, SETTINGS } from "./program.js";
-import { type SourceFile, Sources } from "./sources.js";
+import { Sources } from "./sources.js";
 import { transform } from "./transform.js";
+
+/** In Binaryen's expressions. */
+const INLINED_SIZE = 20;
 
 export interface Compiled {
   readonly wasm: Uint8Array;
   readonly manifest: Manifest;
   /** Everything that was read, the guest library included. */
-  readonly inputs: readonly SourceFile[];
+  readonly sources: Sources;
 }
 
 export function compile(file: string, options: BuildOptions = {}): Compiled {
@@ -47,7 +50,7 @@ export function compile(file: string, options: BuildOptions = {}): Compiled {
 
     const wasm = emit(module, analysis.manifest, options.names === true);
     check(admissionProblems(wasm));
-    return { wasm, manifest: analysis.manifest, inputs: [...sources.files.values()] };
+    return { wasm, manifest: analysis.manifest, sources };
   } finally {
     for (const { module } of programs) module.dispose();
   }
@@ -56,10 +59,22 @@ export function compile(file: string, options: BuildOptions = {}): Compiled {
 function emit(module: compiler.Module, manifest: Manifest, names: boolean): Uint8Array {
   if (!module.validate()) throw new Error("AssemblyScript produced an invalid module");
   module.removeExport("__setArgumentsLength");
+  limitInlining(module);
   module.optimize(SETTINGS.optimizeLevel, SETTINGS.shrinkLevel, false, false);
   module.addCustomSection("proviso.manifest", new TextEncoder().encode(printManifest(manifest)));
   module.setDebugInfo(names);
   return new Uint8Array(module.toBinary().output);
+}
+
+/**
+ * A function pays for its dearest path on entry, so a rare path that is inlined makes the common one dear. `optimize`
+ * sets the limits itself, just before it runs the passes.
+ */
+function limitInlining(module: compiler.Module): void {
+  for (const setter of ["setFlexibleInlineMaxSize", "setOneCallerInlineMaxSize"] as const) {
+    const set = module[setter].bind(module);
+    module[setter] = (): void => set(INLINED_SIZE);
+  }
 }
 
 function admissionProblems(wasm: Uint8Array): Problem[] {

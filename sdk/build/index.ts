@@ -16,6 +16,6 @@ export interface Build {
 /** Compiles an AssemblyScript file to a predicate module. Rejects with an `InputError` that shows every error found. */
 export async function build(file: string, options: BuildOptions = {}): Promise<Build> {
   const { compile } = await import("./compile.js");
-  const { wasm, manifest, inputs } = compile(file, options);
-  return { wasm, bindings: bindings(manifest, wasm), files: inputs.map((input) => input.file) };
+  const { wasm, manifest, sources } = compile(file, options);
+  return { wasm, bindings: bindings(manifest, wasm), files: [...sources.files.values()].map((input) => input.file) };
 }

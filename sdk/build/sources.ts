@@ -15,7 +15,7 @@ export interface SourceFile {
   readonly text: string;
 }
 
-function isFile(file: string): boolean {
+export function isFile(file: string): boolean {
   try {
     return statSync(file).isFile();
   } catch {
@@ -28,6 +28,8 @@ export class Sources {
   readonly entry: SourceFile;
   /** By the compiler's path. */
   readonly files = new Map<string, SourceFile>();
+  /** Where an import was looked for in vain. A file that appears there would change the build. */
+  readonly absent: string[] = [];
   private readonly folder: string;
 
   /** `text` stands in for the entry file's contents. */
@@ -46,7 +48,9 @@ export class Sources {
     for (const path of [`${name}.ts`, `${name}/index.ts`]) {
       const known = this.files.get(path);
       if (known) return known;
-      const file = this.candidates(path, importer).find(isFile);
+      const candidates = this.candidates(path, importer);
+      const file = candidates.find(isFile);
+      this.absent.push(...(file === undefined ? candidates : candidates.slice(0, candidates.indexOf(file))));
       if (file === undefined) continue;
       const found = { path, file, text: decodeText(readBytes(file), shown(file)) };
       this.files.set(path, found);

@@ -1,0 +1,150 @@
+import { createHash } from "node:crypto";
+import { parentOf } from "../../host/address.js";
+import { type GenesisOptions, genesis } from "../../host/genesis.js";
+import { type Calldata, intent, sign } from "../../host/intent.js";
+import { type KeyPair, keyPair } from "../../host/keys.js";
+import { load } from "../../host/load.js";
+import { MemoryState } from "../../host/memory-state.js";
+import { create, type Proposal } from "../../host/proposal.js";
+import type { Account } from "../../host/state.js";
+import { transaction } from "../../host/transaction.js";
+import { all, any, type Tree } from "../../host/tree.js";
+import type { Explanation, Trace } from "../../host/validate/explanation.js";
+import type { Receipt } from "../../host/validate/receipt.js";
+import { Validator } from "../../host/validator.js";
+import { decode } from "../../host/value/decode.js";
+import { encode } from "../../host/value/encode.js";
+import { raw, type Value } from "../../host/value/types.js";
+import type { Intent } from "../../host/wire/intent.js";
+import type { Transaction } from "../../host/wire/transaction.js";
+import { printable } from "../text/printable.js";
+
+/** As for `genesis`. The admin is the key named "admin". */
+export type TestChainOptions = Omit<GenesisOptions, "admin">;
+
+export interface TestIntent {
+  /** Key pairs, or their names. */
+  readonly signers?: readonly (string | KeyPair)[];
+  readonly authorizes?: readonly string[];
+  /** Nothing, unless given. */
+  readonly expects?: Tree;
+  readonly calldata?: Calldata;
+  /** A thousand blocks from now, unless given. */
+  readonly expiry?: number;
+}
+
+/** A transaction's parts. Any field of a `TestIntent` adds an intent, which by default authorizes every proposal. */
+export interface Submission extends TestIntent {
+  readonly intents?: readonly Intent[];
+  readonly proposals?: readonly Proposal[];
+  readonly gasLimit?: number;
+}
+
+/** Its message says who refused and why, and then gives the predicates' logs. */
+export class RejectedError extends Error {
+  override readonly name: string = "RejectedError";
+  readonly receipt: Receipt;
+
+  constructor({ receipt, trees }: Explanation) {
+    super([`${receipt.code}: ${receipt.message}`, ...trees.flatMap(({ trace }) => logsOf(trace))].join("\n"));
+    this.receipt = receipt;
+  }
+}
+
+function logsOf(trace: Trace): string[] {
+  if (trace.kind !== "call") return trace.children.flatMap(logsOf);
+  return trace.logs.map((line) => `  ${trace.name} logged: ${printable(line)}`);
+}
+
+const INTENT_FIELDS = ["signers", "authorizes", "expects", "calldata", "expiry"];
+
+/** A misspelt `expects` would otherwise make a test pass. */
+function checkFields(given: object, known: readonly string[]): void {
+  const stray = Object.keys(given).find((key) => !known.includes(key));
+  if (stray !== undefined) throw new TypeError(`unknown field "${stray}": expected ${known.join(", ")}`);
+}
+
+/** A chain in memory, judged by the real validator. Its keys, salts and clock are the same on every run. */
+export class TestChain {
+  readonly chainId: string = "test";
+  readonly state: MemoryState;
+  /** The block that transactions are judged in. It stays until you assign another. */
+  height = 1;
+  time: Date = new Date("2030-01-01T00:00:00Z");
+  private readonly validator = new Validator({ chainId: this.chainId, workers: 0 });
+  private salts = 0;
+
+  constructor(options: TestChainOptions = {}) {
+    this.state = new MemoryState(genesis({ ...options, admin: this.key("admin").publicKey }));
+  }
+
+  /** The key pair of this name. Anyone can derive it, so it is for tests only. */
+  key(name: string): KeyPair {
+    return keyPair(createHash("sha256").update(`proviso/testing/${name}`).digest());
+  }
+
+  /** Writes an account, asking no guard. Missing ancestors are added, with a guard that allows everything. */
+  set(address: string, state: Value, predicates: Tree): void {
+    const written = create(address, state, predicates);
+    const parent = parentOf(address);
+    if (parent !== undefined && !this.state.get(parent)) this.set(parent, null, all());
+    this.state.apply([{ address, account: { state: written.state, predicates: written.predicates } as Account }]);
+  }
+
+  /** Stores a module in an account that nothing can change, and returns the address. */
+  deploy(address: string, module: Uint8Array | { readonly wasm: Uint8Array }): string {
+    const wasm = module instanceof Uint8Array ? module : module.wasm;
+    load(wasm);
+    this.set(address, raw(wasm), any());
+    return address;
+  }
+
+  /** An account's state as a value, or undefined when there is no such account. */
+  get(address: string): Value | undefined {
+    const account = this.state.get(address);
+    return account && decode(account.state);
+  }
+
+  /** A signed intent for this chain. */
+  intent(parts: TestIntent): Intent {
+    checkFields(parts, INTENT_FIELDS);
+    const { signers = [], authorizes, expects = all(), calldata, expiry = this.height + 1000 } = parts;
+    const unsigned = intent({
+      chainId: this.chainId,
+      expiry,
+      salt: encode(this.salts++),
+      authorizes,
+      expects,
+      calldata,
+    });
+    return sign(unsigned, ...signers.map((signer) => (typeof signer === "string" ? this.key(signer) : signer)));
+  }
+
+  /** Applies a transaction. Throws a `RejectedError` if it is rejected. */
+  submit(submission: Submission): Receipt {
+    const explanation = this.explain(submission);
+    if (!explanation.receipt.accepted) throw new RejectedError(explanation);
+    this.state.apply(explanation.receipt.diff);
+    return explanation.receipt;
+  }
+
+  /** Applies a transaction if it is accepted, and returns the receipt either way. */
+  trySubmit(submission: Submission): Receipt {
+    const receipt = this.validator.validate(this.assemble(submission), this.state, this);
+    this.state.apply(receipt.diff);
+    return receipt;
+  }
+
+  /** What would happen, call by call. It changes no account. */
+  explain(submission: Submission): Explanation {
+    return this.validator.explain(this.assemble(submission), this.state, this);
+  }
+
+  private assemble(submission: Submission): Transaction {
+    checkFields(submission, [...INTENT_FIELDS, "intents", "proposals", "gasLimit"]);
+    const { intents = [], proposals = [], gasLimit, ...own } = submission;
+    const authorizes = own.authorizes ?? (own.signers ? proposals.map(({ address }) => address) : []);
+    const added = Object.keys(own).length > 0 ? [this.intent({ ...own, authorizes })] : [];
+    return transaction({ intents: [...intents, ...added], proposals, gasLimit });
+  }
+}
