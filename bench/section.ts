@@ -19,9 +19,10 @@ export function median(values: readonly number[]): number {
 export async function interleaved<Name extends string>(
   rounds: number,
   tasks: Record<Name, () => unknown>,
+  warmUp = true,
 ): Promise<Record<Name, number>> {
   const entries = Object.entries<() => unknown>(tasks).map(([name, task]) => ({ name, task, times: [] as number[] }));
-  for (let round = -1; round < rounds; round++) {
+  for (let round = warmUp ? -1 : 0; round < rounds; round++) {
     for (const { task, times } of entries) {
       const start = performance.now();
       await task();

@@ -21,7 +21,7 @@ import { compileToken, Token, trade } from "../examples/token/token.js";
 
 export const CHAIN_ID = "bench";
 export const BLOCK: Block = { height: 1, time: new Date(0) };
-const GAS_LIMIT = 5_000_000;
+export const GAS_LIMIT = 5_000_000;
 const BALANCE = 1_000_000;
 const KEYS = 10_000;
 

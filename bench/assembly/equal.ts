@@ -1,0 +1,3 @@
+export function uint_equal(a: u64, b: u64): bool {
+  return a == b;
+}
