@@ -1,8 +1,8 @@
 import { type KeyPair, keyPair } from "../../host/keys.js";
 import { equalBytes, toHex } from "../../runtime/bytes.js";
-import { InputError } from "../text/index.js";
 import { checkFormat, formatOf } from "./format.js";
 import { printJson } from "./print.js";
+import { concealed } from "./secret.js";
 import { type ReadOptions, Source } from "./source.js";
 import type { Node } from "./syntax.js";
 
@@ -11,11 +11,7 @@ export function parseKey(input: string | Uint8Array, options: ReadOptions = {}):
   try {
     return readKey(new Source(input, options));
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    const [{ message, line }] = error.diagnostics;
-    const cause = message.replace(/"[^"]{16,}"/g, "this text");
-    const help = "proviso keygen writes a key file";
-    throw new InputError({ message: line ? `line ${line}: ${cause}` : cause, file: options.file, help });
+    throw concealed(error);
   }
 }
 

@@ -3,6 +3,7 @@ import { EncodingError } from "../../host/value/types.js";
 import { checkLimit } from "../../host/wire/reader.js";
 import { fromHex } from "../../runtime/bytes.js";
 import { decodeText, didYouMean, InputError, quote, type Span } from "../text/index.js";
+import { concealed, looksLikeKeyFile } from "./secret.js";
 import { membersOf, type Node, type ObjectNode, parseJson } from "./syntax.js";
 
 export interface ReadOptions {
@@ -42,11 +43,19 @@ export class Source {
   ) {
     // A space in place of the mark keeps every offset true to the caller's text.
     this.text = typeof input === "string" ? input.replace(/^\ufeff/, " ") : decodeText(input, options.file);
-    this.root = parseJson(this.text, options.file);
+    try {
+      this.root = parseJson(this.text, options.file);
+    } catch (error) {
+      this.raise(error);
+    }
   }
 
   fail({ start, end }: Span, message: string, help?: string): never {
-    throw new InputError({ message, file: this.options.file, span: { start, end }, help }, this.text);
+    this.raise(new InputError({ message, file: this.options.file, span: { start, end }, help }, this.text));
+  }
+
+  private raise(error: unknown): never {
+    throw looksLikeKeyFile(this.text) ? concealed(error) : error;
   }
 
   expected(node: Node, what: string, help?: string): never {

@@ -54,7 +54,8 @@ export function outline(explanation: Explanation, transaction: Transaction, stat
   const signatures = transaction.intents.map(signaturesOf);
   const noteOn = (trigger: Trigger, { verdict }: Trace): string => {
     if (trigger.kind === "intent") return intentNote(transaction.intents[trigger.index], signatures[trigger.index]);
-    return verdict === "false" || verdict === "failed" ? previewConsent(trigger.address, transaction, signatures) : "";
+    const refusing = verdict === "false" || verdict === "failed" ? state.get(trigger.address) : undefined;
+    return refusing ? previewConsent(trigger.address, refusing, transaction, signatures) : "";
   };
   return {
     accepted: receipt.accepted,

@@ -1,12 +1,12 @@
 import { verifyEd25519 } from "#platform";
 import { isAtOrBelow } from "../../host/address.js";
+import type { Account } from "../../host/state.js";
 import { decode } from "../../host/value/decode.js";
 import { type Intent, intentId, SIGNATURE_PREFIX } from "../../host/wire/intent.js";
 import type { Transaction } from "../../host/wire/transaction.js";
-import { fromHex } from "../../runtime/bytes.js";
+import { fromHex, toHex } from "../../runtime/bytes.js";
 import { printable } from "../text/index.js";
 import { shortHex } from "./preview.js";
-import { counted } from "./table.js";
 
 export type Signature = { readonly key: string; readonly valid: boolean };
 
@@ -23,27 +23,31 @@ export function signaturesOf(intent: Intent): Signature[] {
     });
 }
 
-const MOST_KEYS = 4;
+const MOST_KEYS = 256;
 
-/** Which signatures count for a guard, and for one that does not, a change that its key did not authorize. */
-export function previewConsent(guard: string, transaction: Transaction, signatures: readonly Signature[][]): string {
-  const authorized = new Map<string, Set<string>>();
-  for (const [i, { authorizes }] of transaction.intents.entries()) {
-    for (const { key, valid } of signatures[i]) {
-      if (valid)
-        authorized.set(
-          key,
-          authorizes.reduce((set, a) => set.add(a), authorized.get(key) ?? new Set<string>()),
-        );
-    }
-  }
-  const changed = transaction.proposals.filter(({ address }) => isAtOrBelow(address, guard));
-  const notes = [...authorized].slice(0, MOST_KEYS).map(([key, addresses]) => {
-    const missing = changed.find(({ address }) => !addresses.has(address));
-    return `${shortHex(key)} ${missing ? `did not authorize ${missing.address}` : "signed for this account"}`;
-  });
-  if (authorized.size > MOST_KEYS) notes.push(counted(authorized.size - MOST_KEYS, "more key"));
-  return notes.join(" · ") || "no key signed";
+/**
+ * For each signer that an account names, in its address, guard or state: that the signature counts for its guard, or a
+ * change that the key did not authorize. Other signers are left out, since they would only mislead.
+ */
+export function previewConsent(
+  guarded: string,
+  { predicates, state }: Account,
+  { intents, proposals }: Transaction,
+  signatures: readonly Signature[][],
+): string {
+  const naming = `${guarded} ${toHex(predicates)} ${toHex(state.subarray(0, 64 << 10))}`;
+  const keys = [...new Set(signatures.flat().flatMap(({ key, valid }) => (valid ? [key] : [])))].slice(0, MOST_KEYS);
+  const changed = proposals.filter(({ address }) => isAtOrBelow(address, guarded));
+  const noteOn = (signer: string): string => {
+    const signed = intents.filter((_, i) => signatures[i].some(({ key, valid }) => valid && key === signer));
+    const authorized = new Set(signed.flatMap(({ authorizes }) => authorizes));
+    const missing = changed.find(({ address }) => !authorized.has(address));
+    return `${shortHex(signer)} ${missing ? `did not authorize ${missing.address}` : "signed for this account"}`;
+  };
+  return keys
+    .filter((key) => naming.includes(key))
+    .map(noteOn)
+    .join(" · ");
 }
 
 export function previewSignatures(signatures: readonly Signature[]): string {

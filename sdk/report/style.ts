@@ -33,14 +33,14 @@ details > ul, details > table { margin: 10px 36px 12px 14px; }
 .title { font-weight: 600; font-size: 14px; }
 .note { flex: 1 1 200px; }
 .gas { margin-left: auto; white-space: nowrap; font-variant-numeric: tabular-nums; }
-.verdict { flex: none; min-width: 76px; padding: 1px 8px; border-radius: 11px; font-size: 12px; font-weight: 600;
+.verdict { flex: none; min-width: 82px; padding: 1px 8px; border-radius: 11px; font-size: 12px; font-weight: 600;
   text-align: center; white-space: nowrap; color: var(--tone); background: color-mix(in srgb, var(--tone) 12%, transparent); }
 
 ul { margin: 0; padding: 0; list-style: none; }
 li ul { margin-left: 12px; padding-left: 16px; border-left: 2px solid var(--line); }
 li li { padding-top: 8px; }
 li.skipped { color: var(--soft); }
-li > table, .reason { margin: 3px 0 0 86px; }
+li > table, .reason { margin: 3px 0 0 92px; }
 code { font: 700 13.5px/1.5 var(--mono); }
 table { border-collapse: collapse; font: 12.5px/1.6 var(--mono); }
 th, td { padding: 0 16px 0 0; text-align: left; vertical-align: top; font-weight: 400; }

@@ -1,0 +1,57 @@
+import { spawnSync } from "node:child_process";
+import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { keyPair } from "proviso";
+import { formatKey, parseTransaction, parseTree } from "proviso/json";
+import { expect, it } from "vitest";
+import { predicateModule } from "../wat.js";
+import { folder, ROOT } from "./folder.js";
+
+const [files, cli] = ["files", "cli"].map((name) => readFileSync(join(ROOT, `docs/${name}.md`), "utf8"));
+const { proviso, write, path } = folder();
+
+/** Keys are random, and gas follows the prices. */
+const steady = (text: string) =>
+  text
+    .replace(/[\da-f]{64}|[\da-f]{12}…/g, "HEX")
+    .replace(/[\d,]+ (?=gas|of 10,)|(?<="gasUsed": )\d+/g, "N")
+    .trim();
+
+it("prints what the docs show, from the files that they show", () => {
+  for (const [, name, text] of (files + cli).matchAll(/```\w+ title="(.*?)"\n(.*?)```/gs)) write(name, text);
+  const runs = [...cli.matchAll(/^\$ proviso ([^\n]*)\n(.*?)(?=^\$ |^```)/gms)];
+  expect(runs.length).toBeGreaterThan(6);
+  for (const [, line, shown] of runs) {
+    const { stdout, stderr } = proviso(...Array.from(line.matchAll(/'([^']*)'|\S+/g), (word) => word[1] ?? word[0]));
+    expect(steady(stdout + stderr), line).toBe(steady(shown));
+  }
+
+  mkdirSync(path("node_modules"));
+  symlinkSync(ROOT, path("node_modules/proviso"), "junction");
+  expect(spawnSync(process.execPath, ["read.mjs"], { cwd: path(""), encoding: "utf8" }).stdout).toBe("accepted\n");
+});
+
+it("reads each form in the docs' tables", () => {
+  const readFile = (file: string) =>
+    file.endsWith(".key") ? Buffer.from(formatKey(keyPair())) : predicateModule("i32.const 1");
+  const forms = (from: string, to: string) =>
+    Array.from(files.slice(files.indexOf(from), files.indexOf(to)).matchAll(/`(\{ .*? \})`/g), (match) => match[1]);
+  const [proposals, trees, params] = [
+    forms("## Transactions", "## Trees"),
+    forms("## Trees", "## Params"),
+    forms("## Params", "Two more forms"),
+  ];
+  expect([proposals, trees, params].every(({ length }) => length >= 4)).toBe(true);
+  for (const form of proposals)
+    expect(parseTransaction(`{ "proposals": { "/a": ${form} } }`).proposals).toHaveLength(1);
+  for (const form of trees) expect(parseTree(form, { readFile })).toHaveProperty("kind");
+  for (const form of params) {
+    expect(parseTree(`{ "call": "is_nil", "params": [${form}] }`, { readFile }).params).toHaveLength(1);
+  }
+});
+
+it("lists every command", () => {
+  const names = Array.from(proviso("--help").stdout.matchAll(/^ {2}([a-z]+) /gm), (match) => match[1]);
+  expect(names).toContain("validate");
+  expect(names.filter((name) => name !== "help" && !new RegExp(`^\\|.*\`${name}\\b`, "m").test(cli))).toEqual([]);
+});
