@@ -18,6 +18,8 @@ const commands: Promise<{ register(program: Command): void }>[] = [
   import("./commands/sign.js"),
   import("./commands/convert.js"),
   import("./commands/node.js"),
+  import("./commands/podlog.js"),
+  import("./commands/solve.js"),
 ];
 
 const { version, description } = createRequire(import.meta.url)("proviso/package.json");

@@ -107,7 +107,7 @@ function checkChainId(chainId: string | undefined): string | undefined {
   return chainId;
 }
 
-function readTime(text: string | undefined): Block["time"] | undefined {
+export function readTime(text: string | undefined): Block["time"] | undefined {
   const time = text === undefined ? undefined : parseTime(text);
   if (text === undefined || time) return time;
   throw new InputError({ message: `--time ${quote(text)} is not a time`, help: TIME_HELP });

@@ -40,9 +40,21 @@ export function any(...trees: Tree[]): Tree {
   return { kind: "any", trees: trees.map(checkTree) };
 }
 
+const unnegatable = new WeakMap<Tree, string>();
+
+/** Marks a tree whose being false proves nothing, so that `not` refuses it and any tree that holds it. */
+export function refuseUnderNot(tree: Tree, reason: string): void {
+  unnegatable.set(tree, reason);
+}
+
 /** True when the tree is false. A tree that failed stays failed. */
 export function not(tree: Tree): Tree {
-  return { kind: "not", tree: checkTree(tree) };
+  const parts = new Set([checkTree(tree)]);
+  for (const part of parts) {
+    if (unnegatable.has(part)) throw new TypeError(`this tree cannot stand under not: ${unnegatable.get(part)}`);
+    if (part.kind !== "not") for (const child of childrenOf(part)) parts.add(child);
+  }
+  return { kind: "not", tree };
 }
 
 export function call(code: Code, name: string, ...args: Arg[]): Tree {

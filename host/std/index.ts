@@ -6,12 +6,13 @@ import * as containersModule from "./containers.js";
 import * as coreModule from "./core.js";
 import * as listsModule from "./lists.js";
 import * as matchingModule from "./matching.js";
+import * as podlogModule from "./podlog.js";
 import * as stateModule from "./state.js";
 import * as textModule from "./text.js";
 import * as typesModule from "./types.js";
 
 export interface Std
-  extends arithmeticModule.Predicates, authorityModule.Predicates, compareModule.Predicates, containersModule.Predicates, coreModule.Predicates, listsModule.Predicates, matchingModule.Predicates, stateModule.Predicates, textModule.Predicates, typesModule.Predicates {}
+  extends arithmeticModule.Predicates, authorityModule.Predicates, compareModule.Predicates, containersModule.Predicates, coreModule.Predicates, listsModule.Predicates, matchingModule.Predicates, podlogModule.Predicates, stateModule.Predicates, textModule.Predicates, typesModule.Predicates {}
 
 /** Typed builders of calls to the standard library. */
 export const std: Std = Object.freeze({
@@ -22,6 +23,7 @@ export const std: Std = Object.freeze({
   ...coreModule.bind("/std/1/core"),
   ...listsModule.bind("/std/1/lists"),
   ...matchingModule.bind("/std/1/matching"),
+  ...podlogModule.bind("/std/1/podlog"),
   ...stateModule.bind("/std/1/state"),
   ...textModule.bind("/std/1/text"),
   ...typesModule.bind("/std/1/types"),
@@ -35,6 +37,7 @@ export const MODULES: readonly { address: string; wasm: () => Uint8Array; names:
   { address: "/std/1/core", wasm: coreModule.wasm, names: ["constant","immutable_state","immutable_predicates","bytes_equal","require_ed25519_signature","uint_equal","uint_greater_than","uint_greater_than_equal","uint_greater_than_by","uint_less_than","uint_less_than_equal","uint_less_than_by","root_guard"] },
   { address: "/std/1/lists", wasm: listsModule.wasm, names: ["member","length","append","reverse","permutation","all_different"] },
   { address: "/std/1/matching", wasm: matchingModule.wasm, names: ["valid_at","valid_during","within_bounds","within_km","in_polygon","within_manhattan","within_exact","within_mahalanobis"] },
+  { address: "/std/1/podlog", wasm: podlogModule.wasm, names: ["podlog_equal","podlog_not_equal","podlog_lt","podlog_lt_eq","podlog_sum_of","podlog_product_of","podlog_max_of","podlog_hash_of","podlog_contains","podlog_not_contains","podlog_set_contains","podlog_set_not_contains","podlog_insert","podlog_set_insert","podlog_update","podlog_delete","podlog_array"] },
   { address: "/std/1/state", wasm: stateModule.wasm, names: ["gains_at_least","loses_at_most","sum_conserved","only_changes","only_changes_under","writes_guard","state_hash","exclusive"] },
   { address: "/std/1/text", wasm: textModule.wasm, names: ["starts_with","ends_with","contains_text"] },
   { address: "/std/1/types", wasm: typesModule.wasm, names: ["is_string","is_integer","is_atomic","is_nil","is_missing","is_present","matches_schema"] },

@@ -4,6 +4,7 @@ import { decodeTree, encodeTree } from "../../host/wire/tree.js";
 import { readVerbatim, writeRaw } from "./bytes.js";
 import { libraryCode } from "./library.js";
 import { readParam, writeParam } from "./param.js";
+import { readPodlog } from "./podlog.js";
 import type { Json } from "./print.js";
 import type { Source } from "./source.js";
 import type { Node } from "./syntax.js";
@@ -23,10 +24,14 @@ class TreeReader {
     source.limit(node, "treeNodes", ++this.nodes);
     if (node.type === "boolean") return node.value ? all() : any();
     if (node.type === "array") source.expected(node, "a tree", 'join trees with { "all": [...] } or { "any": [...] }');
-    const kind = source.form(node, "a tree", ["call", "all", "any", "not"], ["code", "params"]);
+    const kind = source.form(node, "a tree", ["call", "all", "any", "not", "podlog"], ["code", "params"]);
+    if (kind === "podlog") return readPodlog(source, node);
     if (kind === "call") return this.call(node);
     const content = source.fields(node, `this "${kind}"`, [kind])[kind];
-    if (kind === "not") return not(this.tree(content, depth + 1));
+    if (kind === "not") {
+      const inner = this.tree(content, depth + 1);
+      return source.at(content, () => not(inner));
+    }
     return { kind, trees: source.array(content).map((child) => this.tree(child, depth + 1)) };
   }
 

@@ -48,6 +48,8 @@ export class Definition {
   constructor(
     readonly name: string,
     readonly parameters: readonly Variable[],
+    /** Treats it as recursive even if it is not, so that each use counts towards `depth`. */
+    readonly tabled = false,
   ) {}
 }
 

@@ -9,7 +9,7 @@ export class Recursion {
   isRecursive(definition: Definition): boolean {
     let answer = this.recursive.get(definition);
     if (answer === undefined) {
-      answer = this.reach(definition.body).has(definition);
+      answer = definition.tabled || this.reach(definition.body).has(definition);
       if (answer) this.refuseNegation(definition);
       this.recursive.set(definition, answer);
     }

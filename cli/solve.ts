@@ -1,0 +1,73 @@
+import type { Proposal } from "../host/proposal.js";
+import { type JsonObject, printLine } from "../sdk/json/print.js";
+import { readRecords } from "../sdk/json/records.js";
+import { Source } from "../sdk/json/source.js";
+import { writeValue } from "../sdk/json/value.js";
+import { count } from "../sdk/podlog/source.js";
+import { SolverError } from "../sdk/solver/engine/goal.js";
+import { solve } from "../sdk/solver/podlog/solve.js";
+import { InputError, printable } from "../sdk/text/index.js";
+import { readAnyFile, readInput, readOptions, readStateFile, wrongKind } from "./documents.js";
+import { exitWithAnswer } from "./exit.js";
+import { print } from "./output.js";
+import { compileOptions, printNotes, readProgram } from "./podlog.js";
+import type { CompileFlags } from "./podlog-options.js";
+import { readTime } from "./validate.js";
+
+export interface SolveFlags extends CompileFlags {
+  state?: string;
+  records?: string[];
+  transaction?: string;
+  height?: number;
+  time?: string;
+  calldata?: boolean;
+  limit?: number;
+  steps?: number;
+}
+
+export function solveFile(file: string, flags: SolveFlags): void {
+  if (flags.limit === 0) throw new InputError({ message: "--limit is 0", help: "ask for one answer or more" });
+  const text = readProgram(file);
+  const stored = flags.state === undefined ? undefined : readStateFile(flags.state);
+  const { answers, notes } = solve(text, {
+    ...compileOptions(file, flags),
+    state: stored?.state,
+    block: { height: flags.height ?? stored?.height ?? 1, time: readTime(flags.time) ?? stored?.time ?? new Date() },
+    proposals: flags.transaction === undefined ? [] : readProposals(flags.transaction),
+    records: (flags.records ?? []).flatMap((each) => {
+      const source = new Source(readInput(each), readOptions(each));
+      return readRecords(source, source.root);
+    }),
+    steps: flags.steps,
+  });
+
+  const found: JsonObject[] = [];
+  try {
+    for (const { values, calldata } of answers) {
+      const entries = Object.entries(flags.calldata ? calldata : values);
+      found.push(Object.fromEntries(entries.map(([name, value]) => [name, writeValue(value)])));
+      if (found.length === flags.limit) break;
+    }
+  } catch (error) {
+    if (!(error instanceof SolverError)) throw error;
+    const help =
+      found.length > 0
+        ? `it had found ${count(found.length, "answer")}: use --limit, or raise --steps`
+        : "raise --steps";
+    throw new InputError({ message: error.message, file, help });
+  }
+  print(flags, found, () => found.map(answerText).join("\n") || "no answer");
+  printNotes(notes);
+  exitWithAnswer(found.length > 0);
+}
+
+function answerText(answer: JsonObject): string {
+  const parts = Object.entries(answer).map(([name, value]) => `${printable(name)} = ${printLine(value ?? null)}`);
+  return parts.join(", ") || "true";
+}
+
+function readProposals(file: string): readonly Proposal[] {
+  const document = readAnyFile(file, "transaction");
+  if (document.kind !== "transaction") throw wrongKind(file, document, "a transaction");
+  return document.transaction.proposals;
+}

@@ -1,0 +1,164 @@
+import { sha256 } from "#platform";
+import { encode } from "../../../host/value/encode.js";
+import { type Timestamp, toTimestamp, type Value } from "../../../host/value/types.js";
+import { copyBytes } from "../../../runtime/bytes.js";
+import { holdsEmpty, normalForm } from "../../podlog/empty.js";
+import { planOf } from "../engine/facts.js";
+import { Cost, isKnown, type Relation, relations } from "../engine/index.js";
+import { entriesOf, fieldOf, fromInteger, integerOf, isInstant } from "../engine/kinds.js";
+import { itemsOf, Unknown } from "../engine/term.js";
+import * as containers from "./containers.js";
+import { entriesIn, looseKey, looselySame } from "./entries.js";
+
+type Args = readonly unknown[];
+export type Decide = Relation["check"];
+
+/** The block's time as an argument of a native, which alone among timestamps counts as a number. */
+export class Clock {
+  constructor(readonly time: Date | Timestamp) {}
+
+  get seconds(): number | bigint {
+    return fromInteger(toTimestamp(this.time).seconds);
+  }
+}
+
+export const TAKES_CLOCK = /^podlog_(lt|lt_eq|sum_of|product_of|max_of)$/;
+
+function engine(name: string): Relation {
+  return relations.get(name) as Relation;
+}
+
+/** Binding a variable to one empty value would rule out the others, so whatever else can give it a value goes first. */
+export const equal: Relation = {
+  name: "Equal",
+  check: ([a, b]) => looselySame(a, b),
+  plan([a, b]) {
+    const known = [a, b].filter(isKnown);
+    return { cost: known.length === 0 || holdsEmpty(known[0]) ? Cost.partial : 1, rows: () => [[b, a]] };
+  },
+};
+
+function ordering(name: string): Relation {
+  const check: Decide = (args) => {
+    const times = args.map((arg) => (arg instanceof Clock ? arg.time : arg));
+    if (times.every(isInstant)) return engine(name).check(times);
+    const integers = args.map((arg) => integerOf(arg instanceof Clock ? arg.seconds : arg));
+    return integers.includes(undefined) ? undefined : engine(name).check(integers);
+  };
+  return { name, check };
+}
+
+function arithmetic(name: string): Relation {
+  const { check, plan } = engine(name);
+  const numbers = (args: Args): Args => args.map((arg) => (arg instanceof Clock ? arg.seconds : arg));
+  const fits = (arg: unknown): boolean => typeof arg !== "bigint" || BigInt.asIntN(64, arg) === arg;
+  return {
+    name,
+    check: (args) => (args.every(fits) ? check(numbers(args)) : undefined),
+    plan(args) {
+      const found = plan?.(numbers(args));
+      if (found === undefined) return undefined;
+      return {
+        cost: found.cost,
+        against: numbers(args),
+        rows: (fresh) => [...found.rows(fresh)].filter((row) => row.every(fits)),
+      };
+    },
+  };
+}
+
+/** A relation whose rows are proposed by `generate` and then decided by `check`. */
+function proposed(name: string, check: Decide, generate: containers.Generate, inputs?: number[]): Relation {
+  const plan: Relation["plan"] = (args) => {
+    const candidates = generate(args);
+    return (
+      candidates && {
+        cost: candidates.cost,
+        *rows() {
+          for (const row of candidates.rows()) {
+            const whole = args.map((arg, i) => (isKnown(arg) ? arg : row[i]));
+            if (!whole.includes(undefined) && check(whole)) yield whole;
+          }
+        },
+      }
+    );
+  };
+  return { name, check, plan, inputs };
+}
+
+function hashing(normal: (value: Value) => Value | undefined): containers.Generate {
+  return ([, ...inputs]) => {
+    if (!inputs.every(isKnown)) return undefined;
+    const pair = (inputs as Value[]).map(normal);
+    return { cost: 1, rows: () => (pair.includes(undefined) ? [] : [[copyBytes(sha256(encode(pair as Value[])))]]) };
+  };
+}
+
+const contains: Decide = ([container, key, value]) => {
+  const found = lacks([container, key]);
+  return found === false ? looselySame(entriesIn(container)?.get(looseKey(key))?.[1], value) : found && false;
+};
+
+const lacks: Decide = ([container, key]) => {
+  const entries = entriesIn(container);
+  if (entries === undefined || (isList(container) && integerOf(key) === undefined)) return undefined;
+  return !entries.has(looseKey(key));
+};
+
+function isList(container: unknown): boolean {
+  return Array.isArray(container) && container.length > 0;
+}
+
+const setContains: Decide = ([set, element]) => (isList(set) ? undefined : contains([set, element, element]));
+
+/** Those that a search runs most often are decided here, and tests hold them to the sandbox. */
+const DIRECT = new Map<string, Relation>([
+  ["podlog_equal", equal],
+  ["podlog_not_equal", { name: "NotEqual", check: ([a, b]) => !looselySame(a, b) }],
+  ...["lt", "lt_eq"].map((name) => [`podlog_${name}`, ordering(name)] as const),
+  ...["sum_of", "product_of", "max_of"].map((name) => [`podlog_${name}`, arithmetic(name)] as const),
+  ["podlog_contains", proposed("Contains", contains, containers.entry, [0])],
+  ["podlog_not_contains", { name: "NotContains", check: lacks }],
+  ["podlog_set_contains", proposed("SetContains", setContains, containers.key, [0])],
+  ["podlog_set_not_contains", { name: "SetNotContains", check: (args) => (isList(args[0]) ? undefined : lacks(args)) }],
+]);
+
+const GENERATORS: [names: string, generate: containers.Generate, inputs?: number[]][] = [
+  ["podlog_hash_of", hashing(normalForm), [1, 2]],
+  ["hash_of", hashing((value) => value), [1, 2]],
+  ["contains key_equals", containers.entry, [0]],
+  ["contains_key set_contains", containers.key, [0]],
+  ["contains_element", containers.element, [0]],
+  ["podlog_insert container_insert", containers.insert],
+  ["podlog_set_insert set_insert", containers.setInsert],
+  ["podlog_update container_update", containers.update],
+  ["podlog_delete container_delete set_delete", containers.remove],
+];
+
+/** The relation for a library predicate that takes plain values. `sandbox` runs the predicate itself. */
+export function relationFor(name: string, sandbox: Decide): Relation {
+  const [, generate, inputs] = GENERATORS.find(([names]) => names.split(" ").includes(name)) ?? [];
+  if (generate) return proposed(name, sandbox, generate, inputs);
+  return DIRECT.get(name) ?? relations.get(name) ?? { name, check: sandbox };
+}
+
+/** (container, key, value), as a field param resolves: of a map or an array, under exactly that key. */
+export const read: Relation = {
+  name: "an anchored key",
+  inputs: [0],
+  check: ([container, key, value]) => {
+    const found = fieldOf(container, key);
+    return found !== undefined && looselySame(found, value);
+  },
+  plan([container, key, value]) {
+    if (container instanceof Unknown) return undefined;
+    const items = itemsOf(container);
+    if (isKnown(key)) {
+      const found = fieldOf(items ?? container, key);
+      return planOf(found === undefined ? [] : [[undefined, undefined, found]]);
+    }
+    const entries = items?.map((item, index): [unknown, unknown] => [index, item]) ?? entriesOf(container) ?? [];
+    const matching = entries.filter(([, item]) => !isKnown(value) || !isKnown(item) || looselySame(item, value));
+    return planOf(matching.map(([name, item]) => [undefined, name, isKnown(value) && isKnown(item) ? value : item]));
+  },
+};

@@ -1,0 +1,74 @@
+import type { Value } from "../../../host/value/types.js";
+import { printLine } from "../../json/print.js";
+import { writeValue } from "../../json/value.js";
+import type { Site } from "../../podlog/lower/node.js";
+import { slotsIn, type Term } from "../../podlog/lower/term.js";
+import type { Place, Warning } from "../../podlog/source.js";
+import { clip } from "../../text/index.js";
+import type { Goal, Search } from "../engine/index.js";
+import { type Goals, MISSING } from "./goals.js";
+import { Clock, read } from "./natives.js";
+import { ORIGIN } from "./origins.js";
+
+const MAX_STUCK = 5;
+const SHOWN_LENGTH = 60;
+
+/** Names each statement that could never run, with the variables that it lacks. */
+export function stuckNotes({ stuck }: Search["report"], goals: Goals): Warning[] {
+  const lacking = new Map<Place, Set<string>>();
+  for (const { goal, lacks } of stuck) {
+    const site = goals.sites.get(goal) as Site;
+    const names = lacking.get(site.place) ?? new Set();
+    for (const variable of lacks) for (const name of namesOf(goals.terms.get(variable) as Term, site)) names.add(name);
+    if (names.size > 0) lacking.set(site.place, names);
+  }
+  return [...lacking].slice(0, MAX_STUCK).map(([{ source, span }, names]) => {
+    const statement = textOf({ source, span });
+    const help = "bind it, add a statement that gives it, or supply a record or an account that holds it";
+    return source.remark(
+      "note",
+      span,
+      `${statement} cannot be evaluated: nothing gives ${[...names].join(", ")}`,
+      help,
+    );
+  });
+}
+
+/** What the statement's own text calls a term, or the witnesses inside it. */
+function namesOf(term: Term, site: Site): string[] {
+  const own = [...site.variables].find(([, each]) => each === term)?.[0];
+  if (own !== undefined) return [own];
+  if (term.kind === "slot") return term.role === "array" || term.role === "signature" ? [] : [term.name];
+  return slotsIn([term]).flatMap((slot) => namesOf(slot, site));
+}
+
+export function closestNote({ closest }: Search["report"], goals: Goals): Warning | undefined {
+  const site = closest && goals.sites.get(closest.goal);
+  if (!closest || !site) return undefined;
+  const { source, span } = site.place;
+  const message = `the closest attempt failed at ${textOf(site.place)}`;
+  return source.remark("note", span, message, causeOf(closest.goal, closest.args));
+}
+
+function causeOf(goal: Goal, args: readonly unknown[]): string | undefined {
+  const name = goal.kind === "holds" ? goal.relation.name : "";
+  if (name === "SignedBy") {
+    return `no signed record fits${args[1] === undefined ? "" : `, with the key ${show(args[1])}`}`;
+  }
+  if (name === MISSING.name) return "it reads an account, a proposal or a field that is not there";
+  if (name === ORIGIN) return "no record or account has the entries that it needs";
+  if (name === read.name && args[2] === undefined) return `${show(args[0])} has no key ${show(args[1])}`;
+  if (name === read.name) return `${show(args[0])} does not have ${show(args[2])} under ${show(args[1])}`;
+  return args.length === 0 ? undefined : `the values were ${args.slice(0, 6).map(show).join(", ")}`;
+}
+
+function show(value: unknown): string {
+  if (value === undefined) return "_";
+  if (value instanceof Clock) return show(value.time);
+  if (Array.isArray(value)) return clip(`[${value.slice(0, SHOWN_LENGTH).map(show).join(", ")}]`, SHOWN_LENGTH);
+  return clip(printLine(writeValue(value as Value), SHOWN_LENGTH), SHOWN_LENGTH);
+}
+
+function textOf({ source, span }: Place): string {
+  return clip(source.text.slice(span.start, span.end).replace(/\s+/g, " "), 2 * SHOWN_LENGTH);
+}

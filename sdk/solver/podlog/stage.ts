@@ -1,0 +1,100 @@
+import { genesis } from "../../../host/genesis.js";
+import { type Calldata, intent, withCalldata } from "../../../host/intent.js";
+import type { Param } from "../../../host/param.js";
+import type { Proposal } from "../../../host/proposal.js";
+import type { State } from "../../../host/state.js";
+import { transaction } from "../../../host/transaction.js";
+import { all, type Tree } from "../../../host/tree.js";
+import type { Setting } from "../../../host/validate/collect.js";
+import { Evaluator, Step } from "../../../host/validate/evaluate.js";
+import { Meter } from "../../../host/validate/meter.js";
+import { Rejection } from "../../../host/validate/receipt.js";
+import { Resolver } from "../../../host/validate/resolve.js";
+import type { Signers } from "../../../host/validate/signers.js";
+import { View } from "../../../host/validate/view.js";
+import type { Block } from "../../../host/validator.js";
+import { decode } from "../../../host/value/decode.js";
+import { EncodingError, toTimestamp, type Value } from "../../../host/value/types.js";
+import { checkNatural } from "../../../host/wire/intent.js";
+import { type Decoded, readTransaction, writeTransaction } from "../../../host/wire/transaction.js";
+import { toHex } from "../../../runtime/bytes.js";
+import type { Verdict } from "../../../runtime/instance.js";
+import { PROFILE } from "../../../runtime/profile.js";
+
+export interface StageOptions {
+  /** The accounts. The standard library need not be among them. */
+  readonly state?: State;
+  /** Height 1 and the present time unless given. */
+  readonly block?: Block;
+  /** The transaction's changes, which `proposal(...)` params read. */
+  readonly proposals?: readonly Proposal[];
+  /** The public keys that are taken to have signed the intent. */
+  readonly signers?: readonly Uint8Array[];
+}
+
+const TRIGGER = { kind: "intent", index: 0 } as const;
+const gasLimit = PROFILE.transactionLimits.transactionGas;
+
+let library: State | undefined;
+
+/** Runs trees with the validator's own evaluator, as those of an intent in the transaction that is being built. */
+export class Stage {
+  /** The gas used so far. */
+  gas = 0;
+  private readonly state: State;
+  private readonly setting: Setting;
+  private readonly decoded: Decoded;
+  private readonly signers: Signers;
+
+  constructor({ state, block = { height: 1, time: new Date() }, proposals, signers = [] }: StageOptions) {
+    library ??= genesis();
+    const standard = library;
+    this.state = {
+      get: (address) => state?.get(address) ?? (address.startsWith("/std/") ? standard.get(address) : undefined),
+    };
+    this.setting = { chainId: "", height: checkNatural(block.height, "a height"), time: toTimestamp(block.time) };
+    const probe = intent({ chainId: "", expiry: block.height, salt: new Uint8Array(), expects: all() });
+    this.decoded = readTransaction(writeTransaction(transaction({ intents: [probe], proposals, gasLimit })));
+    const keys = [...new Map(signers.map((publicKey) => [toHex(publicKey), publicKey]))].sort(([a], [b]) =>
+      a < b ? -1 : 1,
+    );
+    this.signers = keys.map(([key, publicKey]) => ({
+      intent: 0,
+      key,
+      publicKey,
+      value: new Uint8Array(),
+      valid: true,
+    }));
+  }
+
+  /** `undefined` for a param that is missing, or whose bytes hold no value. */
+  valueOf(param: Param): Value | undefined {
+    try {
+      const { data } = new Resolver(this.decoded, this.setting, new Meter(gasLimit, this.state)).resolve(
+        param,
+        TRIGGER,
+      );
+      return data && decode(data);
+    } catch (error) {
+      if (error instanceof EncodingError || error instanceof Rejection) return undefined;
+      throw error;
+    }
+  }
+
+  run(expects: Tree, calldata: Calldata = {}): Verdict {
+    const meter = new Meter(gasLimit, this.state);
+    try {
+      const decoded = { ...this.decoded, intents: [withCalldata({ ...this.decoded.intents[0], expects }, calldata)] };
+      for (const { address } of decoded.proposals) meter.read(address);
+      const view = new View(decoded, [this.signers], [], meter);
+      const evaluator = new Evaluator(meter, new Resolver(decoded, this.setting, meter), view);
+      return evaluator.run(new Step(expects), TRIGGER, this.signers);
+    } catch (error) {
+      if (error instanceof Rejection) return "out-of-gas";
+      if (error instanceof EncodingError) return "failed";
+      throw error;
+    } finally {
+      this.gas += meter.used;
+    }
+  }
+}
