@@ -6,17 +6,20 @@ import { isWasm, readVerbatim } from "../sdk/json/bytes.js";
 import { libraryHelp } from "../sdk/json/library.js";
 import { Source } from "../sdk/json/source.js";
 import { readValue, tagOf } from "../sdk/json/value.js";
+import { resolveAlias } from "../sdk/library/aliases.js";
 import { clip, didYouMean, InputError, quote } from "../sdk/text/index.js";
 import { readInput, readOptions } from "./documents.js";
 
 /** What `call` and `profile` make of their command line. */
 export interface DirectCall {
   readonly wasm: Uint8Array;
+  readonly name: string;
   readonly args: readonly (Value | undefined)[];
 }
 
-export async function readDirectCall(module: string, name: string, texts: readonly string[]): Promise<DirectCall> {
-  const args = texts.map(readArgument);
+export async function readDirectCall(module: string, written: string, texts: readonly string[]): Promise<DirectCall> {
+  const given = texts.map(readArgument);
+  const { name, args } = module === "std" ? resolveAlias(written, given) : { name: written, args: given };
   const wasm = await readModule(module, name);
   let names: readonly string[];
   try {
@@ -25,7 +28,7 @@ export async function readDirectCall(module: string, name: string, texts: readon
     if (!(error instanceof AdmissionError)) throw error;
     throw new InputError({ message: error.message, file: module });
   }
-  if (names.includes(name)) return { wasm, args };
+  if (names.includes(name)) return { wasm, name, args };
   const help = didYouMean(name, names) ?? `it has ${clip(names.join(", "), 400) || "none"}`;
   throw new InputError({ message: `the module has no predicate ${quote(name)}`, file: module, help });
 }

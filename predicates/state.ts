@@ -13,6 +13,7 @@ import {
   TriggerKind,
   Value,
 } from "proviso/sdk";
+import { expectSize } from "./parts/kinds";
 
 /** Whoever writes an account's guard owns its balance, so a new guard must never pass for "lost nothing". */
 function expectBalanceChange(proposal: Param): void {
@@ -128,8 +129,7 @@ export function state_hash(state: Param, hash: Uint8Array): bool {
     fail("parameter state: expected an account or a proposal");
   }
   if (!state.hasValue) fail("parameter state: it is missing, or the proposal writes no state");
-  if (hash.length != 32) fail("parameter hash: expected 32 bytes");
-  return bytesEqual(sha256(state.bytes!), hash);
+  return bytesEqual(expectSize("hash", hash, 32), sha256(state.bytes!));
 }
 
 /**

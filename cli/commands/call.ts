@@ -18,13 +18,13 @@ export function register(program: Command): void {
     .action(call);
 }
 
-async function call(module: string, name: string, texts: string[], options: CallOptions): Promise<void> {
+async function call(module: string, written: string, texts: string[], options: CallOptions): Promise<void> {
   const [{ readDirectCall }, { load }, { outcomeText }] = await Promise.all([
     import("../direct-call.js"),
     import("../../host/load.js"),
     import("../../sdk/report/call.js"),
   ]);
-  const { wasm, args } = await readDirectCall(module, name, texts);
+  const { wasm, name, args } = await readDirectCall(module, written, texts);
   const outcome = load(wasm).call(name, args, { gasLimit: options.gas });
   print(options, { ...outcome }, (paint) => outcomeText(outcome, paint));
   exitWithAnswer(outcome.verdict === "true");

@@ -17,13 +17,13 @@ export function register(program: Command): void {
     .action(run);
 }
 
-async function run(module: string, name: string, texts: string[], options: CallOptions): Promise<void> {
+async function run(module: string, written: string, texts: string[], options: CallOptions): Promise<void> {
   const [{ readDirectCall }, { profile }, { profileText }] = await Promise.all([
     import("../direct-call.js"),
     import("../../host/load.js"),
     import("../../sdk/report/call.js"),
   ]);
-  const { wasm, args } = await readDirectCall(module, name, texts);
+  const { wasm, name, args } = await readDirectCall(module, written, texts);
   const result = profile(wasm, name, args, { gasLimit: options.gas });
   const { outcome, functions, hostGas } = result;
   print(options, { ...outcome, functions, hostGas }, (paint) => profileText(result, paint));

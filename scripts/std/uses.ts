@@ -10,9 +10,11 @@ import {
   encode,
   encodeTree,
   field,
+  genesis,
   height,
   intent,
   keyPair,
+  MemoryState,
   merkleTree,
   type Proposal,
   proposal,
@@ -48,6 +50,11 @@ export const ACCOUNTS: Readonly<Record<string, Value>> = {
   "/ada": PERSON,
 };
 
+export function typicalState(): MemoryState {
+  const accounts = Object.entries(ACCOUNTS).map(([address, state]) => [address, { state, predicates: all() }]);
+  return new MemoryState(genesis({ accounts: Object.fromEntries(accounts) }));
+}
+
 const PROPOSALS: readonly Proposal[] = [
   replaceState("/usd/alice", 90),
   replaceState("/usd/bob", 30),
@@ -60,8 +67,22 @@ export function typicalTransaction(expects: Tree): Transaction {
   return transaction({ intents: [sign(intent({ ...options, expects }), KEYS[0], KEYS[1])], proposals: PROPOSALS });
 }
 
-/** Each predicate's arguments, by its name. Those without a `Param` among them also work in a direct call. */
+/** Each predicate's arguments, by its name. */
 export const TYPICAL_USES: Readonly<Record<string, readonly Arg[]>> = {
+  constant: [true],
+  immutable_state: ["/ada"],
+  immutable_predicates: ["/usd/bob"],
+  bytes_equal: [SECRET, SECRET],
+  require_ed25519_signature: [KEY.publicKey],
+  uint_equal: [proposal("/usd/bob"), 30],
+  uint_greater_than: [5, 3],
+  uint_greater_than_equal: [5, 5],
+  uint_greater_than_by: [5, 3, 2],
+  uint_less_than: [3, 5],
+  uint_less_than_equal: [5, 5],
+  uint_less_than_by: [3, 5, 2],
+  root_guard: [KEY.publicKey],
+
   equal: [PERSON, PERSON],
   not_equal: ["alice", "bob"],
   lt: [17, 18],
@@ -129,7 +150,7 @@ export const TYPICAL_USES: Readonly<Record<string, readonly Arg[]>> = {
   only_changes: [proposal("/usd/bob"), ["state"]],
   only_changes_under: ["/usd", ["create", "state"]],
   writes_guard: [proposal("/usd/carol"), encodeTree(all())],
-  state_hash: [proposal("/usd/carol"), createHash("sha256").update(encode(0)).digest()],
+  state_hash: [account("/ada"), sha256(encode(PERSON))],
   exclusive: [proposal("/usd/bob")],
 
   valid_at: [time(), JANUARY, null],

@@ -5,6 +5,7 @@ import {
   all,
   any,
   create,
+  encode,
   encodeTree,
   field,
   not,
@@ -18,7 +19,7 @@ import {
 import { expect, test } from "vitest";
 import { judge, OPEN, run } from "./library.js";
 import { isNatural, need, RUNS, SEED, verdictOf } from "./model.js";
-import { encodeWide, integer, MAX, natural, small, value } from "./values.js";
+import { encodeWide, hex, integer, MAX, natural, small, value } from "./values.js";
 
 const KINDS = ["create", "state", "predicates", "delete"];
 const balance = fc.oneof(
@@ -170,6 +171,20 @@ test("state_hash covers the bytes as they are stored", () => {
   expect(verdicts(short)).toEqual(["true", "false", "failed", "failed", "failed"]);
   expect(verdicts(long)).toEqual(["false", "true", "failed", "failed", "failed"]);
   expect(judge(std.stateHash(account("/a"), new Uint8Array(31)), scene)).toBe("failed");
+});
+
+test("state_hash agrees with its model, on the bytes as they are stored", () => {
+  holds(fc.tuple(change, fc.boolean(), fc.constantFrom(32, 32, 32, 31)), ([made, ofAccount, size]) => {
+    const state = ofAccount ? made.before : made.after;
+    const hash = new Uint8Array(createHash("sha256").update(encode(state)).digest().subarray(0, size));
+    return [
+      judge(std.stateHash((ofAccount ? account : proposal)("/t/a"), hash), sceneOf({ "/t/a": made })),
+      () => {
+        need(size === 32 && (ofAccount ? made.kind !== "create" : ["create", "state"].includes(made.kind)));
+        return !made.wide || hex(encodeWide(state)) === hex(encode(state));
+      },
+    ];
+  });
 });
 
 test("what takes a proposal or an address fails on anything else", () => {

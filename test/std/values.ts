@@ -2,11 +2,12 @@
 // always `Float`, so that a model can tell the kinds apart.
 import fc from "fast-check";
 import { encode, Float, float, Timestamp } from "proviso";
+import { bytes as fromHex, hex } from "../values.js";
 
 export const MIN = -(2n ** 63n);
 export const MAX = 2n ** 64n - 1n;
 
-export const hex = (bytes) => Buffer.from(bytes).toString("hex");
+export { hex };
 export const id = (value) => hex(encode(value));
 export const same = (a, b) => id(a) === id(b);
 export const distinct = (values) => [...new Map(values.map((value) => [id(value), value])).values()];
@@ -95,6 +96,4 @@ function wide(value) {
 export const encodeWide = (value) => Uint8Array.from(wide(value));
 
 /** Nothing, an unused tag, cut short, trailing bytes, bad UTF-8, a repeated key, a repeated element. */
-export const INVALID = ["", "c1", "cd01", "9201", "0101", "a2c328", "8201010102", "c70301920101"].map((digits) =>
-  Uint8Array.from(Buffer.from(digits, "hex")),
-);
+export const INVALID = ["", "c1", "cd01", "9201", "0101", "a2c328", "8201010102", "c70301920101"].map(fromHex);

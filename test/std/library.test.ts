@@ -1,0 +1,66 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import * as proviso from "proviso";
+import { expect, test } from "vitest";
+import { LIBRARY_MODULES } from "../../dist/host/library.js";
+import { BLOCK, CHAIN_ID, TYPICAL_USES, typicalState, typicalTransaction } from "../../scripts/std/uses.js";
+import { ALIASES, resolveAlias } from "../../sdk/library/aliases.js";
+
+const { all, call, create, genesis, intent, keyPair, MemoryState, remove, replacePredicates, replaceState } = proviso;
+const NAMES = LIBRARY_MODULES.flatMap(({ names }) => names);
+const validator = new proviso.Validator({ chainId: CHAIN_ID, workers: 0 });
+
+test("every predicate has a typical use, which a validator accepts", () => {
+  expect(Object.keys(TYPICAL_USES).sort()).toEqual(NAMES.toSorted());
+  const calls = LIBRARY_MODULES.flatMap(({ address, names }) =>
+    names.map((name) => call(address, name, ...TYPICAL_USES[name])),
+  );
+  const receipt = validator.validate(typicalTransaction(all(...calls)), typicalState(), BLOCK);
+  expect(receipt.message ?? receipt.code).toBe("accepted");
+});
+
+test.each(LIBRARY_MODULES)("$address starts with one page of memory", ({ wasm }) => {
+  const module = new WebAssembly.Module(wasm());
+  const host = Object.fromEntries(WebAssembly.Module.imports(module).map(({ name }) => [name, () => {}]));
+  const { exports } = new WebAssembly.Instance(module, { "proviso:predicate/host@1.0.0": host });
+  expect(exports.memory.buffer.byteLength).toBe(65_536);
+});
+
+test("each alias stands for one predicate, and hides none", () => {
+  const names = [...NAMES, ...ALIASES.map(({ alias }) => alias)];
+  expect(new Set(names).size).toBe(names.length);
+  expect(NAMES).toEqual(expect.arrayContaining(ALIASES.map(({ name }) => name)));
+  expect(resolveAlias("Sum", [2, 3, 5])).toEqual({ name: "sum_of", args: [5, 2, 3] });
+  expect(resolveAlias("constructor", [1])).toEqual({ name: "constructor", args: [1] });
+});
+
+test.each([["sum_of 5 2 3"], ["Sum 2 3 5"], ["lesseq 2 2.5"]])("proviso call std %s", (line) => {
+  const output = execFileSync(process.execPath, ["dist/cli/main.js", "call", "std", ...line.split(" "), "--json"]);
+  expect(JSON.parse(output.toString()).verdict).toBe("true");
+});
+
+test("the reference page's guard allows what it says, and nothing else", () => {
+  const [clerk, owner] = [keyPair(), keyPair()];
+  const [, source] = /```js\n(.*?)```/s.exec(readFileSync("docs/std.md", "utf8"));
+  const scope = { ...proviso, address: "/till", clerk: clerk.publicKey, owner: owner.publicKey };
+  const predicates = new Function(...Object.keys(scope), `${source}; return guard;`)(...Object.values(scope));
+  const admin = keyPair();
+  const state = new MemoryState(genesis({ admin: admin.publicKey, accounts: { "/till": { state: 11, predicates } } }));
+  const allowed = (...proposals) =>
+    [[], [clerk], [owner]].map((keys) => {
+      const terms = { chainId: CHAIN_ID, expiry: BLOCK.height, authorizes: ["/till", "/till/sub"], expects: all() };
+      const intents = [proviso.sign(intent(terms), admin, ...keys)];
+      return validator.validate(proviso.transaction({ intents, proposals }), state, BLOCK).accepted;
+    });
+  expect(allowed(replaceState("/till", 12))).toEqual([true, true, true]);
+  expect(allowed(replaceState("/till", 1))).toEqual([false, true, true]);
+  for (const proposals of [
+    [replaceState("/till", 0)],
+    [replaceState("/till", 12.5)],
+    [remove("/till")],
+    [replacePredicates("/till", all())],
+    [replaceState("/till", 12), create("/till/sub", 0, all())],
+  ]) {
+    expect(allowed(...proposals)).toEqual([false, false, true]);
+  }
+});
