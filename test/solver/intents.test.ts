@@ -3,17 +3,20 @@ import {
   account,
   all,
   any,
+  call,
   calldata,
   field,
   genesis,
   intent,
   not,
   proposal,
+  raw,
   replaceState,
   std,
   Validator,
 } from "proviso";
 import { assemble, pattern } from "proviso/solver";
+import { compile } from "proviso/testing";
 import { describe, expect, test } from "vitest";
 
 describe("patterns", () => {
@@ -112,6 +115,25 @@ describe("assemble", () => {
     const tight = assemble(parts(6), { ...chain, margin: 0 });
     expect(tight.receipt.accepted).toBe(true);
     expect(tight.transaction.gasLimit / tight.receipt.gasUsed).toBeCloseTo(1, 2);
+  });
+
+  test("a guard that caps the limit, as a fee does, gets the least that is enough", async () => {
+    const source = `import { Transaction } from "proviso/sdk";
+      export function capped(most: u64, tx: Transaction): bool { return tx.gasLimit <= most; }`;
+    const { wasm } = await compile("capped.ts", { source });
+    const under = (most) => {
+      const guard = call("/code", "capped", most);
+      const code = { state: raw(wasm), predicates: any() };
+      const state = genesis({
+        guard,
+        accounts: { "/code": code, "/note": { state: 0, predicates: std.constant(true) } },
+      });
+      return assemble(parts(6), { ...chain, state });
+    };
+    const { gasUsed } = under(2 ** 31).receipt;
+    expect(under(2 * gasUsed).transaction.gasLimit / gasUsed).toBeCloseTo(1.1, 2);
+    expect(under(gasUsed).receipt).toMatchObject({ code: "accepted", gasUsed });
+    expect(under(gasUsed - 1000).receipt.code).toBe("guard-refused");
   });
 
   test("a refusal comes back with its reason", () => {

@@ -1,0 +1,27 @@
+import { type Intent, type State, type Transaction, transaction } from "proviso";
+import { select, variable } from "proviso/solver";
+import { changesFor, type Order, ordersIn, proposalsFor, rings } from "./solver.js";
+
+/** Transactions in which a solver keeps more than the orders allow. Each conserves every token. */
+export function thefts(pool: readonly Intent[], solver: Uint8Array, state: State): Record<string, Transaction> {
+  const orders = ordersIn(pool);
+  /** Fills the orders as if the first had other terms. */
+  const instead = (filled: Order[], terms: Partial<Order>): Transaction => {
+    const changes = changesFor(filled.with(0, { ...filled[0], ...terms }), solver);
+    return transaction({ intents: filled.map(({ intent }) => intent), proposals: proposalsFor(changes, state) });
+  };
+
+  const [pair] = rings(orders, 2);
+  const [a, b] = [variable("a", orders), variable("b", orders)];
+  const [sameWallet] = select([a, b]).where(
+    a.get("to").eq(b.get("to")),
+    a.get("from").ne(b.get("from")),
+    a.get("wants").lte(b.get("wants")),
+  );
+  return {
+    "pays one unit too little": instead(pair, { wants: pair[0].wants - 1n }),
+    "takes one unit too much": instead(pair, { gives: pair[0].gives + 1n }),
+    // Both orders see their wallet gain enough. Only `exclusive` refuses this.
+    "fills two orders with one payment": instead(sameWallet, { wants: 0n }),
+  };
+}
