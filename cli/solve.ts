@@ -1,4 +1,5 @@
 import type { Proposal } from "../host/proposal.js";
+import { fromHex } from "../runtime/bytes.js";
 import { type JsonObject, printLine } from "../sdk/json/print.js";
 import { readRecords } from "../sdk/json/records.js";
 import { Source } from "../sdk/json/source.js";
@@ -6,7 +7,7 @@ import { writeValue } from "../sdk/json/value.js";
 import { count } from "../sdk/podlog/source.js";
 import { SolverError } from "../sdk/solver/engine/goal.js";
 import { solve } from "../sdk/solver/podlog/solve.js";
-import { InputError, printable } from "../sdk/text/index.js";
+import { InputError, printable, quote } from "../sdk/text/index.js";
 import { readAnyFile, readInput, readOptions, readStateFile, wrongKind } from "./documents.js";
 import { exitWithAnswer } from "./exit.js";
 import { print } from "./output.js";
@@ -18,6 +19,7 @@ export interface SolveFlags extends CompileFlags {
   state?: string;
   records?: string[];
   transaction?: string;
+  signer?: string[];
   height?: number;
   time?: string;
   calldata?: boolean;
@@ -38,6 +40,7 @@ export function solveFile(file: string, flags: SolveFlags): void {
       const source = new Source(readInput(each), readOptions(each));
       return readRecords(source, source.root);
     }),
+    signers: flags.signer?.map(readSigner),
     steps: flags.steps,
   });
 
@@ -70,4 +73,10 @@ function readProposals(file: string): readonly Proposal[] {
   const document = readAnyFile(file, "transaction");
   if (document.kind !== "transaction") throw wrongKind(file, document, "a transaction");
   return document.transaction.proposals;
+}
+
+function readSigner(text: string): Uint8Array {
+  const key = fromHex(text.toLowerCase().replace(/^0x/, ""));
+  if (key?.length === 32) return key;
+  throw new InputError({ message: `--signer ${quote(text)} is not a public key`, help: "write 64 hex digits" });
 }

@@ -16,6 +16,7 @@ export function register(program: Command): void {
     .option("--state <file>", "a state file, whose accounts are searched")
     .option("--records <file>", "a file of signed records; may be repeated", repeated)
     .option("--transaction <file>", "a transaction, whose proposals the request may read")
+    .option("--signer <key>", "a public key, in hex, that is taken to sign the intent; may be repeated", repeated)
     .option("--height <n>", "the block's height (default: the state file's, else 1)", wholeNumber)
     .option("--time <time>", "the block's time, such as 2030-01-31T12:00:00Z (default: the state file's, else now)")
     .option("--calldata", "print each answer's calldata in place of its variables")
