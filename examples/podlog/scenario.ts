@@ -47,7 +47,9 @@ function witnesses(tree: Tree, options: SolveOptions): Calldata {
 /** The state that these proposals make, as a solver would know it. */
 function stateOf(creations: readonly Proposal[]): MemoryState {
   const none = new Uint8Array();
-  return new MemoryState(creations.map(({ address, state = none, predicates = none }) => [address, { state, predicates }]));
+  return new MemoryState(
+    creations.map(({ address, state = none, predicates = none }) => [address, { state, predicates }]),
+  );
 }
 
 class Story {
@@ -85,7 +87,11 @@ function ageAndSanctions(story: Story): void {
     number,
   });
   const records = [id(ada, "A-17", 34), id(ben, "B-52", 15), id(cy, "C-90", 41)].map((each) => signed(each, registry));
-  const guard = compiled("adult.podlog", { registry: registry.publicKey, sanctions: account("/sanctions"), now: time() });
+  const guard = compiled("adult.podlog", {
+    registry: registry.publicKey,
+    sanctions: account("/sanctions"),
+    now: time(),
+  });
   const accounts = [
     create("/sanctions", new Set(["C-90"]), std.requireEd25519Signature(registry.publicKey)),
     create("/tavern", null, guard),

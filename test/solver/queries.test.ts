@@ -9,7 +9,7 @@ const { and, collect, count, distances, exists, forAll, max, mean, min, not, or,
 test("the exports are these", () => {
   expect(Object.keys(solver).sort().join(" ")).toBe(
     "Accounts SolverError and assemble collect compute count distances exists forAll max mean min not or pattern " +
-      "predicate relations rule sandboxed select sum variable",
+      "predicate relations rule sandboxed select solve sum variable",
   );
 });
 

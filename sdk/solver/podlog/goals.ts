@@ -22,6 +22,8 @@ const UPDATES = /insert|update|delete/;
 export class Goals {
   readonly ofNode = new Map<Node, Goal>();
   readonly sites = new Map<Goal, Site>();
+  /** For a statement's own goal, the terms of its arguments. */
+  readonly written = new Map<Goal, readonly Term[]>();
   readonly terms = new Map<Variable, Term>();
   private readonly variables = new Map<Term | string, Variable>();
   private readonly definitions = new Map<Procedure, Definition>();
@@ -90,6 +92,7 @@ export class Goals {
     const [own, ...others] = this.leaf(node);
     for (const each of [own, ...others]) this.sites.set(each, node.site);
     this.ofNode.set(node, own);
+    this.written.set(own, node.kind === "check" && seesParams(node) ? slotsIn(node.args) : node.args);
     return and([...others, own]);
   }
 
@@ -97,7 +100,7 @@ export class Goals {
   private leaf(node: Check | Recur): Goal[] {
     const fields = openFields(node.args);
     const origins = readsOf(node).flatMap(([base, key]) => this.origin(base, key));
-    if (node.kind === "check" && (node.custom || libraryPredicate(node.name)?.takesParams)) {
+    if (node.kind === "check" && seesParams(node)) {
       return [this.withParams(node), ...origins];
     }
     const used = [...node.args, ...fields.flatMap(({ base, key }) => [base, key])];
@@ -167,6 +170,10 @@ export class Goals {
     this.definitions.set(procedure, definition);
     return definition;
   }
+}
+
+function seesParams({ custom, name }: Check): boolean {
+  return custom === true || libraryPredicate(name)?.takesParams === true;
 }
 
 function isTime(term: Term): boolean {

@@ -36,7 +36,7 @@ export function stuckNotes({ stuck }: Search["report"], goals: Goals): Warning[]
 
 /** What the statement's own text calls a term, or the witnesses inside it. */
 function namesOf(term: Term, site: Site): string[] {
-  const own = [...site.variables].find(([, each]) => each === term)?.[0];
+  const own = term.kind === "field" ? undefined : labelOf(term, site);
   if (own !== undefined) return [own];
   if (term.kind === "slot") return term.role === "array" || term.role === "signature" ? [] : [term.name];
   return slotsIn([term]).flatMap((slot) => namesOf(slot, site));
@@ -47,7 +47,12 @@ export function closestNote({ closest }: Search["report"], goals: Goals): Warnin
   if (!closest || !site) return undefined;
   const { source, span } = site.place;
   const message = `the closest attempt failed at ${textOf(site.place)}`;
-  return source.remark("note", span, message, causeOf(closest.goal, closest.args));
+  return source.remark(
+    "note",
+    span,
+    message,
+    causeOf(closest.goal, closest.args) ?? valuesOf(goals.written.get(closest.goal) ?? [], closest.args, site),
+  );
 }
 
 function causeOf(goal: Goal, args: readonly unknown[]): string | undefined {
@@ -59,7 +64,22 @@ function causeOf(goal: Goal, args: readonly unknown[]): string | undefined {
   if (name === ORIGIN) return "no record or account has the entries that it needs";
   if (name === read.name && args[2] === undefined) return `${show(args[0])} has no key ${show(args[1])}`;
   if (name === read.name) return `${show(args[0])} does not have ${show(args[2])} under ${show(args[1])}`;
-  return args.length === 0 ? undefined : `the values were ${args.slice(0, 6).map(show).join(", ")}`;
+  return undefined;
+}
+
+function valuesOf(terms: readonly Term[], args: readonly unknown[], site: Site): string | undefined {
+  const shown = terms.flatMap((term, i) => {
+    const label = args[i] === undefined ? undefined : labelOf(term, site);
+    return label === undefined ? [] : [`${label} = ${show(args[i])}`];
+  });
+  return shown.length === 0 ? undefined : `it was tried with ${[...new Set(shown)].slice(0, 6).join(", ")}`;
+}
+
+function labelOf(term: Term, site: Site): string | undefined {
+  const own = [...site.variables].find(([, each]) => each === term)?.[0];
+  if (own !== undefined || term.kind !== "field") return own;
+  const key = term.key.kind === "value" ? show(term.key.value) : labelOf(term.key, site);
+  return `${labelOf(term.base, site) ?? "…"}[${key ?? "…"}]`;
 }
 
 function show(value: unknown): string {
