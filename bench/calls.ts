@@ -60,7 +60,7 @@ async function extism(): Promise<Contender["round"]> {
   return async (count) => {
     for (let i = 0; i < count; i++) {
       const output = await plugin.call("uint_equal", encoder.encode([1000 + i, 1000 + (i & ~1)]));
-      assert(output?.getUint8(0) === (i + 1) % 2);
+      assert(output?.bytes()[0] === (i + 1) % 2);
     }
     // It keeps every input and output until then.
     await plugin.reset();

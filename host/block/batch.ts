@@ -108,7 +108,8 @@ export function evaluateBatch({ setting, bytes }: Batch): Answer {
   const state = new Given();
   try {
     while (reader.at < bytes.length) {
-      while (reader.next() === "string") state.accounts.set(reader.lastText(), readAccount(reader));
+      while (reader.atString) state.accounts.set(reader.text("an address"), readAccount(reader));
+      reader.next();
       const candidate = decodeCandidate(reader.lastBytes()) as Candidate;
       const claims = claimsOf(candidate.transaction);
       learnSignatures(claims, reader.text("signatures"));

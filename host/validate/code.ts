@@ -9,7 +9,16 @@ import type { Code } from "../tree.js";
 import type { Meter } from "./meter.js";
 
 const PRICES = PROFILE.loadPrices;
-const pinned = new BoundedCache<string, Sandbox>(64);
+
+interface Stored {
+  readonly sandbox: Sandbox;
+  /** The arrays that were found to hold this module. A state's bytes never change, so each is compared once. */
+  readonly holders: WeakSet<Uint8Array>;
+}
+
+const library = new BoundedCache<string, Stored>(64);
+const deployed = new BoundedCache<string, Stored>(64 << 20);
+const ENTRY_WEIGHT = 64 << 10;
 
 /** Loads each piece of code once in a transaction, and charges as if nothing were cached. */
 export class Loader {
@@ -21,7 +30,7 @@ export class Loader {
   load(code: Code): Sandbox | string {
     let found = this.loaded.get(code);
     if (found === undefined) {
-      found = typeof code === "string" ? this.stored(code) : admitted(code, (gas) => this.meter.charge(gas));
+      found = typeof code === "string" ? this.stored(code) : this.paidFor(code, sandboxFor);
       this.loaded.set(code, found);
     }
     return found;
@@ -30,25 +39,36 @@ export class Loader {
   private stored(address: string): Sandbox | string {
     const bytes = this.meter.read(address)?.state;
     if (bytes === undefined) return `there is no account ${address} to hold the code`;
-    if (!address.startsWith(LIBRARY)) return admitted(bytes, (gas) => this.meter.charge(gas));
-    const known = pinned.get(address);
-    if (known && sameBytes(known.bytes, bytes)) return known;
-    const found = admitted(bytes, () => {});
-    if (found instanceof Sandbox) {
-      found.pin();
-      pinned.set(address, found);
-    }
-    return found;
+    if (!address.startsWith(LIBRARY)) return this.paidFor(bytes, () => storedSandbox(deployed, address, bytes));
+    const sandbox = storedSandbox(library, address, bytes);
+    if (!(sandbox instanceof Sandbox)) return sandbox.message;
+    sandbox.pin();
+    return startFailure(sandbox.start()) ?? sandbox;
+  }
+
+  /** Each stage is paid for before it runs, but for the start function, whose budget is small. */
+  private paidFor(bytes: Uint8Array, admit: typeof sandboxFor): Sandbox | string {
+    const { meter } = this;
+    meter.charge(PRICES.module + bytes.length * PRICES.byte);
+    const sandbox = admit(bytes);
+    if (!(sandbox instanceof Sandbox)) return sandbox.message;
+    meter.charge(sandbox.structureGas);
+    const started = sandbox.start();
+    meter.charge(started.gasUsed);
+    return startFailure(started) ?? sandbox;
   }
 }
 
-/** Each stage is paid for before it runs, but for the start function, whose budget is small. */
-function admitted(bytes: Uint8Array, charge: (gas: number) => void): Sandbox | string {
-  charge(PRICES.module + bytes.length * PRICES.byte);
+function storedSandbox(cache: typeof library, address: string, bytes: Uint8Array): ReturnType<typeof sandboxFor> {
+  const known = cache.get(address);
+  if (known?.holders.has(bytes)) return known.sandbox;
+  if (known && sameBytes(known.sandbox.bytes, bytes)) {
+    known.holders.add(bytes);
+    return known.sandbox;
+  }
   const sandbox = sandboxFor(bytes);
-  if (!(sandbox instanceof Sandbox)) return sandbox.message;
-  charge(sandbox.structureGas);
-  const started = sandbox.start();
-  charge(started.gasUsed);
-  return startFailure(started) ?? sandbox;
+  if (sandbox instanceof Sandbox) {
+    cache.set(address, { sandbox, holders: new WeakSet([bytes]) }, cache === library ? 1 : ENTRY_WEIGHT + bytes.length);
+  }
+  return sandbox;
 }

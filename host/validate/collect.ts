@@ -2,10 +2,9 @@ import { quote } from "../../runtime/bytes.js";
 import { PROFILE } from "../../runtime/profile.js";
 import { byAddress, parentOf } from "../address.js";
 import type { Proposal } from "../proposal.js";
-import { any, type Tree } from "../tree.js";
-import { EncodingError, type Timestamp } from "../value/types.js";
-import { readStoredTree } from "../wire/tree.js";
+import type { Timestamp } from "../value/types.js";
 import type { Candidate } from "./decode.js";
+import { type Guard, readGuard, sharedGuard } from "./guard.js";
 import type { Meter } from "./meter.js";
 import { Rejection } from "./receipt.js";
 
@@ -17,11 +16,6 @@ export interface Setting {
   readonly chainId: string;
   readonly height: number;
   readonly time: Timestamp;
-}
-
-export interface Guard {
-  readonly address: string;
-  readonly tree: Tree;
 }
 
 export function checkIntents({ transaction, records }: Candidate, { chainId, height }: Setting, meter: Meter): void {
@@ -73,18 +67,8 @@ export function collectGuards(proposals: readonly Proposal[], meter: Meter): Gua
       const account = meter.read(address);
       if (account === undefined) continue;
       meter.charge(account.predicates.length * PRICES.guardByte);
-      guards.push({ address, tree: readGuard(account.predicates) });
+      guards.push((address === proposal.address ? readGuard : sharedGuard)(address, account.predicates));
     }
   }
   return guards.sort(byAddress);
-}
-
-/** Only a genesis can hold a guard that does not decode. It refuses everything. */
-function readGuard(bytes: Uint8Array): Tree {
-  try {
-    return readStoredTree(bytes);
-  } catch (error) {
-    if (error instanceof EncodingError) return any();
-    throw error;
-  }
 }

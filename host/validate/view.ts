@@ -4,9 +4,9 @@ import { isAddress, ROOT } from "../address.js";
 import { PARAM_KINDS } from "../param.js";
 import { CHANGES, type Proposal } from "../proposal.js";
 import { type Tree, visitAddresses } from "../tree.js";
-import { type Writer, written } from "../value/writer.js";
+import { Writer } from "../value/writer.js";
 import type { Decoded } from "../wire/transaction.js";
-import type { Guard } from "./collect.js";
+import type { Guard } from "./guard.js";
 import type { Meter } from "./meter.js";
 import type { Trigger } from "./receipt.js";
 import { lowerBound, type Resolved } from "./resolve.js";
@@ -42,14 +42,25 @@ function writeAddresses(writer: Writer, addresses: readonly string[]): void {
   for (const address of addresses) writer.string(address);
 }
 
-function namedProposals(tree: Tree): string[] {
-  const names = new Set<string>();
-  visitAddresses(tree, (address, as) => as === "proposal" && names.add(address));
-  return [...names].sort();
+function writeNames(writer: Writer, tree: Tree): void {
+  const names: string[] = [];
+  visitAddresses(tree, (address, as) => as === "proposal" && names.push(address));
+  writeAddresses(writer, names.length < 2 ? names : names.sort().filter((name, i) => i === 0 || name !== names[i - 1]));
 }
 
+/** Views are written where the last one was, since a new buffer costs more than writing a typical view does. */
+let scratch = new Writer(4096);
+
+function emptyScratch(): Writer {
+  if (scratch.bytes.length > 1 << 20) scratch = new Writer(4096);
+  scratch.length = 0;
+  return scratch;
+}
+
+/** What its methods give is good until one is next called. */
 export class View implements Context {
-  private whole: Uint8Array | undefined;
+  private asked = false;
+  private kept: Uint8Array | undefined;
 
   constructor(
     private readonly decoded: Decoded,
@@ -59,38 +70,47 @@ export class View implements Context {
     private readonly meter: Meter,
   ) {}
 
+  /** Finding the names takes time that the view's size does not pay for, so it is written twice at most. */
   transaction(): Uint8Array {
-    const { intents, ids, proposals, gasLimit } = this.decoded;
-    this.whole ??= written((writer) => {
-      writer.array(4);
-      writer.array(intents.length);
-      intents.forEach(({ authorizes, expects, calldata }, i) => {
-        writer.array(5);
-        writer.binary(ids[i]);
-        writeAddresses(writer, authorizes);
-        writeSigners(writer, this.signers[i]);
-        writeAddresses(writer, namedProposals(expects));
-        writer.array(calldata.size);
-        for (const [key, { bytes }] of calldata) {
-          writer.array(2);
-          writer.string(key);
-          writer.binary(bytes);
-        }
-      });
-      this.writeProposals(writer, proposals);
-      writer.array(this.guards.length);
-      for (const { address, tree } of this.guards) {
-        writer.array(2);
-        writer.string(address);
-        writeAddresses(writer, namedProposals(tree));
-      }
-      writer.integer(gasLimit);
-    });
-    return this.whole;
+    if (this.kept) return this.kept;
+    const writer = emptyScratch();
+    this.writeTransaction(writer);
+    if (this.asked) this.kept = writer.finish();
+    this.asked = true;
+    return writer.bytes.subarray(0, writer.length);
   }
 
   proposals(address: string): Uint8Array {
-    return written((writer) => this.writeProposals(writer, this.atOrBelow(address)));
+    const writer = emptyScratch();
+    this.writeProposals(writer, this.atOrBelow(address));
+    return writer.bytes.subarray(0, writer.length);
+  }
+
+  private writeTransaction(writer: Writer): void {
+    const { intents, ids, proposals, gasLimit } = this.decoded;
+    writer.array(4);
+    writer.array(intents.length);
+    intents.forEach(({ authorizes, expects, calldata }, i) => {
+      writer.array(5);
+      writer.binary(ids[i]);
+      writeAddresses(writer, authorizes);
+      writeSigners(writer, this.signers[i]);
+      writeNames(writer, expects);
+      writer.array(calldata.size);
+      for (const [key, { bytes }] of calldata) {
+        writer.array(2);
+        writer.string(key);
+        writer.binary(bytes);
+      }
+    });
+    this.writeProposals(writer, proposals);
+    writer.array(this.guards.length);
+    for (const { address, tree } of this.guards) {
+      writer.array(2);
+      writer.string(address);
+      writeNames(writer, tree);
+    }
+    writer.integer(gasLimit);
   }
 
   private atOrBelow(address: string): readonly Proposal[] {

@@ -1,5 +1,5 @@
 import { sha256 } from "#platform";
-import { compareRanges, copyBytes, quote } from "../../runtime/bytes.js";
+import { compareRanges, quote } from "../../runtime/bytes.js";
 import type { Tree } from "../tree.js";
 import { writeCanonical } from "../value/canonical.js";
 import { Raw } from "../value/types.js";
@@ -25,7 +25,7 @@ export interface Intent {
 
 /** The hash of everything but the calldata: what signers sign, and what is recorded once the intent is spent. */
 export function intentId(intent: Intent): Uint8Array {
-  return copyBytes(sha256(written((writer) => writeBody(writer, intent))));
+  return sha256(written((writer) => writeBody(writer, intent)));
 }
 
 export function encodeIntent(intent: Intent): Uint8Array {

@@ -4,6 +4,7 @@ import { isAddress, notAnAddress } from "../address.js";
 import { skipCanonical } from "../value/canonical.js";
 import { type Kind, Reader } from "../value/reader.js";
 import { EncodingError } from "../value/types.js";
+import { LONGEST_RECENT, type Recent, recentText } from "./recent.js";
 
 type Limit = keyof typeof PROFILE.transactionLimits;
 
@@ -32,8 +33,39 @@ export class WireReader extends Reader {
   }
 
   array(what: string): number {
+    const short = this.short(0x90, 16);
+    if (short >= 0) return short;
     this.expect("array", what);
     return this.size;
+  }
+
+  /** Most heads are one byte. Reads one whose tag is among `count` from `first`, and gives its place; or gives -1. */
+  private short(first: number, count: number): number {
+    const place = this.at < this.bytes.length ? this.bytes[this.at] - first : -1;
+    if (place < 0 || place >= count) return -1;
+    this.head = this.at++;
+    return place;
+  }
+
+  /** Reads a canonical string of short ASCII; or reads nothing, if anything else comes next. */
+  private recent(): Recent | undefined {
+    const { bytes, at } = this;
+    if (at + 1 >= bytes.length) return undefined;
+    const long = bytes[at] === 0xd9;
+    const size = long ? bytes[at + 1] : bytes[at] - 0xa0;
+    const start = at + (long ? 2 : 1);
+    if (size < (long ? 32 : 1) || size > (long ? LONGEST_RECENT : 31) || start + size > bytes.length) return undefined;
+    const found = recentText(bytes, start, size);
+    if (found === undefined) return undefined;
+    this.head = at;
+    this.at = start + size;
+    this.size = size;
+    return found;
+  }
+
+  get atString(): boolean {
+    const tag = this.bytes[this.at];
+    return (tag >= 0xa0 && tag < 0xc0) || (tag >= 0xd9 && tag <= 0xdb);
   }
 
   /** Reads the head of an array that starts with its format's version. */
@@ -49,6 +81,8 @@ export class WireReader extends Reader {
   }
 
   natural(what: string): number {
+    const short = this.short(0, 0x80);
+    if (short >= 0) return short;
     this.expect("integer", what);
     if (typeof this.scalar !== "number" || this.scalar < 0) this.fail(`${what} must be from 0 to 2^53-1`);
     return this.scalar;
@@ -58,24 +92,16 @@ export class WireReader extends Reader {
     return choices[this.natural(what)] ?? this.fail(`${what} is unknown`);
   }
 
-  /** The string or bytes whose head was just read. */
-  lastText(): string {
-    return utf8Text(this.bytes, this.at - this.size, this.at);
-  }
-
+  /** The bytes whose head was just read. */
   lastBytes(): Uint8Array {
     return this.bytes.subarray(this.at - this.size, this.at);
   }
 
-  lastAddress(): string {
-    const text = this.lastText();
-    return isAddress(text) ? text : this.fail(notAnAddress(text));
-  }
-
   text(what: string, limit?: Limit): string {
-    this.expect("string", what);
+    const recent = this.recent();
+    if (recent === undefined) this.expect("string", what);
     if (limit) this.limit(limit, this.size);
-    return this.lastText();
+    return recent ? recent.text : utf8Text(this.bytes, this.at - this.size, this.at);
   }
 
   binary(what: string, limit: Limit): Uint8Array {
@@ -85,8 +111,10 @@ export class WireReader extends Reader {
   }
 
   address(): string {
-    this.expect("string", "an address");
-    return this.lastAddress();
+    const recent = this.recent();
+    if (recent?.isAddress) return recent.text;
+    const text = recent ? recent.text : this.text("an address");
+    return isAddress(text) ? text : this.fail(notAnAddress(text));
   }
 
   /** An address that must sort after the one before it in its list. */

@@ -119,8 +119,8 @@ function readNode(reader: WireReader, progress: Progress, depth: number): Tree {
 }
 
 function readCode(reader: WireReader, progress: Progress): Code {
+  if (reader.atString) return reader.address();
   const kind = reader.next();
-  if (kind === "string") return reader.lastAddress();
   progress.embedded ??= new Embedded();
   if (kind === "integer") {
     return progress.embedded.modules[Number(reader.scalar)] ?? reader.fail("no module with this number came before");

@@ -16,15 +16,26 @@ function sodium(): Sodium {
 }
 
 export function sha256(data: Uint8Array): Uint8Array {
-  return hash("sha256", data, "buffer");
+  // Node takes twice as long to give a buffer as a string.
+  const text = hash("sha256", data, "binary");
+  const digest = new Uint8Array(32);
+  for (let i = 0; i < 32; i++) digest[i] = text.charCodeAt(i);
+  return digest;
 }
 
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
   return a.length === b.length && Buffer.compare(a, b) === 0;
 }
 
+/** Handing a small array to native code would make the engine allocate a buffer for it, so these stand in. */
+const keyCopy = new Uint8Array(32);
+const digestCopy = new Uint8Array(32);
+
 export function verifyEd25519(key: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
-  return key.length === 32 && signature.length === 64 && sodium().crypto_sign_verify_detached(signature, message, key);
+  if (key.length !== 32 || signature.length !== 64) return false;
+  keyCopy.set(key);
+  if (message.length === 32) digestCopy.set(message);
+  return sodium().crypto_sign_verify_detached(signature, message.length === 32 ? digestCopy : message, keyCopy);
 }
 
 function expand(seed: Uint8Array): { key: Uint8Array; secret: Uint8Array } {
