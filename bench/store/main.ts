@@ -49,6 +49,7 @@ try {
       accounts,
       blockMs: median(reports.map(({ executeMs, commitMs }) => executeMs + commitMs)),
       commitMs: median(reports.map(({ commitMs }) => commitMs)),
+      cpuMs: median(reports.map(({ cpuMs }) => cpuMs)),
       memoryMiB: Math.max(...reports.map(({ memoryMiB }) => memoryMiB)),
       memoryAfterReadingAllMiB: swept.memoryMiB,
       fileMiB: statSync(join(folder, "data.mdb")).size / 2 ** 20,

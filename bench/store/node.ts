@@ -8,6 +8,8 @@ export type Task = { block: Uint8Array[] } | { sweep: number };
 export interface Report {
   readonly executeMs: number;
   readonly commitMs: number;
+  /** Of all threads, and so without the wait for the disk. */
+  readonly cpuMs: number;
   readonly memoryMiB: number;
 }
 
@@ -22,19 +24,21 @@ function memoryMiB(): number {
 }
 
 async function apply(transactions: Uint8Array[]): Promise<Report> {
+  const cpu = process.cpuUsage();
   const start = performance.now();
   const block = await chain.execute(transactions, { height: chain.height + 1, time: new Date(0) });
   const executed = performance.now();
   chain.commit(block);
   const commitMs = performance.now() - executed;
+  const { user, system } = process.cpuUsage(cpu);
   const refused = block.receipts.find(({ accepted }) => !accepted);
   if (refused) throw new Error(`a transfer was refused: ${refused.message}`);
-  return { executeMs: executed - start, commitMs, memoryMiB: memoryMiB() };
+  return { executeMs: executed - start, commitMs, cpuMs: (user + system) / 1000, memoryMiB: memoryMiB() };
 }
 
 function sweep(accounts: number): Report {
   for (let i = 0; i < accounts; i++) if (!store.get(addressOf(i))) throw new Error(`${addressOf(i)} is missing`);
-  return { executeMs: 0, commitMs: 0, memoryMiB: memoryMiB() };
+  return { executeMs: 0, commitMs: 0, cpuMs: 0, memoryMiB: memoryMiB() };
 }
 
 process.on("message", async (task: Task) =>

@@ -1,4 +1,4 @@
-import { copyBytes } from "../../runtime/bytes.js";
+import { copyBytes, equalBytes } from "../../runtime/bytes.js";
 import { Committed } from "../block/overlay.js";
 import type { Write } from "../state.js";
 import type { Receipt } from "../validate/receipt.js";
@@ -9,7 +9,7 @@ import { hashBlock } from "./hash.js";
 import { encodeHead, type Head, readHead } from "./head.js";
 import { prune } from "./prune.js";
 import { type Accounts, checkOrigin, startChain } from "./start.js";
-import type { Store } from "./store.js";
+import { type Store, StoreError } from "./store.js";
 
 export interface ChainOptions extends ValidatorOptions {
   /** The first accounts. An empty store is given them; one that holds a chain must have started from the same. */
@@ -104,6 +104,9 @@ export class Chain {
   commit(block: ExecutedBlock): void {
     const head = this.candidates.get(block);
     if (!head) throw new RangeError(`commit takes what execute gave for the next block, at height ${this.height + 1}`);
+    if (!equalBytes(this.store.head() ?? new Uint8Array(), encodeHead(this.head))) {
+      throw new StoreError("in-use", "something else has committed to the store: give it one Chain at a time");
+    }
     this.store.commit(block.diff, encodeHead(head));
     this.head = head;
     this.candidates = new WeakMap();

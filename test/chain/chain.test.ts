@@ -102,6 +102,14 @@ describe("blocks", () => {
     expect(chain.height).toBe(1);
   });
 
+  test("a second chain on one store cannot commit over the first", async () => {
+    const { chain, store } = start();
+    const second = start({}, store).chain;
+    await chain.apply([], at(1));
+    await expect(second.apply(mixedBlock(1, 5), at(1))).rejects.toMatchObject({ code: "in-use" });
+    expect(hex(start({}, store).chain.hash)).toBe(hex(chain.hash));
+  });
+
   test("heights follow one another and time never goes back", async () => {
     const { chain } = start({ firstHeight: 7 });
     await expect(chain.apply([], at(1))).rejects.toThrow("the next block has the height 7, not 1");
