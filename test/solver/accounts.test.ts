@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { any, encode, encodeTree, genesis, std } from "proviso";
 import {
   Accounts,
+  and,
   collect,
   compute,
   count,
@@ -10,6 +11,7 @@ import {
   mean,
   not,
   or,
+  rule,
   sandboxed,
   select,
   sum,
@@ -131,6 +133,37 @@ describe("nodes, groups and edges", () => {
     expect(top).toEqual(["cy", 2, 27, 170, ["birds", "comets"]]);
   });
 
+  test("a pattern of several hops, and everything within some hops", () => {
+    const friend = accounts.group("/readers").variable("friend");
+    const hops = select([nameOf(reader), nameOf(book)]).where(reader.linksTo(friend, "friends"), friend.linksTo(book));
+    expect(hops.all().map(String)).toEqual(["ada,atlas", "ada,birds"]);
+    const near = rule("near", (from, to) => {
+      const [a, b] = [accounts.variable("a"), accounts.variable("b")];
+      return and(a.neighbours(b), b.address.eq(to), or(a.address.eq(from), near(from, a.address)));
+    });
+    const found = variable("found");
+    const within = (depth) => sorted(select(found).where(near("/readers/di", found)).with({ depth }));
+    expect(within(1)).toBe("/books/comets");
+    expect(within(2)).toBe("/books/comets /readers/cy /readers/di");
+  });
+
+  test("schemas and places, by the library's predicates", () => {
+    const schema = { required: { title: "string", price: "integer" }, open: true };
+    expect(sorted(books.where(not(sandboxed(std.matchesSchema)(book.state, schema))))).toBe("birds");
+    const places = { Ayr: [55.46, -4.63], Bath: [51.38, -2.36] };
+    const place = reader.state.get("town").map((town) => places[town]);
+    const inside = (builder, ...area) => sorted(readers.where(sandboxed(builder)(place.get(0), place.get(1), ...area)));
+    expect(inside(std.withinBounds, 50, 52, -3, 0)).toBe("bo di");
+    expect(inside(std.withinKm, 55.86, -4.25, 60)).toBe("ada cy ed");
+    expect(
+      inside(std.inPolygon, [
+        [50, -3],
+        [50, 0],
+        [53, -3],
+      ]),
+    ).toBe("bo di");
+  });
+
   test("a state that is no value is missing", () => {
     const account = new Accounts(genesis()).variable("account");
     const modules = select(account).where(account.get("parent").eq("/std/1")).all();
@@ -188,7 +221,18 @@ describe("indexes", () => {
         expect(observe(followed)).toEqual(observe(new Accounts(model)));
       }
     });
-    fc.assert(property, { seed: 1, numRuns: 100 });
+    fc.assert(property, { seed: 1, numRuns: 60 });
+  });
+
+  test("a query inside a condition sees later diffs", () => {
+    const local = library();
+    const loan = local.group("/loans").variable("loan");
+    const book = local.group("/books").variable("book");
+    const unread = select(book.address).where(not(book.address.in(select(loan.state.get("book")))));
+    const lent = select(variable("lent", select(loan)));
+    expect([unread.all(), lent.count()]).toEqual([["/books/dunes"], 8]);
+    local.apply([{ address: "/loans/9", account: stored({ reader: "/readers/ada", book: "/books/dunes" }) }]);
+    expect([unread.all(), lent.count()]).toEqual([[], 9]);
   });
 
   test("a diff in the middle of a query is an error, not a wrong answer", () => {

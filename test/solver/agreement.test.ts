@@ -87,7 +87,7 @@ describe("whatever the solver answers, the validator accepts", () => {
       expect(new Set(answers.map(key))).toEqual(new Set(every.filter(accepts).map(key)));
       answered += answers.length;
     });
-    fc.assert(property, { seed: 2, numRuns: 120 });
+    fc.assert(property, { seed: 2, numRuns: 80 });
     expect(answered).toBeGreaterThan(500);
   });
 

@@ -10,14 +10,13 @@ import {
   intent,
   not,
   proposal,
-  raw,
   replaceState,
   std,
   Validator,
 } from "proviso";
 import { assemble, pattern } from "proviso/solver";
-import { compile } from "proviso/testing";
 import { describe, expect, test } from "vitest";
+import { data, HOST_IMPORTS, predicateModule, times } from "../wat.js";
 
 describe("patterns", () => {
   const swap = pattern({ from: "proposal", give: "integer", to: "proposal", want: "integer" }, ($) =>
@@ -117,21 +116,22 @@ describe("assemble", () => {
     expect(tight.transaction.gasLimit / tight.receipt.gasUsed).toBeCloseTo(1, 2);
   });
 
-  test("a guard that caps the limit, as a fee does, gets the least that is enough", async () => {
-    const source = `import { Transaction } from "proviso/sdk";
-      export function capped(most: u64, tx: Transaction): bool { return tx.gasLimit <= most; }`;
-    const { wasm } = await compile("capped.ts", { source });
+  test("a guard that caps the limit, as a fee does, gets the least that is enough", () => {
     const under = (most) => {
-      const guard = call("/code", "capped", most);
-      const code = { state: raw(wasm), predicates: any() };
-      const state = genesis({
-        guard,
-        accounts: { "/code": code, "/note": { state: 0, predicates: std.constant(true) } },
-      });
+      // The view ends with the limit, here as four big-endian bytes.
+      const byte = (i) =>
+        `(i32.shl (i32.load8_u (i32.sub (local.get $length) (i32.const ${i + 1}))) (i32.const ${8 * i}))`;
+      const body = `(call $transaction (i32.const 0))
+        (local.set $length (i32.add (i32.load (i32.const 0)) (i32.load (i32.const 4))))
+        ${times(4, byte)} ${times(3, "i32.or")} (i32.load (i32.const 8)) i32.le_u`;
+      const fields = `${HOST_IMPORTS} ${data(8, new Uint8Array(Uint32Array.of(most).buffer))}`;
+      const guard = call(predicateModule(body, { fields }), "p");
+      const state = genesis({ guard, accounts: { "/note": { state: 0, predicates: std.constant(true) } } });
       return assemble(parts(6), { ...chain, state });
     };
-    const { gasUsed } = under(2 ** 31).receipt;
-    expect(under(2 * gasUsed).transaction.gasLimit / gasUsed).toBeCloseTo(1.1, 2);
+    const roomy = under(2 * under(2 ** 31).receipt.gasUsed);
+    const { gasUsed } = roomy.receipt;
+    expect(roomy.transaction.gasLimit / gasUsed).toBeCloseTo(1.1, 2);
     expect(under(gasUsed).receipt).toMatchObject({ code: "accepted", gasUsed });
     expect(under(gasUsed - 1000).receipt.code).toBe("guard-refused");
   });

@@ -106,6 +106,7 @@ describe("selecting", () => {
     [() => name.eq(undefined), "use isNil"],
     [() => names.orderBy("name"), "orderBy takes a term"],
     [() => names.orderBy(name, "desc"), '"ascending" or "descending"'],
+    [() => names.with({ step: 1 }), 'no option "step"'],
     [() => names.limit(-1), "whole number"],
     [() => exists(name, true), "take a variable"],
     [() => names.where(count(drone).gt(1)).all(), "test it with having"],
@@ -246,6 +247,17 @@ describe("joins", () => {
       expect(text(select(terms).where(build(top)).all())).toEqual(text(expected));
     });
     fc.assert(property, { seed: 1, numRuns: 600 });
+  });
+
+  test("alternatives that only check are not multiplied before a scan", () => {
+    const n = variable("n", [...Array(2500).keys()]);
+    const conditions = Array.from({ length: 10 }, (_, i) => or(n.gt(i), n.gte(0)));
+    expect(
+      select(n)
+        .where(...conditions)
+        .with({ steps: 200_000 })
+        .count(),
+    ).toBe(2500);
   });
 
   test("an equality join takes steps in proportion to its rows, beside a filter that keeps half", () => {

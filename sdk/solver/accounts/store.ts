@@ -9,6 +9,8 @@ import { type AccountRow, Table } from "./table.js";
 export class Store {
   private readonly byAddress = new Map<string, AccountRow>();
   private readonly tables = new Map<string | undefined, Table>();
+  /** The links of accounts that hold many, which would otherwise be read again for each of them. */
+  private readonly hubs = new WeakMap<AccountRow, Link[]>();
   private nextId = 0;
 
   constructor(readonly edges: EdgeGroups) {}
@@ -64,7 +66,10 @@ export class Store {
   }
 
   links(end: "source" | "target", address: string): Link[] {
-    const links = this.holders(end, address).flatMap(({ value }) => linksOf(value, this.edges));
-    return links.filter((link) => link[end] === address);
+    return this.holders(end, address).flatMap((holder) => {
+      const links = this.hubs.get(holder) ?? linksOf(holder.value, this.edges);
+      if (links.length > 8) this.hubs.set(holder, links);
+      return links.filter((link) => link[end] === address);
+    });
   }
 }

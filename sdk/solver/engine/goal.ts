@@ -58,7 +58,7 @@ export type Goal = { readonly variables: readonly Variable[] } & (
   | { readonly kind: "holds"; readonly relation: Relation; readonly args: readonly unknown[] }
   | { readonly kind: "use"; readonly definition: Definition; readonly args: readonly unknown[] }
   | { readonly kind: "and"; readonly goals: readonly Goal[] }
-  | { readonly kind: "or"; readonly goals: readonly Goal[] }
+  | { readonly kind: "or"; readonly goals: readonly Goal[]; readonly estimated: boolean }
   | { readonly kind: "exists"; readonly goal: Goal; readonly negated: boolean }
 );
 
@@ -79,8 +79,9 @@ export function and(goals: readonly Goal[] = []): Goal {
   return { kind: "and", goals, variables: variablesOf(goals) };
 }
 
-export function or(goals: readonly Goal[] = []): Goal {
-  return { kind: "or", goals, variables: variablesOf(goals) };
+/** An `estimated` one costs what its branches' plans do, so one that only checks waits for even a long scan. */
+export function or(goals: readonly Goal[] = [], estimated = false): Goal {
+  return { kind: "or", goals, estimated, variables: variablesOf(goals) };
 }
 
 /** Holds once if `goal` has an answer for `locals` (or has none, when negated). It waits for all other variables. */

@@ -53,10 +53,11 @@ export function choose(tasks: readonly Task[], bindings: Bindings, recursion: Re
   let best: Choice | undefined;
   let lowest = Number.POSITIVE_INFINITY;
   for (let index = 0; index < open.length && lowest > 1; index++) {
-    const { goal } = tasks[index];
+    const { goal, frame } = tasks[index];
     const args = open[index];
     const plan = goal.kind === "holds" ? goal.relation.plan?.(args) : undefined;
-    const cost = plan?.cost ?? costOf(goal, args);
+    const cost =
+      plan?.cost ?? (goal.kind === "or" && goal.estimated ? estimate(goal, frame, bindings) : costOf(goal, args));
     if (cost < lowest) [best, lowest] = [{ index, args, plan }, cost];
   }
   if (best !== undefined || open.length === tasks.length) return best;
@@ -73,4 +74,18 @@ function costOf(goal: Goal, args: unknown[]): number {
   if (goal.kind !== "use") return Number.POSITIVE_INFINITY;
   const known = args.filter(isKnown).length;
   return Cost.recursion + args.length - known + (known === 0 ? Cost.branch : 0);
+}
+
+/** Dearer than any scan or range, but finite: when nothing else can run, an `or` is split all the same. */
+const NO_PLAN = 2 * Cost.partial;
+
+/** About how many rows a goal gives when it runs now. */
+function estimate(goal: Goal, frame: Frame, bindings: Bindings): number {
+  if (goal.kind === "and" || goal.kind === "or") {
+    const costs = goal.goals.map((part) => estimate(part, frame, bindings));
+    return goal.kind === "or" ? costs.reduce((a, b) => a + b, 0) : costs.reduce((a, b) => Math.min(a, b), NO_PLAN);
+  }
+  if (goal.kind !== "holds") return goal.kind === "use" ? Cost.branch : NO_PLAN;
+  const args = bindings.resolveAll(tasksOf(goal, frame)[0].args);
+  return (args.every(isKnown) ? undefined : goal.relation.plan?.(args)?.cost) ?? NO_PLAN;
 }

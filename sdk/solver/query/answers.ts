@@ -54,25 +54,25 @@ export class Answers<T> implements Iterable<T> {
   /** The first `count` answers. The search stops there. */
   limit(count: number): Answers<T> {
     checkCount(count, "limit");
-    return this.next(`limit ${count}`, (log) => take(this.produce(log), count));
+    return this.followedBy(`limit ${count}`, (log) => take(this.produce(log), count));
   }
 
   /** The first of each set of equal answers. */
   distinct(): Answers<T> {
-    return this.next("distinct", (log) => unique([this.produce(log)]));
+    return this.followedBy("distinct", (log) => unique([this.produce(log)]));
   }
 
   /** Set operations compare by value, give no answer twice, and keep the order of the left side. */
   union<U>(other: Iterable<U>): Answers<T | U> {
-    return this.next("union", (log) => unique<T | U>([this.produce(log), Answers.read(other, log)]));
+    return this.followedBy("union", (log) => unique<T | U>([this.produce(log), Answers.read(other, log)]));
   }
 
   intersection(other: Iterable<T>): Answers<T> {
-    return this.next("intersection", (log) => unique([among(this.produce(log), Answers.read(other, log), true)]));
+    return this.followedBy("intersection", (log) => unique([among(this.produce(log), Answers.read(other, log), true)]));
   }
 
   difference(other: Iterable<T>): Answers<T> {
-    return this.next("difference", (log) => unique([among(this.produce(log), Answers.read(other, log), false)]));
+    return this.followedBy("difference", (log) => unique([among(this.produce(log), Answers.read(other, log), false)]));
   }
 
   /** Runs the query, and gives its steps in the order in which they first ran, with the rows that left each. */
@@ -86,7 +86,7 @@ export class Answers<T> implements Iterable<T> {
     return other instanceof Answers ? other.produce(log) : other;
   }
 
-  private next<U>(step: string, produce: Produce<U>): Answers<U> {
+  private followedBy<U>(step: string, produce: Produce<U>): Answers<U> {
     return new Answers((log) => counted(produce(log), step, log));
   }
 

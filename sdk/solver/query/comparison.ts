@@ -3,8 +3,18 @@ import { type Plan, type Relation, SolverError } from "../engine/goal.js";
 import { keyOf, same } from "../engine/identity.js";
 import { equal } from "../engine/relations/numbers.js";
 import { Condition } from "./condition.js";
-import { isIterable } from "./domain.js";
-import { describe, type Expression, isReady, pathOf, type Root, readerOf, rootsOf, WAITING } from "./expression.js";
+import { isIterable, isIterator } from "./domain.js";
+import {
+  describe,
+  type Expression,
+  expressionOf,
+  isReady,
+  pathOf,
+  type Root,
+  readerOf,
+  rootsOf,
+  WAITING,
+} from "./expression.js";
 import type { Scope } from "./scope.js";
 
 type Values = readonly unknown[];
@@ -78,7 +88,14 @@ function elementsOf(collection: unknown): Map<string | number, unknown> | undefi
   return new Map(Array.from(items, (item) => [keyOf(item), item]));
 }
 
+/** A constant collection is hashed once on each run, since it may be a query whose answers change. */
 export function membership(element: Expression, collection: Expression): Condition {
+  const given = collection.kind === "constant" ? collection.value : undefined;
+  const lasting = isIterator(given) ? expressionOf([...given]) : collection;
+  return new Condition([element, lasting], (scope, negated) => hashed(element, lasting).compile(scope, negated));
+}
+
+function hashed(element: Expression, collection: Expression): Condition {
   const constant = collection.kind === "constant" ? elementsOf(collection.value) : undefined;
   const listed = constant && [...constant.values()];
   const allowed = (items: unknown): unknown[] => listed ?? [...(elementsOf(items)?.values() ?? [])];

@@ -35,8 +35,10 @@ export function conditionOf(given: Condition | boolean): Condition {
 
 function junction(given: Conditions, every: boolean): Condition {
   const parts = given.map(conditionOf);
-  const compile: Compile = (scope, negated) =>
-    (every === negated ? engine.or : engine.and)(parts.map((part) => part.compile(scope, negated)));
+  const compile: Compile = (scope, negated) => {
+    const goals = parts.map((part) => part.compile(scope, negated));
+    return every === negated ? engine.or(goals, true) : engine.and(goals);
+  };
   return new Condition(
     parts.flatMap((part) => part.reads),
     compile,

@@ -32,10 +32,14 @@ export function isIterable(item: unknown): item is Iterable<unknown> {
   return typeof item === "object" && item !== null && Symbol.iterator in item;
 }
 
+export function isIterator(item: unknown): item is IterableIterator<unknown> {
+  return isIterable(item) && "next" in item && typeof item.next === "function";
+}
+
 /** A collection is read afresh on each run. An iterator can be read only once, so its rows are kept. */
 export function domainOf(items: Iterable<unknown>): Domain {
   if (DOMAIN in items) return items[DOMAIN] as Domain;
-  const kept = "next" in items ? new LazySource(items) : undefined;
+  const kept = isIterator(items) ? new LazySource(items) : undefined;
   return { kind: "rows", open: () => kept ?? (isSized(items) ? sourceOf(items) : new LazySource(items)) };
 }
 

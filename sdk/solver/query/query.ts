@@ -1,4 +1,5 @@
 import { SolverError } from "../engine/goal.js";
+import { numberOf } from "../engine/kinds.js";
 import { order } from "./aggregate.js";
 import { Answers, unique } from "./answers.js";
 import { relate } from "./comparison.js";
@@ -70,13 +71,16 @@ export class Query<T> extends Answers<T> {
   /** The `count` answers at the least finite distance, nearest first. `orderBy` breaks ties. */
   nearest(distance: Symbolic<number | bigint | undefined>, count = 1): Answers<T> {
     const key = termOf("nearest")(distance);
-    const check = ([value]: Values): boolean => typeof value === "bigint" || Number.isFinite(value);
+    const check = ([value]: Values): boolean => Number.isFinite(Number(numberOf(value)));
     const query = new Query<T>({ ...this.clauses, orderBy: [{ key, sign: 1 }, ...this.clauses.orderBy] });
     const finite = relate({ name: "finite", check }, [key]);
     return (finite.roots.some((root) => root.aggregate) ? query.having(finite) : query.where(finite)).limit(count);
   }
 
   with(options: QueryOptions): Query<T> {
+    const stray = Object.keys(options).find((key) => !["steps", "depth", "trace"].includes(key));
+    if (stray !== undefined)
+      throw new SolverError(`with has no option ${show(stray)}: it takes steps, depth and trace`);
     return new Query({ ...this.clauses, options: { ...this.clauses.options, ...options } });
   }
 }
