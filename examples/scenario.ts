@@ -1,4 +1,4 @@
-import type { KeyPair, ReceiptCode, Transaction } from "proviso";
+import { type Intent, type KeyPair, type Proposal, type ReceiptCode, type Transaction, transaction } from "proviso";
 
 /** The chain that a scenario is played on. It starts from the standard genesis. */
 export interface Stage {
@@ -22,3 +22,7 @@ export interface Step {
 
 /** An application's story. It creates its own top-level accounts, so that several can share a chain. */
 export type Scenario = (stage: Stage) => Promise<Step[]>;
+
+export function step(title: string, expected: ReceiptCode, intents: Intent[], ...proposals: Proposal[]): Step {
+  return { title, expected, transaction: transaction({ intents, proposals }) };
+}

@@ -1,22 +1,6 @@
-import {
-  create,
-  type Intent,
-  intent,
-  keyPair,
-  type Proposal,
-  type ReceiptCode,
-  replaceState,
-  sign,
-  std,
-  transaction,
-  withCalldata,
-} from "proviso";
-import type { Scenario, Step } from "../scenario.js";
+import { create, type Intent, intent, keyPair, replaceState, sign, std, withCalldata } from "proviso";
+import { type Scenario, step } from "../scenario.js";
 import { burn, deployCode, mint, signed, Token, trade } from "./token.js";
-
-function step(title: string, expected: ReceiptCode, intents: Intent[], ...proposals: Proposal[]): Step {
-  return { title, expected, transaction: transaction({ intents, proposals }) };
-}
 
 export const scenario: Scenario = async (stage) => {
   const [minter, aliceKey, bobKey, thiefKey] = [keyPair(), keyPair(), keyPair(), keyPair()];

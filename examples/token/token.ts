@@ -39,7 +39,11 @@ export function signed(stage: Stage, authorizes: string[], expects: Tree, ...key
 
 /** Stores the code at a top-level address, for good. Anyone may then create a token below it. */
 export async function deployCode(stage: Stage, address: string): Promise<Transaction> {
-  const wasm = await compileToken();
+  return deploy(stage, address, await compileToken());
+}
+
+/** Stores a module at a top-level address, for good, and leaves the accounts below it to their own guards. */
+export function deploy(stage: Stage, address: string, wasm: Uint8Array): Transaction {
   const guard = std.isMissing(proposal(address));
   // The admin's signature counts for any proposal that this tree allows, so it pins both the code and the guard.
   const hash = createHash("sha256").update(wasm).digest();
