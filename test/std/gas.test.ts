@@ -69,6 +69,8 @@ const GROWTH = [
   ["signed_by", (n) => [unsorted(n), bytes(0), bytes(0, 64)], "false"],
   ["hash_lock", (n) => [bytes(0), new Uint8Array(n)], "false"],
   ["merkle_member", (n) => [bytes(0), 0, range(n, bytes)], "false"],
+  ["podlog_equal", (n) => [range(n, () => []), range(n, () => ({}))]],
+  ["podlog_insert", (n) => [tableWith(n, []), table(n), 0, {}]],
   ["in_polygon", (n) => [0, 0, circle(n)]],
   ["within_manhattan", (n) => [halves(n), halves(n), 0]],
   ["within_exact", (n) => [items(n), items(n)]],
@@ -78,7 +80,7 @@ const GROWTH = [
 const nLogN = (n) => n * Math.log2(n);
 
 test.each(GROWTH)("%s costs at most n log n from 100 to 10,000 elements", (name, argsOf, verdict = "true") => {
-  const [few, many] = [100, 10_000].map((n) => callStd(name, argsOf(n)));
+  const [few, many] = [100, 10_000].map((n) => callStd(name, argsOf(n), { gasLimit: 2e9 }));
   expect([few.verdict, many.verdict]).toEqual([verdict, verdict]);
   expect(many.gasUsed / few.gasUsed).toBeLessThanOrEqual(nLogN(10_000) / nLogN(100));
 });

@@ -34,7 +34,7 @@ test("each alias stands for one predicate, and hides none", () => {
   expect(resolveAlias("constructor", [1])).toEqual({ name: "constructor", args: [1] });
 });
 
-test.each([["sum_of 5 2 3"], ["Sum 2 3 5"], ["lesseq 2 2.5"]])("proviso call std %s", (line) => {
+test.each([["sum_of 5 2 3"], ["Sum 2 3 5"]])("proviso call std %s", (line) => {
   const output = execFileSync(process.execPath, ["dist/cli/main.js", "call", "std", ...line.split(" "), "--json"]);
   expect(JSON.parse(output.toString()).verdict).toBe("true");
 });

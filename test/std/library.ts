@@ -8,7 +8,7 @@ const MODULE_OF = new Map(
   }),
 );
 
-export const callStd = (name, args) => MODULE_OF.get(name).call(name, args);
+export const callStd = (name, args, options) => MODULE_OF.get(name).call(name, args, options);
 
 export const OPEN = all();
 export const BLOCK = { height: 10, time: new Date("2030-01-01T00:00:00Z") };

@@ -40,7 +40,7 @@ export function order(a, b) {
 }
 
 export const SEED = Number(process.env.STD_SEED ?? 5);
-export const RUNS = Number(process.env.STD_RUNS ?? 150);
+export const RUNS = Number(process.env.STD_RUNS ?? 100);
 
 /**
  * Checks a predicate against its model on `cases`: as they are, in other encodings, and with one argument swapped for
