@@ -45,7 +45,7 @@ export function assemble(parts: Parts, options: AssembleOptions): Assembled {
   const widest = attempt(MOST_GAS);
   if (widest.receipt.code === "out-of-gas" || widest.receipt.gasUsed === 0) return widest;
   const padded = ({ receipt }: Assembled): Assembled => attempt(Math.ceil(receipt.gasUsed * (1 + margin)));
-  const guess = padded(widest);
+  const guess = widest.receipt.accepted ? padded(widest) : widest;
   if (guess.receipt.accepted) return guess;
   // A guard may read the limit, to demand a fee for it, and so refuse a high one before all the gas is spent.
   const tightest = leastGas(attempt, widest);
