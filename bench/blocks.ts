@@ -74,9 +74,9 @@ export async function blocks(): Promise<Section[]> {
   };
   const speedupIndependent = await speedup("independent", independent);
   const single = await transfer(independent);
-  const chained = await transfers(SMALL, "chained");
+  const chained = await transfers(SMALL, { shape: "chained" });
   const speedupChained = await speedup("chained", chained);
-  const cascadeSlowdown = 1 / (await speedup("cascade", await transfers(SMALL, "cascade")));
+  const cascadeSlowdown = 1 / (await speedup("cascade", await transfers(SMALL, { shape: "cascade" })));
 
   const before = await interleaved(1, { small: blockOf(paired, independent), large: blockOf(paired, large) }, false);
   const after = await interleaved(1, { small: blockOf(paired, independent) }, false);

@@ -10,6 +10,7 @@ type Part = () => Promise<Section | Section[]>;
 const PARTS: Record<string, Part> = {
   calls: async () => (await import("./calls.js")).calls(),
   blocks: async () => (await import("./blocks.js")).blocks(),
+  wide: async () => (await import("./wide.js")).wide(),
   metering: async () => (await import("./metering.js")).metering(),
   solver: async () => (await import("./solver.js")).solver(),
 };
