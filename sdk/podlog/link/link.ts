@@ -112,7 +112,7 @@ class Linker {
     for (const [index, field] of fields.entries()) this.add(indices, field, index, "field");
     if (fields.length > MAX_RECORD_FIELDS) {
       const message = `${name.text} has ${fields.length} fields, and the limit is ${MAX_RECORD_FIELDS}`;
-      this.module.source.error(name, message, "split the record");
+      throw this.module.source.refusal(name, message, "split the record");
     }
     return indices;
   }

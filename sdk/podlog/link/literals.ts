@@ -128,6 +128,7 @@ export class Literals {
     const { records, modules } = names.module;
     if (parts.length === 2 && !records.has(parts[0].text)) {
       if (modules.has(parts[0].text)) return this.predicate(path, "imported");
+      if (names.isHidden(parts[0])) return REPORTED;
       return names.unknown(parts[0], "record or module", [...records.keys(), ...modules.keys()], "declare it");
     }
     const index = names.field(names.record({ ...path, parts: parts.slice(0, -1) }), parts[parts.length - 1]);

@@ -27,7 +27,7 @@ export class Names {
     const [first] = path.parts;
     if (path.parts.length > 1) return this.member(path, "predicate", (module) => module.definitions);
     const found = this.findPredicate(first.text);
-    if (found) return found;
+    if (found || this.isHidden(first)) return found ?? REPORTED;
     const { definitions, imported, modules } = this.module;
     const home = [...modules].find(([, module]) => module instanceof Module && module.definitions.has(first.text));
     const known = [...definitions.keys(), ...imported.keys(), ...NATIVES.keys(), ...libraryNames()];
@@ -41,8 +41,8 @@ export class Names {
 
   field(record: Fields | Unresolved, name: Name): number | Unresolved {
     if ("kind" in record) return record;
-    const listed = `the fields are ${[...record.keys()].slice(0, 12).join(", ")}`;
-    return record.get(name.text) ?? this.unknown(name, "field", record.keys(), listed);
+    const listed = (): string => `the fields are ${[...record.keys()].slice(0, 12).join(", ")}`;
+    return record.get(name.text) ?? this.unknown(name, "field", record.keys(), listed());
   }
 
   /** `name` in this file, or `module::name` in an imported one. */
@@ -62,9 +62,13 @@ export class Names {
   }
 
   unknown(name: Name, noun: string, known: Iterable<string>, otherwise: string, help?: string): Unresolved {
-    // The error in a damaged `use` may have hidden any name.
-    if (this.damaged.has(name.text) || this.damaged.has("use")) return REPORTED;
+    if (this.isHidden(name)) return REPORTED;
     return this.fail(name, `unknown ${noun} ${quote(name.text)}`, help ?? didYouMean(name.text, known) ?? otherwise);
+  }
+
+  /** Whether an error that is already reported may be why a name is unknown. A damaged `use` may hide any. */
+  isHidden(name: Name): boolean {
+    return this.damaged.has(name.text) || this.damaged.has("use");
   }
 
   fail(span: Span, message: string, help: string): Unresolved {

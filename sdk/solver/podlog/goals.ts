@@ -151,7 +151,11 @@ export class Goals {
     if (roots.some(({ role }) => role === "parameter") || (!key.open && this.constant(key) === undefined)) return [];
     if (base.kind === "field" && !base.base.open) return [];
     const isAsked = base.kind === "slot" && base.role === "public";
-    const relation = origin(this.sources, { isAsked, isComputed: this.computed.has(base) || base.kind === "field" });
+    const relation = origin(this.sources, {
+      isAsked,
+      isInner: base.kind === "field",
+      isComputed: this.computed.has(base),
+    });
     return [holds(relation, this.variable(base), this.arg(key), this.entry(base, key), ...this.pairs(base))];
   }
 

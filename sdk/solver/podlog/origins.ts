@@ -8,7 +8,7 @@ import { Cost, isKnown, keyOf, type Relation } from "../engine/index.js";
 import { Unknown } from "../engine/term.js";
 import { type Entry, looseKey } from "./entries.js";
 import type { Decide } from "./natives.js";
-import type { SignedRecord, Sources } from "./sources.js";
+import { Shelf, type SignedRecord, type Sources } from "./sources.js";
 
 export const ORIGIN = "a container";
 
@@ -44,12 +44,16 @@ export function signedBy(sources: Sources, sandbox: Decide): Relation {
 export interface Origin {
   /** A request's variable asks what there is, so it is made up only when nothing has the key. */
   readonly isAsked: boolean;
+  /** It is a field of another container, so it comes with that one or is made up. */
+  readonly isInner: boolean;
   /** Some container update may give it. */
   readonly isComputed: boolean;
 }
 
+const NOTHING = new Shelf([]);
+
 /** (container, ...pairs), of which the first is sure to be read: a record, an account's state, or a made-up value. */
-export function origin(sources: Sources, { isAsked, isComputed }: Origin): Relation {
+export function origin(sources: Sources, { isAsked, isInner, isComputed }: Origin): Relation {
   return {
     name: ORIGIN,
     inputs: [0],
@@ -57,24 +61,34 @@ export function origin(sources: Sources, { isAsked, isComputed }: Origin): Relat
     plan([container, ...rest]) {
       if (!(container instanceof Unknown)) return { cost: 0, rows: () => [[]] };
       const entries = pairs(rest);
-      const [[key]] = entries;
-      const shelf = sources.containers;
+      const [[key, value]] = entries;
+      const shelf: Shelf<{ value: Value }> = isInner ? NOTHING : sources.containers;
       const holders = isKnown(key) ? shelf.holding(key) : shelf.items;
       const found = shelf.narrow(holders, entries);
-      const known = entries.filter((entry) => entry.every(isKnown));
-      const invents = known[0] === entries[0] && !(isAsked && holders.length > 0);
+      const invents = isKnown(value) && !(isAsked && holders.length > 0);
       if (holders.length === 0 && !invents) return undefined;
-      const doubts = (invents ? 1 + entries.length - known.length : 0) + (isComputed ? 1 : 0);
+      // The more that is still unknown, the likelier it is that another container should go first and give it.
+      const doubts = (invents ? 1 + rest.filter((term) => !isKnown(term)).length : 0) + Number(isComputed);
       return {
         cost: LATE + LATER * Math.min(doubts, 100) + found.length,
         *rows() {
-          for (const { value } of found) yield [value];
-          if (invents)
-            yield [
-              indexed([...new Map(known.map((entry) => [looseKey(entry[0]), entry])).values()] as [Value, Value][]),
-            ];
+          for (const each of found) yield [each.value];
+          if (invents) yield [invent(entries)];
         },
       };
     },
   };
+}
+
+/** The container of the known values. A key that nothing gives, as in version 1's `SELF[?one]`, gets a name. */
+function invent(entries: readonly Entry[]): Value {
+  const names = new Map<unknown, string>();
+  const made = new Map<unknown, [Value, Value]>();
+  for (const [key, value] of entries) {
+    if (!isKnown(value)) continue;
+    if (!isKnown(key) && !names.has(key)) names.set(key, `_${names.size + 1}`);
+    const name = names.get(key) ?? key;
+    made.set(looseKey(name), [name as Value, value as Value]);
+  }
+  return indexed([...made.values()]);
 }
