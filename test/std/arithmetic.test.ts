@@ -1,10 +1,11 @@
 import { createHash } from "node:crypto";
 import fc from "fast-check";
-import { encode } from "proviso";
+import { decode, EncodingError, encode, raw } from "proviso";
 import { expect, test } from "vitest";
+import { mutated } from "../values.js";
 import { callStd } from "./library.js";
-import { agrees, isBytes, isInteger, isNatural, need } from "./model.js";
-import { bytes, hex, integer, MAX, MIN, natural, value } from "./values.js";
+import { agrees, isBytes, isInteger, isNatural, need, RUNS, SEED } from "./model.js";
+import { bytes, encodeWide, hex, integer, MAX, MIN, natural, value } from "./values.js";
 
 const OPERATIONS = {
   sum_of: (a, b) => a + b,
@@ -65,6 +66,24 @@ agrees(
     return hex(result) === hex(hashOf(a, b));
   },
 );
+
+test("hash_of takes the bytes that the host takes for a value, and finds the same canonical form", () => {
+  const damaged = value.chain((x) => fc.constantFrom(encode(x), encodeWide(x))).chain(mutated);
+  const seen = new Set();
+  const property = fc.property(damaged, (given) => {
+    let hash: Uint8Array | undefined;
+    try {
+      hash = hashOf(decode(given), null);
+    } catch (error) {
+      expect(error).toBeInstanceOf(EncodingError);
+    }
+    const { verdict } = callStd("hash_of", [hash ?? new Uint8Array(32), raw(given), null]);
+    seen.add(verdict);
+    expect(verdict).toBe(hash ? "true" : "failed");
+  });
+  fc.assert(property, { seed: SEED, numRuns: 10 * RUNS });
+  expect(seen.size).toBe(2);
+});
 
 agrees(
   "rate_at_least",
