@@ -43,6 +43,14 @@ export function analyse(program: compiler.Program, sources: Sources): Analysis {
       problems.push(new Problem(`${name} and ${twin.name} would have one binding`, prototype.identifierNode.range));
     if (problems.length === before) predicates.push(predicate);
   }
+  for (const [name, element] of entry.exports ?? []) {
+    if (element instanceof compiler.Global && element.initializerNode instanceof compiler.FunctionExpression) {
+      const help = `write \`export function ${name}(...)\``;
+      problems.push(
+        new Problem(`${name} is a variable, so it cannot be a predicate`, element.identifierNode.range, help),
+      );
+    }
+  }
   if (predicates.length + problems.length === 0) {
     problems.push(new Problem("the file has no predicate", null, "export a function that returns bool"));
   }

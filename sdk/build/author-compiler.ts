@@ -115,7 +115,8 @@ export class AuthorCompiler extends compiler.Compiler {
     const [, why, help] = UNAVAILABLE.find(([pattern]) => pattern.test(callee.internalName)) ?? [];
     const isImport = callee.is(member("CommonFlags", "Ambient")) && !callee.internalName.startsWith(GUEST);
     if (why || isImport) {
-      const message = `a predicate cannot call this: ${why ?? "it needs a function from outside the module"}`;
+      const name = callee.internalName.replace(/^.*\/(Native)?/, "");
+      const message = `a predicate cannot call ${name}: ${why ?? "it needs a function from outside the module"}`;
       this.problems.push(new Problem(message, this.blame(node.range), help ?? "pass what it needs as a parameter"));
     }
     this.calls.push(node);

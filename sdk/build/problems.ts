@@ -37,7 +37,16 @@ export function takeProblems(program: compiler.Program): Problem[] {
   return program.diagnostics
     .splice(0)
     .filter((diagnostic) => compiler.isError(diagnostic))
-    .map(({ message, range }) => new Problem(message.replace(/^User-defined: "?|"$/g, ""), range, helpFor(message)));
+    .map(({ message, range }) => new Problem(plain(message), range, helpFor(message)));
+}
+
+/** Without the compiler's paths to library types, which the author never wrote. */
+function plain(message: string): string {
+  if (message.startsWith("File ")) return message.replace("~lib/", "");
+  return message
+    .replace(/^User-defined: "?(.*?)"?$/s, "$1")
+    .replaceAll("~lib/string/String", "string")
+    .replace(/~lib\/(?:[\w-]+\/)+/g, "");
 }
 
 /** One error that shows every problem under its own line, in the order of the files. */
