@@ -8,8 +8,7 @@ export const RESERVED_TYPE_NAMES: readonly string[] =
   );
 
 /** AssemblyScript allows these as the names of parameters, and TypeScript does not. */
-const RESERVED_WORDS =
-  /^(arguments|await|debugger|delete|enum|eval|implements|in|interface|let|null|package|private|protected|public|static|void|with|yield)$/;
+const RESERVED_WORDS = /^(arguments|delete|eval|for|instanceof|null|void)$/;
 
 const SCALAR_TYPES: Partial<Record<Scalar, string>> = {
   bool: "boolean",

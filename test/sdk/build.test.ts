@@ -1,0 +1,200 @@
+// Everything that needs the compiler itself is in this one file, because a process's first build is by far its slowest.
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { all, load, replaceState } from "proviso";
+import { build, InputError } from "proviso/build";
+import { compile, TestChain } from "proviso/testing";
+import { afterEach, describe, expect, test } from "vitest";
+import { parseManifest, printManifest } from "../../dist/sdk/manifest/index.js";
+import { project, proviso, typeErrors } from "./project.js";
+
+// A build never yields, and the runner gives up on a worker that reads no message for a minute.
+afterEach(() => setTimeout(1));
+
+/** Each error's file, underlined text, message and help. */
+async function errorsOf(files) {
+  const error = await build(project(files)("main.ts")).catch((thrown) => thrown);
+  expect(error).toBeInstanceOf(InputError);
+  return error.diagnostics.map(({ file, span, message, help }) => {
+    const name = basename(file);
+    return `${name} [${span ? files[name].slice(span.start, span.end) : ""}] ${message} -- ${help}`;
+  });
+}
+
+const matching = (...patterns) => patterns.map((pattern) => expect.stringMatching(pattern));
+
+test("uint_equal takes under 4 KB and one page, and --names changes no code", async () => {
+  const { wasm } = await build("test/fixtures/sdk/uint-equal.ts");
+  expect(wasm.length).toBeLessThanOrEqual(4000);
+  expect([7, 8].map((b) => load(wasm).call("uint_equal", [7, b]).verdict)).toEqual(["true", "false"]);
+  const module = new WebAssembly.Module(wasm);
+  const { exports } = new WebAssembly.Instance(module, { "proviso:predicate/host@1.0.0": { fail() {} } });
+  expect(Object.keys(exports).sort()).toEqual(["cabi_realloc", "evaluate", "memory"]);
+  expect(exports.memory.buffer.byteLength).toBe(65_536);
+
+  const named = (await build("test/fixtures/sdk/uint-equal.ts", { names: true })).wasm;
+  const sections = (bytes) => WebAssembly.Module.customSections(new WebAssembly.Module(bytes), "name").length;
+  expect([wasm, named].map(sections)).toEqual([0, 1]);
+  expect(load(named).call("uint_equal", [7, 7])).toEqual(load(wasm).call("uint_equal", [7, 7]));
+});
+
+test("the same source gives the same bytes in any folder, however it is saved", async () => {
+  const files = {
+    "src/it's $main.ts": 'export { positive as above_zero } from "../shared/rule";\nexport * from "rules/even";\n',
+    "shared/rule.ts":
+      '/** Naïve. */\nexport function positive(n: i32): bool {\n  return assert(n != 0, "zero") && n > 0;\n}\n',
+    "node_modules/rules/even/index.ts": "export function even(n: u8): bool { return n % 2 == 0; }\n",
+  };
+  const windows = Object.entries(files).map(([name, text]) => [
+    `deep/er/${name}`,
+    Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le"),
+  ]);
+  const { wasm } = await build(project(files)("src/it's $main.ts"));
+  expect((await build(project(Object.fromEntries(windows))("deep/er/src/it's $main.ts"))).wasm).toEqual(wasm);
+  expect(load(wasm).names).toEqual(["above_zero", "even"]);
+  expect(load(wasm).call("above_zero", [0]).reason).toBe("zero (../shared/rule.ts:3)");
+});
+
+describe("errors point at the author's text, several at once", () => {
+  test("signatures", async () => {
+    const main = `import { Param, Trigger } from "proviso/sdk";
+      enum Side { Buy }
+      class Base { when: Date | null; }
+      class Child extends Base {}
+      export function a(bytes: ArrayBuffer, list: Int32Array, side: Side, map: Map<f64, u8>): bool { return true; }
+      export function b(base: Base, child: Child, triggers: Trigger[], id: bigint, to: Address): bool { return true; }
+      export function c(all: Param[], more: u8): u64 { return 0; }
+      export const d = (): bool => true;
+      export function is_ok(): bool { return nothing; }
+      export function isOk(): bool { return true; }`;
+    expect(await errorsOf({ "main.ts": main })).toEqual(
+      matching(
+        /\[Date \| null\].*use Timestamp/,
+        /\[Child\].*extends a class/,
+        /\[ArrayBuffer\].*use Uint8Array/,
+        /\[Int32Array\].*plain array/,
+        /\[Side\].*take an i32/,
+        /\[f64\].*cannot be a key/,
+        /\[Trigger\[\]\]/,
+        /\[bigint\].*use u64 or i64/,
+        /\[Address\].*import { Address } from "proviso\/sdk"/,
+        /\[more\] all takes all the remaining params/,
+        /\[u64\].*must return bool/,
+        /\[d\].*export function d/,
+        /\[nothing\] Cannot find name/,
+        /\[isOk\].*one binding/,
+      ),
+    );
+  });
+
+  test("bodies, in any file and through the library", async () => {
+    const main = `import { checkedAdd } from "proviso/sdk";
+      import { roll } from "./dice";
+      declare function outside(): bool;
+      export function a(n: u64): bool {
+        console.log("hi");
+        const text: string = n;
+        return Date.now() > 0 && roll() && checkedAdd(0.5, 1) > 0 && outside();
+      }`;
+    const dice = "export function roll(): bool { return Math.random() > 0.5; }";
+    expect((await errorsOf({ "main.ts": main, "dice.ts": dice })).sort()).toEqual(
+      matching(
+        /^dice.ts \[Math.random\(\)\] a predicate cannot call Math.random.*as a parameter/,
+        /^main.ts \[Date.now\(\)\] a predicate cannot call Date.now.*pass time\(\)/,
+        /\[checkedAdd\(0.5, 1\)\] Checked arithmetic takes integers/,
+        /\[console.log\("hi"\)\].*use log/,
+        /\[n\] Type 'u64' is not assignable to type 'string'/,
+        /\[outside\(\)\].*outside the module/,
+      ),
+    );
+  });
+
+  test.each([
+    ["class A { a?: u64 }", /\[a\?\].*@optional/],
+    ['import { all } from "proviso";', /\["proviso"\].*"proviso\/sdk"/],
+    ["function hidden(): bool { return true; }", /no predicate/],
+    ['import { log } from "proviso/sdk"; log("x"); export function f(): bool { return true; }', /top level/],
+  ])("%s", async (main, pattern) => {
+    expect(await errorsOf({ "main.ts": main })).toEqual(matching(pattern));
+  });
+});
+
+test("bindings type-check right calls only, and build calls that run", async () => {
+  const main = `import { Address, optional, Param, Trigger } from "proviso/sdk";
+    class Predicates { to: Address; tags: Map<string, u8[]>; @optional memo: string | null = null; }
+    /** Ends a comment: *\\/ or not. */
+    export function pays_to(trigger: Trigger, order: Predicates, eval: u64 = 1): bool { return eval == 1; }
+    export function any_of(first: bool, rest: Param[]): bool { return first; }`;
+  const app = `import { proposal } from "proviso";
+    import { bind } from "./main.bindings.js";
+    const { paysTo, anyOf } = bind();
+    export const trees = [paysTo({ to: "/a", tags: { x: [1n] } }), anyOf(true, 1, proposal("/a"))];
+    export function wrong(): void {
+      ${["paysTo()", 'paysTo({ to: "/a" })', 'paysTo(proposal("/a"), "1")', 'paysTo(proposal("/a"), 1, 2)', "anyOf(1)"]
+        .map((call) => `// @ts-expect-error\n${call};`)
+        .join("\n")}
+    }`;
+  const path = project({ "main.ts": main, "app.ts": app });
+  const { bindings, wasm } = await build(path("main.ts"));
+  writeFileSync(path("main.bindings.ts"), bindings);
+  expect(typeErrors(path("app.ts"))).toBe("");
+  for (const expects of (await import(path("app.ts"))).trees) {
+    expect(new TestChain().submit({ expects }).accepted).toBe(true);
+  }
+  const { manifest } = load(wasm);
+  expect(manifest).toContain("record Predicates2(to: address, tags: map<string, list<u8>>, memo?: option<string>)\n");
+  expect(manifest).toContain("or not.\npredicate pays_to(order: Predicates2, eval?: u64)\n");
+  expect(printManifest(parseManifest(manifest))).toBe(manifest);
+});
+
+test("a manifest that cannot be read still gives its names", () => {
+  const lists = ["(", "(a b)", "(a: map<u8>)", `(a: ${"list<".repeat(50_000)})`, "() x"];
+  const { predicates } = parseManifest(["v", ...lists.map((list, i) => `predicate p${i}${list}`)].join("\n"));
+  expect(predicates).toEqual(lists.map((_, i) => ({ name: `p${i}`, parameters: undefined, doc: "" })));
+});
+
+test("the cache follows a file's imports", async () => {
+  const main = 'import { ANSWER } from "./answer"; export function answer(): bool { return ANSWER; }';
+  const path = project({ "main.ts": main, "answer/index.ts": "export const ANSWER = true;" });
+  const answer = async () => (await compile(path("main.ts"))).call("answer", []).verdict;
+  expect([await answer(), await answer()]).toEqual(["true", "true"]);
+  writeFileSync(path("answer/index.ts"), "export const ANSWER = false;");
+  expect(await answer()).toBe("false");
+  writeFileSync(path("answer.ts"), "export const ANSWER = true;");
+  expect(await answer()).toBe("true");
+});
+
+describe("proviso new", async () => {
+  await import("../../sdk/template/test/index.test.js");
+
+  test("fills an empty folder, and no other", () => {
+    const path = project();
+    expect(proviso(path(), "new", "My App", "--proviso", "file:../proviso.tgz").status).toBe(0);
+    const made = JSON.parse(readFileSync(path("My App/package.json"), "utf8"));
+    expect(made).toMatchObject({ name: "my-app", dependencies: { proviso: "file:../proviso.tgz" } });
+    expect(existsSync(path("My App/.gitignore"))).toBe(true);
+    expect(proviso(path(), "new", "My App")).toMatchObject({ status: 2, stderr: expect.stringContaining("not empty") });
+  });
+});
+
+describe("the authors' guide", async () => {
+  const blocks = readFileSync("docs/guides/authors.md", "utf8").matchAll(/^```\w+ (\S+)\n(.*?)^```/gms);
+  const { ship, ...files } = Object.fromEntries([...blocks].map(([, name, text]) => [name, text]));
+  const path = project(files);
+  await import(path("test/savings.test.ts"));
+
+  test("ships a module with its bindings", async () => {
+    for (const line of ship.trim().split("\n")) {
+      expect(proviso(path(), ...line.split(" ").slice(2)), line).toMatchObject({ status: 0 });
+    }
+    expect(typeErrors(path("app.ts"))).toBe("");
+    const { deploy, guard } = await import(path("app.ts"));
+    const chain = new TestChain();
+    chain.set("/apps", null, all());
+    chain.set("/alice", 150, guard);
+    chain.submit({ proposals: [deploy] });
+    chain.submit({ proposals: [replaceState("/alice", 100)] });
+    expect(() => chain.submit({ proposals: [replaceState("/alice", 99)] })).toThrow("logged: 99 would be left");
+  });
+});
