@@ -39,7 +39,7 @@ function generate(): Map<string, Buffer> {
     if (!/^[a-z][a-z\d-]*$/.test(topic) || topic === "index") {
       throw new InputError({ message: 'a topic is named in lower case, and is not "index"', file });
     }
-    const { wasm, manifest } = compile(packageFile(file));
+    const { wasm, manifest } = compile(packageFile(file), { lines: false });
     const declared = manifest.predicates.map(({ name }) => name);
     for (const name of declared) {
       const home = homes.get(camelCase(name));

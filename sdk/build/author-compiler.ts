@@ -44,6 +44,7 @@ export class AuthorCompiler extends compiler.Compiler {
   constructor(
     program: compiler.Program,
     private readonly origins: Origins,
+    private readonly lines: boolean = true,
   ) {
     super(program);
     // Generated code passes a rest parameter as the array that it is, since the language has no spread.
@@ -90,7 +91,7 @@ export class AuthorCompiler extends compiler.Compiler {
     const abort = this.program.abortInstance as compiler.Function;
     const type = this.currentType;
     this.compileFunction(abort);
-    const marked = this.isAuthors(range) ? this.thenSite(message, this.program.stringInstance.type, range) : message;
+    const marked = this.isMarked(range) ? this.thenSite(message, this.program.stringInstance.type, range) : message;
     this.currentType = type;
     return module.block(null, [module.call(abort.internalName, [marked], compiler.TypeRef.None), module.unreachable()]);
   }
@@ -100,8 +101,9 @@ export class AuthorCompiler extends compiler.Compiler {
     super.emitDiagnostic(...args);
   }
 
-  private isAuthors({ source }: compiler.Range): boolean {
-    return !source.isLibrary && !this.origins.has(source);
+  /** Whether a failure names this place: it is in the author's own text. */
+  private isMarked({ source }: compiler.Range): boolean {
+    return this.lines && !source.isLibrary && !this.origins.has(source);
   }
 
   /** The author's text that is nearest to a range. */
@@ -135,8 +137,7 @@ export class AuthorCompiler extends compiler.Compiler {
     const range = node && calleeName(node);
     // In a global's initial value, the store would keep a constant from being folded.
     const atStart = this.currentFlow.targetFunction.internalName.match(/^(~start|start:)/);
-    if (!range || atStart || !this.isAuthors(range) || !callee.declaration.range.source.isLibrary)
-      return call(operands);
+    if (!range || atStart || !this.isMarked(range) || !callee.declaration.range.source.isLibrary) return call(operands);
     const { thisType, parameterTypes } = callee.signature;
     if (operands?.length) {
       const type = [...(thisType ? [thisType] : []), ...parameterTypes][operands.length - 1];

@@ -44,7 +44,7 @@ export function compile(file: string, options: BuildOptions = {}): Compiled {
 
     const program = parseProgram(sources);
     programs.push(program);
-    const author = new AuthorCompiler(program, transform(program, analysis, sources));
+    const author = new AuthorCompiler(program, transform(program, analysis, sources), options.lines);
     const module = author.compile();
     check([...early, ...author.problems, ...takeProblems(program)]);
 

@@ -3,4 +3,6 @@ export interface BuildOptions {
   readonly names?: boolean;
   /** Stands in for the file's contents. The file need not exist; imports are found beside it. */
   readonly source?: string;
+  /** @internal False leaves lines out of failures, so that the library's frozen bytes do not depend on its layout. */
+  readonly lines?: boolean;
 }
