@@ -46,12 +46,12 @@ function repeated(times: number, task: () => void): () => void {
 
 export async function solver(): Promise<Section> {
   const [small, large] = [shop(10_000), shop(100_000)];
-  const equality = await interleaved(7, {
+  const equality = await interleaved(5, {
     scan: () => large.find("login"),
     indexed: repeated(100, () => large.find("email")),
   });
   // Ten small joins make as much garbage as one large one, so both sides pay for its collection.
-  const join = await interleaved(3, { small: repeated(10, small.join), large: large.join });
+  const join = await interleaved(5, { small: repeated(10, small.join), large: large.join });
   const indexSpeedup = equality.scan / (equality.indexed / 100);
   const joinGrowth = join.large / (join.small / 10);
   return {

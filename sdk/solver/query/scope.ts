@@ -1,4 +1,3 @@
-import { indexBy } from "../engine/facts.js";
 import { Cost, type Definition, type Goal, holds, type Plan, type Relation, SolverError } from "../engine/goal.js";
 import { fingerprint, keyOf, same } from "../engine/identity.js";
 import { Variable } from "../engine/term.js";
@@ -35,8 +34,7 @@ export class Run {
     const method = index ? "index" : "hash join";
     return (variable, wanted) => {
       if (index === undefined && source.size < Cost.partial && this.rowsRead >= source.size) {
-        const built = indexBy(source.rows, read);
-        index = (value) => built.get(keyOf(value)) ?? [];
+        index = hashIndex(source.rows, read);
       }
       if (index !== undefined) {
         const rows = wanted.length === 1 ? index(wanted[0]) : wanted.flatMap(index);
@@ -61,6 +59,21 @@ export class Run {
       yield [row];
     }
   }
+}
+
+/** A key with one row holds it bare. Most keys of a join do, and an array for each would keep the collector busy. */
+function hashIndex(rows: Iterable<Row>, read: (row: Row) => unknown): (value: unknown) => readonly Row[] {
+  const buckets = new Map<string | number, Row | Row[]>();
+  for (const row of rows) {
+    const key = keyOf(read(row));
+    const bucket = buckets.get(key);
+    if (Array.isArray(bucket)) bucket.push(row);
+    else buckets.set(key, bucket ? [bucket, row] : row);
+  }
+  return (value) => {
+    const bucket = value === undefined ? undefined : buckets.get(keyOf(value));
+    return bucket instanceof Row ? [bucket] : (bucket ?? []);
+  };
 }
 
 /** The engine's variable for each root. A root that two quantifiers bind is two variables. */
