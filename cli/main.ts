@@ -10,6 +10,7 @@ const commands: Promise<{ register(program: Command): void }>[] = [
   // A command is one line here: import("./commands/NAME.js"),
   import("./commands/new.js"),
   import("./commands/build.js"),
+  import("./commands/component.js"),
   import("./commands/call.js"),
   import("./commands/profile.js"),
   import("./commands/validate.js"),

@@ -1,0 +1,57 @@
+import { readFileSync } from "node:fs";
+import { load } from "../host/load.js";
+import { AdmissionError } from "../runtime/refusal.js";
+import { packageFile } from "../sdk/build/package-file.js";
+import { InputError, printable } from "../sdk/text/index.js";
+import { readInput } from "./documents.js";
+import { refuseToReplace, writeFile } from "./files.js";
+import { type OutputOptions, print } from "./output.js";
+
+export interface ComponentOptions extends OutputOptions {
+  output?: string;
+}
+
+/** The part of jco that is used. Its own types are not, so that the package builds without it. */
+interface Jco {
+  componentEmbed(options: { binary: Uint8Array; witSource: string; world: string }): Promise<Uint8Array>;
+  componentNew(binary: Uint8Array): Promise<Uint8Array>;
+}
+
+const JCO: string = "@bytecodealliance/jco";
+
+async function importJco(): Promise<Jco> {
+  try {
+    import.meta.resolve(JCO);
+  } catch {
+    throw new InputError({
+      message: "proviso component needs jco, which is not installed",
+      help: `npm install --save-dev ${JCO} (with --global instead, if proviso is installed that way)`,
+    });
+  }
+  return import(JCO);
+}
+
+export async function component(file: string, options: ComponentOptions): Promise<void> {
+  const binary = readInput(file);
+  let predicates: string[];
+  try {
+    predicates = [...load(binary).names];
+  } catch (error) {
+    throw error instanceof AdmissionError ? new InputError({ message: error.message, file }) : error;
+  }
+  const output = options.output ?? `${file.replace(/\.wasm$/, "")}.component.wasm`;
+  refuseToReplace(output, [file]);
+
+  const jco = await importJco();
+  const witSource = readFileSync(packageFile("runtime/predicate.wit"), "utf8");
+  let wrapped: Uint8Array;
+  try {
+    wrapped = await jco.componentNew(await jco.componentEmbed({ binary, witSource, world: "predicate" }));
+  } catch (error) {
+    throw new InputError({ message: `jco cannot wrap the module: ${(error as Error).message}`, file });
+  }
+  writeFile(output, wrapped);
+  print(options, { output, size: wrapped.length, predicates }, () =>
+    printable(`${output}: ${wrapped.length.toLocaleString("en-US")} bytes; ${predicates.join(", ")}`),
+  );
+}
