@@ -15,12 +15,14 @@ function unseen(body: string, fields = "", memory = "1"): Uint8Array {
   return predicateModule(body, { fields: `${fields} (global i32 (i32.const ${serial++}))`, memory });
 }
 
-function calls(body: string, fields = "", memory = "1", args: proviso.Value[] = []): Workload {
-  return (gas) => {
+function calls(body: string, fields = "", memory = "1"): Workload {
+  return (asked) => {
     const module = load(unseen(body, fields, memory));
+    // Touching the largest memory once takes millions.
+    const gas = memory === "512" ? Math.max(asked, 15_000_000) : asked;
     return () => {
       let used = 0;
-      while (used < gas) used += module.call("p", args, { gasLimit: gas }).gasUsed;
+      while (used < gas) used += module.call("p", [], { gasLimit: gas }).gasUsed;
       return used;
     };
   };

@@ -11,6 +11,7 @@ const PARTS: Record<string, Part> = {
   calls: async () => (await import("./calls.js")).calls(),
   blocks: async () => (await import("./blocks.js")).blocks(),
   wide: async () => (await import("./wide.js")).wide(),
+  gas: async () => (await import("./gas.js")).gas(),
   metering: async () => (await import("./metering.js")).metering(),
   solver: async () => (await import("./solver.js")).solver(),
 };

@@ -1,7 +1,7 @@
 import { load } from "proviso";
 import { meter } from "proviso/runtime";
 import { predicateModule, times } from "../test/wat.js";
-import { figure, interleaved, type Section } from "./section.js";
+import { figure, interleaved, processorTime, type Section } from "./section.js";
 
 const step = (local: string, by: number): string =>
   `(local.tee ${local} (i32.add (local.get ${local}) (i32.const ${by})))`;
@@ -114,7 +114,7 @@ export async function metering(): Promise<Section> {
     // The engine optimises hot code in the background.
     await interleaved(2, tasks);
     await new Promise((resolve) => setTimeout(resolve, 20));
-    const { plain, metered, sandboxed } = await interleaved(15, tasks);
+    const { plain, metered, sandboxed } = await interleaved(15, tasks, true, processorTime);
     logs.metered += Math.log(metered / plain);
     logs.sandboxed += Math.log(sandboxed / plain);
     rows.push([name, figure(plain), figure(metered / plain), figure(sandboxed / plain)]);

@@ -20,16 +20,23 @@ export async function interleaved<Name extends string>(
   rounds: number,
   tasks: Record<Name, () => unknown>,
   warmUp = true,
+  clock: () => number = () => performance.now(),
 ): Promise<Record<Name, number>> {
   const entries = Object.entries<() => unknown>(tasks).map(([name, task]) => ({ name, task, times: [] as number[] }));
   for (let round = warmUp ? -1 : 0; round < rounds; round++) {
     for (const { task, times } of entries) {
-      const start = performance.now();
+      const start = clock();
       await task();
-      if (round >= 0) times.push(performance.now() - start);
+      if (round >= 0) times.push(clock() - start);
     }
   }
   return Object.fromEntries(entries.map(({ name, times }) => [name, median(times)])) as Record<Name, number>;
+}
+
+/** The milliseconds of processor time that all this process's threads have used. Other processes do not move it. */
+export function processorTime(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
 }
 
 /** Three significant digits, with separators. */
