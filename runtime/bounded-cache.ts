@@ -34,11 +34,11 @@ export class BoundedCache<K, V> {
         continue;
       }
       const [oldKey, old] = next.value;
-      if (old.used || oldKey === key) old.used = false;
-      else {
-        this.entries.delete(oldKey);
-        this.weight -= old.weight;
-      }
+      this.entries.delete(oldKey);
+      // An entry that is spared goes to the back, or the hand, chasing new entries, would never come to it again.
+      if (old.used || oldKey === key) this.entries.set(oldKey, old);
+      else this.weight -= old.weight;
+      old.used = false;
     }
   }
 }

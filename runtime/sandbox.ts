@@ -1,3 +1,4 @@
+import { LIVE_INSTANCES } from "#platform";
 import { admit } from "./admit.js";
 import { BoundedCache } from "./bounded-cache.js";
 import { copyBytes } from "./bytes.js";
@@ -17,9 +18,10 @@ interface Live {
   instance: Instance | undefined;
 }
 
-/** Each instance reserves gigabytes of address space, so it weighs a mebibyte however small its memory is. */
-const INSTANCE_WEIGHT = 1 << 20;
-const live = new BoundedCache<Sandbox, Live>(256 << 20);
+const LIVE_BYTES = 256 << 20;
+/** What an instance weighs however small its memory is. */
+const INSTANCE_WEIGHT = LIVE_BYTES / LIVE_INSTANCES;
+const live = new BoundedCache<Sandbox, Live>(LIVE_BYTES);
 /** Compilation usually follows admission at once, and then need not parse the module again. */
 let lastParsed: Module | undefined;
 

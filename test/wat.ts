@@ -12,7 +12,7 @@ export function wat(text: string, features = {}): Uint8Array {
   }
 }
 
-function leb(value: number): number[] {
+export function leb(value: number): number[] {
   return value < 0x80 ? [value] : [(value & 0x7f) | 0x80, ...leb(value >>> 7)];
 }
 

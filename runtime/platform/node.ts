@@ -7,6 +7,9 @@ interface Sodium {
   crypto_sign_seed_keypair(key: Uint8Array, secret: Uint8Array, seed: Uint8Array): void;
 }
 
+/** Each instance reserves 10 GiB of address space, which has room for about 13,000 among all the threads. */
+export const LIVE_INSTANCES = 128;
+
 let loaded: Sodium | undefined;
 
 /** Loaded on first use, so that programs which check no signature start sooner. */

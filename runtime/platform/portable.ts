@@ -5,6 +5,9 @@ import { equalBytes } from "../bytes.js";
 
 export { equalBytes as sameBytes, sha256 };
 
+/** Chromium has room for about 120 instances among a page and its workers. */
+export const LIVE_INSTANCES = 24;
+
 const { Point } = ed25519;
 const { Fp } = Point;
 const ORDER = Point.Fn.ORDER;
