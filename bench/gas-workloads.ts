@@ -184,6 +184,10 @@ export const WORKLOADS: Record<string, Workload> = {
   "field look-ups, long": lookUps(10, proviso.encode(range(10_000).map(() => []))),
   "field look-ups, unsorted": lookUps(10, UNSORTED),
   "wide tree of calls": wide(2000, call("/code", "p")),
+  "wide tree of many modules": judged(() => {
+    const modules = range(32).map(() => call(unseen("(i32.const 1)"), "p"));
+    return all(...range(30).flatMap(() => modules));
+  }),
   "wide tree of nothing": wide(8000, all()),
   "wide tree of params": wide(50, call("/code", "p", ...range(128).map(() => proposal("/a")))),
   "many intents": judged(all, { intents: 500 }),

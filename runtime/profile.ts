@@ -48,6 +48,8 @@ export const PROFILE = {
     instructionsPerSlot: 4,
     startGas: 1_000_000,
     defaultGas: 100_000_000,
+    /** How many of the modules that it paid to load a transaction keeps. One that drops out is paid for again. */
+    keptModules: 32,
   },
 
   transactionLimits: {

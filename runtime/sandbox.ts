@@ -14,6 +14,7 @@ const { callPrices, loadPrices } = PROFILE;
 
 interface Live {
   readonly compiled: WebAssembly.Module;
+  readonly weight: number;
   /** Undefined after a call that left it beyond restoring. */
   instance: Instance | undefined;
 }
@@ -96,6 +97,14 @@ export class Sandbox {
     this.pinned = this.slot();
   }
 
+  /** Gives a function that holds the compiled code and the instance, and that puts them back if they were evicted. */
+  hold(): () => void {
+    const slot = this.slot();
+    return () => {
+      if (live.get(this) === undefined) live.set(this, slot, slot.weight);
+    };
+  }
+
   instance(): Instance {
     const slot = this.slot();
     slot.instance ??= new Instance(slot.compiled, this.pages);
@@ -109,8 +118,9 @@ export class Sandbox {
     lastParsed = undefined;
     const code = harness(module, this.profiling);
     const compiled = new WebAssembly.Module(code);
-    const slot = { compiled, instance: new Instance(compiled, this.pages) };
-    live.set(this, slot, INSTANCE_WEIGHT + 2 * slot.instance.size + 4 * code.length);
+    const instance = new Instance(compiled, this.pages);
+    const slot = { compiled, instance, weight: INSTANCE_WEIGHT + 2 * instance.size + 4 * code.length };
+    live.set(this, slot, slot.weight);
     return slot;
   }
 }

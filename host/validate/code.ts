@@ -24,6 +24,8 @@ const ENTRY_WEIGHT = 64 << 10;
 export class Loader {
   /** A sandbox, or why there is none. Embedded code is told apart by identity, so it is loaded once in each tree. */
   private readonly loaded = new Map<Code, Sandbox | string>();
+  /** The modules last paid for, oldest first. Calls that take turns among them must not be able to force recompiling. */
+  private readonly kept = new Map<Code, () => void>();
 
   constructor(private readonly meter: Meter) {}
 
@@ -32,8 +34,16 @@ export class Loader {
     if (found === undefined) {
       found = typeof code === "string" ? this.stored(code) : this.paidFor(code, sandboxFor);
       this.loaded.set(code, found);
-    }
+      if (found instanceof Sandbox && !(typeof code === "string" && code.startsWith(LIBRARY))) this.keep(code, found);
+    } else this.kept.get(code)?.();
     return found;
+  }
+
+  private keep(code: Code, sandbox: Sandbox): void {
+    if (this.kept.set(code, sandbox.hold()).size <= PROFILE.callLimits.keptModules) return;
+    const [oldest] = this.kept.keys();
+    this.kept.delete(oldest);
+    this.loaded.delete(oldest);
   }
 
   private stored(address: string): Sandbox | string {

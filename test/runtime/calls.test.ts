@@ -129,10 +129,14 @@ describe("the stack", () => {
 const state = new proviso.MemoryState(proviso.genesis());
 const BLOCK = { height: 1, time: new Date(0) };
 
-function receiptOf(wasm) {
-  const expects = proviso.call(wasm, "p");
+function receiptOf(...modules) {
+  const expects = proviso.all(...modules.map((wasm) => proviso.call(wasm, "p")));
   const intents = [proviso.intent({ chainId: "c", expiry: 1, salt: new Uint8Array(), expects })];
-  return new proviso.Validator({ chainId: "c", workers: 0 }).validate(proviso.transaction({ intents }), state, BLOCK);
+  return new proviso.Validator({ chainId: "c", workers: 0 }).validate(
+    proviso.transaction({ intents, gasLimit: 2e8 }),
+    state,
+    BLOCK,
+  );
 }
 
 /** Replaces the engine's instances with what `make` gives. */
@@ -155,6 +159,27 @@ describe("this machine", () => {
     stubInstances((make) => ++made && make());
     expect(receiptOf(wasm)).toEqual(cold);
     expect(made).toBe(1);
+  });
+
+  test("calls that take turns among more modules than are cached make each instance once", () => {
+    const modules = Array.from({ length: 6 }, (_, i) =>
+      predicateModule("(i32.const 1)", { memory: "512", names: ["p", `q${i}`] }),
+    );
+    let made = 0;
+    stubInstances((make) => ++made && make());
+    expect(receiptOf(...modules, ...modules, ...modules).code).toBe("accepted");
+    expect(made).toBe(modules.length);
+  });
+
+  test("a module is paid for again only once the transaction has loaded more than it keeps", () => {
+    const [atLimit, over] = [0, 1].map((extra) => {
+      const modules = Array.from({ length: callLimits.keptModules + extra }, (_, i) =>
+        predicateModule("(i32.const 1)", { names: ["p", `q${i}`] }),
+      );
+      return receiptOf(...modules, modules[0]).gasUsed - receiptOf(...modules).gasUsed;
+    });
+    expect(atLimit).toBeLessThan(PROFILE.loadPrices.module);
+    expect(over - atLimit).toBeGreaterThan(PROFILE.loadPrices.module);
   });
 
   test("a failure to make an instance throws, and is not remembered", () => {
