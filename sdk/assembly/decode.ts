@@ -1,5 +1,6 @@
 // Turns values into the author's types. Each `if` on a type is decided by the compiler, so only one branch is emitted.
 // @ts-nocheck: TypeScript cannot narrow a type parameter
+import { allocateObject } from "./allocator";
 import { enterField, fail } from "./report";
 import { readBoolean, readBytes, readFloat, readInteger, readString } from "./scalar";
 import { Timestamp } from "./timestamp";
@@ -28,11 +29,15 @@ export function convert<T>(value: Value): T {
   else if (changetype<T>(0) instanceof Set) return fillSet(instantiate<T>(), value);
   else if (changetype<T>(0) instanceof Map) return fillMap(instantiate<T>(), value);
   // The compiler adds this method to each class that can be a record.
-  else if (isDefined(changetype<T>(0).__fromValue)) return changetype<T>(0).__fromValue(changetype<usize>(value));
+  else if (isDefined(changetype<T>(0).__fromValue)) return blank<T>().__fromValue(changetype<usize>(value));
   else
     ERROR(
       "A value cannot be read as this type. Use a number, bool, string, Uint8Array, Timestamp, Value, array, Set, Map or a plain class.",
     );
+}
+
+function blank<T>(): T {
+  return changetype<T>(allocateObject(offsetof<T>(), idof<T>()));
 }
 
 function toTimestamp(at: usize): Timestamp {

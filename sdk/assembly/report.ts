@@ -9,8 +9,12 @@ const MAX_PART = 768;
  * The author's line that last called into a library: the file's name in the low half, the line in the high half.
  * The compiler writes it (sdk/build/author-compiler.ts), so that a failure inside a library names the author's line.
  */
-// biome-ignore lint/style/useConst: compiled code assigns it
 export let site: u64 = 0;
+
+/** Ends the start function, whose last line would otherwise be blamed for a bad parameter. */
+export function forgetSite(): void {
+  site = 0;
+}
 
 /** What is being decoded, for messages. */
 let parameter: string | null = null;

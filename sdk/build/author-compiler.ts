@@ -51,7 +51,24 @@ export class AuthorCompiler extends compiler.Compiler {
     const internals = this as unknown as Internals;
     const gather = internals.adjustArgumentsForRestParams.bind(this);
     internals.adjustArgumentsForRestParams = (args, signature, node) =>
-      origins.has(node.range.source) ? args : gather(args, signature, node);
+      origins.has(node.range.source) && args.length === signature.parameterTypes.length
+        ? args
+        : gather(args, signature, node);
+  }
+
+  /** Undefined if the compiler broke down, which some code that it cannot handle makes it do. */
+  tryCompile(): compiler.Module | undefined {
+    try {
+      return this.compile();
+    } catch (error) {
+      const { range } = this.currentFlow.sourceFunction.declaration.name;
+      const place = this.blame(range);
+      const help = "mend any other errors first, then write this more simply";
+      this.problems.push(
+        new Problem(`AssemblyScript broke down: ${error}`, place.source.isLibrary ? null : place, help),
+      );
+      return undefined;
+    }
   }
 
   override compileCallDirect(...args: Parameters<compiler.Compiler["compileCallDirect"]>): Expression {

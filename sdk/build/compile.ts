@@ -45,10 +45,10 @@ export function compile(file: string, options: BuildOptions = {}): Compiled {
     const program = parseProgram(sources);
     programs.push(program);
     const author = new AuthorCompiler(program, transform(program, analysis, sources), options.lines);
-    const module = author.compile();
+    const module = author.tryCompile();
     check([...early, ...author.problems, ...takeProblems(program)]);
 
-    const wasm = emit(module, analysis.manifest, options.names === true);
+    const wasm = emit(module as compiler.Module, analysis.manifest, options.names === true);
     check(admissionProblems(wasm));
     return { wasm, manifest: analysis.manifest, sources };
   } finally {

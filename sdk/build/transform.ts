@@ -77,8 +77,10 @@ function entryFile(predicates: readonly Predicate[], sources: Sources): string {
   // Files start in the order of their imports, and the author's may allocate.
   return `
     import { allocate } from "${GUEST}allocator";
+    import { forgetSite } from "${GUEST}report";
     import ${from(sources.entry.path)};
     ${imports.join("\n")}
+    forgetSite();
     export function cabi_realloc(old: usize, oldSize: usize, align: usize, size: usize): usize {
       return allocate(size);
     }
@@ -129,6 +131,7 @@ function typeText(node: compiler.TypeNode): string {
   return compiler.ASTBuilder.build(node);
 }
 
+/** A method that fills a blank record in the order of its fields, as a constructor would. */
 function decoder({ declaration, fields }: RecordClass): Piece[] {
   const { text: name, range } = declaration.name;
   const names = quote(fields.map((field) => field.name));
@@ -136,7 +139,7 @@ function decoder({ declaration, fields }: RecordClass): Piece[] {
     [
       `class ${name} { __fromValue(__value: usize): ${name} {
         const __fields = __proviso.fields(__value);
-        const __record = __new(offsetof<${name}>(), idof<${name}>());`,
+        const __record = changetype<usize>(this);`,
       range,
     ],
     ...fields.map(({ name: field, type, optional, declaration }, i): Piece => {
@@ -149,7 +152,7 @@ function decoder({ declaration, fields }: RecordClass): Piece[] {
       const write = `store<${declared}>(__record, __${i}, offsetof<${name}>(${quote(field)}));`;
       return [`let __${i}: ${declared}; ${read} ${write}`, declaration.name.range];
     }),
-    [`__fields.close(${names}); return changetype<${name}>(__record); } }`, range],
+    [`__fields.close(${names}); return this; } }`, range],
   ];
 }
 

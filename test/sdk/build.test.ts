@@ -113,9 +113,10 @@ describe("errors point at the author's text, several at once", () => {
   test.each([
     ["class A { a?: u64 }", /\[a\?\].*@optional/],
     ['import { all } from "proviso";', /\["proviso"\].*"proviso\/sdk"/],
+    [`export function deep(n: u8): bool { return ${"n + ".repeat(20_000)}n > 0; }`, /\[deep\].*broke down/],
     ["function hidden(): bool { return true; }", /no predicate/],
     ['import { log } from "proviso/sdk"; log("x"); export function f(): bool { return true; }', /top level/],
-  ])("%s", async (main, pattern) => {
+  ])("a whole file %#", async (main, pattern) => {
     expect(await errorsOf({ "main.ts": main })).toEqual(matching(pattern));
   });
 });

@@ -76,6 +76,8 @@ describe("parameters", () => {
 
   test("rest parameters, the raw form and @predicate", () => {
     expect(verdict(types, "sums_to", 0)).toBe("true");
+    for (const args of [[], [0], [2, true, false]]) expect(verdict(types, "counts_to", ...args)).toBe("true");
+    expect(verdict(types, "is_zero", "00")).toBe("true");
     expect(verdict(types, "sums_to", 40, ...Array(20).fill(2))).toBe("true");
     expect(types.call("raw_form", [1, undefined, "a"])).toMatchObject({
       verdict: "true",
@@ -88,6 +90,7 @@ describe("parameters", () => {
     const give = { token: "/usd", amount: 4 };
     expect(verdict(types, "order_total", { give, next: { give, next: null, fee: 0 } }, 11)).toBe("true");
     expect(verdict(types, "price_is", { cents: 5 }, 5)).toBe("true");
+    expect(verdict(types, "ends_at", { low: 5 }, 6)).toBe("true");
     const refused = (order) => reason(types, "order_total", order, 0);
     expect(refused({ give })).toBe("parameter order: field next: it is absent");
     expect(refused({ give, next: null, fees: 1 })).toBe('parameter order: unknown field "fees"');
