@@ -5,7 +5,7 @@ import { I32 } from "./wasm/cursor.js";
 import { EXTERNAL, type FunctionType, type Module, PAGE_BYTES } from "./wasm/module.js";
 
 export const HOST_MODULE = "proviso:predicate/host@1.0.0";
-const MANIFEST_SECTION = "proviso.manifest";
+export const MANIFEST_SECTION = "proviso.manifest";
 const INTERFACE = "proviso:predicate@1.0.0";
 
 /** How many `i32` parameters and results a function has. */

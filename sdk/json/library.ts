@@ -1,7 +1,7 @@
 import { LIBRARY_MODULES, type LibraryModule, libraryModuleOf } from "../../host/library.js";
-import { admit } from "../../runtime/admit.js";
 import { parseManifest } from "../manifest/parse.js";
 import { printSignature } from "../manifest/print.js";
+import { manifestSection } from "../manifest/section.js";
 import type { Manifest } from "../manifest/types.js";
 import { closest, quote } from "../text/index.js";
 import type { Source } from "./source.js";
@@ -10,7 +10,7 @@ import type { Node } from "./syntax.js";
 const manifests = new Map<LibraryModule, Manifest>();
 
 export function libraryManifest(module: LibraryModule): Manifest {
-  const manifest = manifests.get(module) ?? parseManifest(admit(module.wasm()).manifest);
+  const manifest = manifests.get(module) ?? parseManifest(manifestSection(module.wasm()));
   manifests.set(module, manifest);
   return manifest;
 }

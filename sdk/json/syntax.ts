@@ -70,6 +70,7 @@ export function parseJson(text: string, file?: string): Node {
   const lineOf = (node: Node): number => locate(text, node.start).line;
 
   if (items > MAX_ITEMS) throw tooManyItems(file);
+  if (!/\S/.test(text)) fail({ start: 0, end: 0 }, "expected JSON, and there is no text");
   visit(
     text,
     {
@@ -87,12 +88,18 @@ export function parseJson(text: string, file?: string): Node {
         const span = { start, end: start + length };
         const known = SYNTAX_ERRORS[printParseErrorCode(code)];
         if (known) fail(span, ...known);
-        fail(span, `${quote(text.slice(start, span.end))} is not JSON`, "write strings and keys in double quotes");
+        const word = text.slice(start, span.end);
+        fail(span, `${quote(word)} is not JSON`, helpFor(word));
       },
     },
     { allowTrailingComma: true },
   );
   return top.value[0];
+}
+
+function helpFor(word: string): string {
+  if (word === "NaN" || word === "Infinity") return `write { "$float": "${word}" }`;
+  return word.startsWith("```") ? "remove the Markdown fence" : "write strings and keys in double quotes";
 }
 
 export function* membersOf({ value }: ObjectNode): Generator<[key: StringNode, value: Node]> {

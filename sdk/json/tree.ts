@@ -1,10 +1,10 @@
+import { readPodlog } from "#podlog-trees";
 import { all, any, type Code, call, not, type Tree } from "../../host/tree.js";
 import { EncodingError } from "../../host/value/types.js";
 import { decodeTree, encodeTree } from "../../host/wire/tree.js";
 import { readVerbatim, writeRaw } from "./bytes.js";
 import { libraryCode } from "./library.js";
 import { readParam, writeParam } from "./param.js";
-import { readPodlog } from "./podlog.js";
 import type { Json } from "./print.js";
 import type { Source } from "./source.js";
 import type { Node } from "./syntax.js";

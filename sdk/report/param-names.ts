@@ -1,8 +1,7 @@
 import type { State } from "../../host/state.js";
 import type { Code } from "../../host/tree.js";
-import { admit } from "../../runtime/admit.js";
-import { AdmissionError } from "../../runtime/refusal.js";
 import { type Parameter, parseManifest } from "../manifest/index.js";
+import { manifestSection } from "../manifest/section.js";
 import { clip, printable } from "../text/index.js";
 
 type Signatures = Map<string, readonly Parameter[] | undefined>;
@@ -21,14 +20,8 @@ export function paramNames(state: State, code: Code, predicate: string): (index:
 }
 
 function signaturesIn(wasm: Uint8Array): Signatures {
-  let signatures = known.get(wasm);
-  if (signatures) return signatures;
-  try {
-    signatures = new Map(parseManifest(admit(wasm).manifest).predicates.map((p) => [p.name, p.parameters]));
-  } catch (error) {
-    if (!(error instanceof AdmissionError)) throw error;
-    signatures = new Map();
-  }
+  const signatures =
+    known.get(wasm) ?? new Map(parseManifest(manifestSection(wasm)).predicates.map((p) => [p.name, p.parameters]));
   known.set(wasm, signatures);
   return signatures;
 }

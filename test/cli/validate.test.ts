@@ -1,7 +1,7 @@
 import { existsSync, statSync, truncateSync } from "node:fs";
 import { decode, encodeTransaction, keyPair, Validator } from "proviso";
 import { formatKey, parseIntent, parseKey, parseState, parseTransaction } from "proviso/json";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { predicateModule } from "../wat.js";
 import { folder } from "./folder.js";
 import { HOSTILE, hostileModule, SHOWN } from "./hostile.js";
@@ -104,6 +104,14 @@ describe("validate", () => {
       data: { diagnostics },
     });
     expect(existsSync(path("never.json"))).toBe(false);
+  });
+
+  it("loads no compiler and no database, which would slow its start", () => {
+    vi.stubEnv("NODE_DEBUG", "esm");
+    const { stderr } = proviso("validate", "state.json", "one.json", "--explain");
+    vi.unstubAllEnvs();
+    expect(stderr.includes("dist/host/validator.js")).toBe(true);
+    expect(stderr.match(/file:\S*\/(node_modules\/(assemblyscript|lmdb)|dist\/sdk\/podlog)\/\S*/)?.[0]).toBeUndefined();
   });
 
   it("notices swapped arguments", () => {
