@@ -1,5 +1,7 @@
 import { Validator } from "proviso";
 import { PROFILE } from "proviso/runtime";
+import { compileToken } from "../examples/token/token.js";
+import { Sandbox } from "../runtime/sandbox.js";
 import { SCATTERED_LOADS, WORKLOADS, type Workload } from "./gas-workloads.js";
 import { figure, processorTime, type Section } from "./section.js";
 import { BLOCK, CHAIN_ID, transfers } from "./workload.js";
@@ -7,9 +9,17 @@ import { BLOCK, CHAIN_ID, transfers } from "./workload.js";
 const ROUNDS = 3;
 const GAS = 3_000_000;
 const TRANSFER = "token transfer";
+const LOADED = "token transfer, without its gas for loading";
 const SLOWEST_CALL = "scattered loads";
 
-async function tokenTransfers(): Promise<Workload> {
+/** What each transfer pays to load the token's module: the price of a cold compilation, though this one is cached. */
+async function loadingGas(): Promise<number> {
+  const sandbox = new Sandbox(await compileToken());
+  const { module, byte } = PROFILE.loadPrices;
+  return module + sandbox.bytes.length * byte + sandbox.structureGas + sandbox.start().gasUsed;
+}
+
+async function tokenTransfers(): Promise<Record<string, Workload>> {
   const { state, transactions } = await transfers(100);
   const validator = new Validator({ chainId: CHAIN_ID, workers: 0, signatureCache: 0 });
   const run = (): number =>
@@ -20,7 +30,8 @@ async function tokenTransfers(): Promise<Workload> {
     }, 0);
   // The reference is a transfer at its quickest, which makes the spread its widest.
   for (let i = 0; i < 30; i++) run();
-  return () => run;
+  const loading = transactions.length * (await loadingGas());
+  return { [TRANSFER]: () => run, [LOADED]: () => () => run() - loading };
 }
 
 function nanosecondsPerGas(workload: Workload, gas: number): number {
@@ -32,7 +43,7 @@ function nanosecondsPerGas(workload: Workload, gas: number): number {
 
 /** The spread is a maximum over many rows, which one busy moment would decide, so each row is its best of a few runs. */
 export async function gas(): Promise<Section> {
-  const workloads = Object.entries({ [TRANSFER]: await tokenTransfers(), ...WORKLOADS });
+  const workloads = Object.entries({ ...(await tokenTransfers()), ...WORKLOADS });
   const best = new Map<string, number>();
   const { defaultGas } = PROFILE.callLimits;
   const measure = (name: string, workload: Workload, gas: number): void => {
@@ -49,6 +60,7 @@ export async function gas(): Promise<Section> {
     rows: [["Workload", "ns per gas", "÷ transfer"], ...rows],
     keys: {
       gasSpread: Math.max(...best.values()) / reference,
+      gasSpreadWithoutLoading: Math.max(...best.values()) / (best.get(LOADED) as number),
       longestCallSeconds: ((best.get(SLOWEST_CALL) as number) * defaultGas) / 1e9,
     },
   };

@@ -83,13 +83,13 @@ export const PROFILE = {
     divide: 8,
     float: 4,
     floatDivide: 10,
-    load: 20,
+    load: 30,
     store: 8,
     branch: 3,
     branchTable: 10,
     call: 6,
     callIndirect: 16,
-    bulk: 30,
+    bulk: 40,
     /** For each value that a call, branch or block passes, and each local of a function that is entered. */
     slot: 1,
     /** `memory.copy` and `memory.fill` pay 1 for each whole 2^bulkShift bytes. */
@@ -104,7 +104,7 @@ export const PROFILE = {
     resetGlobal: 1,
     /** For each byte that goes into or out of a guest. */
     byte: 1,
-    trap: 8000,
+    trap: 12_000,
     /** For each slot of the stack that a failed call unwinds. */
     trapSlot: 3,
     hostCall: 250,
@@ -141,7 +141,7 @@ export const PROFILE = {
     node: 50,
     param: 80,
     field: 400,
-    fieldByte: 30,
+    fieldByte: 40,
     write: 4000,
     storedByte: 40,
   },
