@@ -121,6 +121,10 @@ describe("records and state", () => {
     expect([gains(57), gains(54)]).toEqual([[{ gain: 7 }], []]);
   });
 
+  it("says when a record lacks its signer", () => {
+    expect(notesOf("REQUEST(Equal(r._signer, k))", { records: [records[1]] })[1]).toMatch(/no key "_signer".*SignedBy/);
+  });
+
   it("leaves out a forged record, and says so", () => {
     const forged = [{ ...records[2], key: bank.publicKey }];
     expect(notesOf("REQUEST(SignedBy(r, k))", { records: forged })).toEqual([

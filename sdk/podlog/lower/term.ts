@@ -33,6 +33,7 @@ export type Term =
 /** Makes terms. Equal terms are one object. */
 export class Terms {
   private readonly made = new Map<unknown, Term>();
+  private readonly values = new Map<Value, Term>();
   private count = 0;
 
   slot(role: Slot["role"], name: string, key?: string): Slot {
@@ -42,9 +43,9 @@ export class Terms {
   value(value: Value): Term {
     const make = (): Term => ({ kind: "value", value, param: toParam(value), ...this.closed(true) });
     // A large constant is spelled once, however often it is used.
-    return this.once(value instanceof Object ? value : `${typeof value} ${value}`, () =>
-      this.once(spelling(value), make),
-    );
+    const term = this.values.get(value) ?? this.once(spelling(value), make);
+    this.values.set(value, term);
+    return term;
   }
 
   field(base: Term, key: Term): Term {

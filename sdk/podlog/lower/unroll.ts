@@ -105,6 +105,7 @@ export class Unroller {
   }
 
   private freshKey(name: string): string {
+    checkLimit("calldataKeyBytes", name.length);
     for (;;) {
       const count = (this.counts.get(name) ?? 0) + 1;
       this.counts.set(name, count);

@@ -6,6 +6,7 @@ import { slotsIn, type Term } from "../../podlog/lower/term.js";
 import type { Place, Warning } from "../../podlog/source.js";
 import { clip } from "../../text/index.js";
 import type { Goal, Search } from "../engine/index.js";
+import { fieldOf } from "../engine/kinds.js";
 import { type Goals, MISSING } from "./goals.js";
 import { Clock, read } from "./natives.js";
 import { ORIGIN } from "./origins.js";
@@ -62,9 +63,13 @@ function causeOf(goal: Goal, args: readonly unknown[]): string | undefined {
   }
   if (name === MISSING.name) return "it reads an account, a proposal or a field that is not there";
   if (name === ORIGIN) return "no record or account has the entries that it needs";
-  if (name === read.name && args[2] === undefined) return `${show(args[0])} has no key ${show(args[1])}`;
-  if (name === read.name) return `${show(args[0])} does not have ${show(args[2])} under ${show(args[1])}`;
-  return undefined;
+  if (name !== read.name) return undefined;
+  const [container, key, value] = args;
+  const found = fieldOf(container, key);
+  if (found !== undefined) return `the value under ${show(key)} is ${show(found)}, not ${show(value)}`;
+  if (key === undefined) return `${show(container)} has no entry with the value ${show(value)}`;
+  const advice = key === "_signer" ? "; sign a record that holds it, or use SignedBy" : "";
+  return `${show(container)} has no key ${show(key)}${advice}`;
 }
 
 function valuesOf(terms: readonly Term[], args: readonly unknown[], site: Site): string | undefined {
