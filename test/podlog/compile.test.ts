@@ -179,3 +179,14 @@ it("compiles a predicate in place of the request, the same each time", () => {
 it("lets a definition take a library predicate's name", () => {
   expect(holds('member(a) = AND(Lt(a, 1)) REQUEST(member(0) atom("a") gtreq(2, 2))')).toBe(true);
 });
+
+it("keeps the trees that intents written in Podlog were signed over", () => {
+  const text = `step(a, n, private: r, m) = AND(Equal(r._signer, a) Sum(m, 1, n) far(r[a], m))
+    far(a, n) = OR(Equal(n, 0) step(a, n))
+    REQUEST(far(x.k, n) SignedBy(x, 0x01) Gt(n, 1) SetInsert({}, n, s) is_noteq(n, [1, 2], y) all_different([n, y]))`;
+  expect(
+    createHash("sha256")
+      .update(encodeTree(compile(text).tree))
+      .digest("hex"),
+  ).toMatchInlineSnapshot(`"452940bf077be719001a73f0564245c6f101c7de88b4d0697dcddeb442015156"`);
+});
