@@ -2,12 +2,16 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { setTimeout } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
 import { all, load, replaceState } from "proviso";
 import { build, InputError } from "proviso/build";
 import { compile, TestChain } from "proviso/testing";
 import { afterEach, describe, expect, test } from "vitest";
 import { parseManifest, printManifest } from "../../dist/sdk/manifest/index.js";
 import { project, proviso, typeErrors } from "./project.js";
+
+// Optimising Binaryen's own WebAssembly would take longer than these few builds do.
+setFlagsFromString("--no-wasm-dynamic-tiering --no-wasm-tier-up");
 
 // A build never yields, and the runner gives up on a worker that reads no message for a minute.
 afterEach(() => setTimeout(1));
