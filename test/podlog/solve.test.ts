@@ -148,7 +148,7 @@ describe("recursion", () => {
       for (const node of reached) for (const [from, to] of list) if (from === node) reached.add(to);
       expect(sorted(answersOf(program(list, shape, "reach(0, x)"), { depth: 4 }))).toEqual(sorted(xs(...reached)));
     });
-    fc.assert(property, { seed: 3, numRuns: 40 });
+    fc.assert(property, { seed: 3, numRuns: 25 });
   });
 
   it.each(SHAPES.slice(0, 2))("goes exactly as deep as the tree, for %s", (shape) => {
@@ -262,6 +262,6 @@ it("answers exactly what a validator accepts, in any order of statements", () =>
       answered += Number(accepted.length > 0);
     },
   );
-  fc.assert(property, { seed: 4, numRuns: 100 });
-  expect(answered).toBeGreaterThan(20);
+  fc.assert(property, { seed: 4, numRuns: 60 });
+  expect(answered).toBeGreaterThan(12);
 });

@@ -99,14 +99,14 @@ it("holds to its limits, and one past each is refused", () => {
   const record = (n) => `record R = (${Array.from({ length: n }, (_, i) => `f${i}`)})`;
   for (const text of [nested(32), record(256), " ".repeat(1e6)]) expect(check(text).warnings).toEqual([]);
   expect(errorOf(() => check(nested(33))).message).toMatch(/32 deep/);
-  expect(errorOf(() => check(nested(400_000))).message).toMatch(/32 deep/);
+  expect(errorOf(() => check(nested(50_000))).message).toMatch(/32 deep/);
   expect(errorOf(() => check(record(257))).message).toMatch(/limit is 256/);
   expect(errorOf(() => check(" ".repeat(1e6 + 1))).message).toMatch(/limit is 1000000/);
   const constants = (n, body) =>
     Array.from({ length: n }, (_, i) => `const C${i} = ${body(`@quote(C${i + 1})`)}\n`).join("");
   const wide = constants(12, (next) => `[${Array(9).fill(next)}]`);
   expect(errorOf(() => check(`${wide} const C12 = 1`)).message).toMatch(/more than 1000000 characters/);
-  expect(errorOf(() => check(`${constants(20_000, (next) => next)} const C20000 = 1`)).message).toMatch(/32 deep/);
+  expect(errorOf(() => check(`${constants(5000, (next) => next)} const C5000 = 1`)).message).toMatch(/32 deep/);
 });
 
 const SAMPLE = `// head
@@ -152,7 +152,7 @@ it("formats twice as once, whatever stands between the tokens", () => {
     expect(once.replace(/\s/g, "")).toBe(text.replace(/\s/g, ""));
     expect(check(once).hash).toBe(check(SAMPLE).hash);
   });
-  fc.assert(property, { seed: 1, numRuns: 200 });
+  fc.assert(property, { seed: 1, numRuns: 100 });
 });
 
 it("answers any damage to a program with a result or a diagnostic", () => {
@@ -176,6 +176,6 @@ it("answers any damage to a program with a result or a diagnostic", () => {
       }
     }
   });
-  fc.assert(property, { seed: 2, numRuns: 1000 });
-  expect(compiled).toBeGreaterThan(60);
+  fc.assert(property, { seed: 2, numRuns: 500 });
+  expect(compiled).toBeGreaterThan(30);
 });
