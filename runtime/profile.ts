@@ -15,7 +15,10 @@ export const PROFILE = {
   ],
 
   moduleLimits: {
-    moduleBytes: 1 << 20,
+    /** Rust leaves megabytes of debugging information in custom sections, unless it is told to strip them. */
+    moduleBytes: 16 << 20,
+    codeBytes: 1 << 20,
+    customSections: 256,
     types: 1024,
     parameters: 128,
     results: 128,

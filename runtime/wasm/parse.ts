@@ -17,6 +17,8 @@ export function parse(bytes: Uint8Array): Module {
   readHeader(cursor);
   const module = new Module(bytes);
   let last = -1;
+  let codeBytes = 0;
+  let customSections = 0;
   while (cursor.at < cursor.end) {
     const id = cursor.byte();
     if (id === 13) cursor.refuse("exceptions");
@@ -25,12 +27,14 @@ export function parse(bytes: Uint8Array): Module {
     const section: Section = { id, start: content.at, end: content.end };
     module.sections.push(section);
     if (id === SECTION.custom) {
+      cursor.limit("customSections", ++customSections);
       section.name = content.name();
       section.payload = content.at;
       continue;
     }
     if (SECTION_ORDER.indexOf(id) <= last) content.invalid("a section is repeated or out of order");
     last = SECTION_ORDER.indexOf(id);
+    codeBytes = content.limit("codeBytes", codeBytes + section.end - section.start);
     READERS[id](content, module);
     content.finish();
   }

@@ -35,7 +35,10 @@ const complex = (complexity) => [1, ...leb(1984), 0x7f, ...repeat(Math.ceil(comp
 const quarters = (complexity) => [complexity - 12_000_000, 4_000_000, 4_000_000, 4_000_000];
 
 const OF_SIZE = {
-  moduleBytes: (n) => withSection(binary(), "a", new Uint8Array(n - 14)),
+  moduleBytes: (n) => withSection(binary(), "a", new Uint8Array(n - 15)),
+  // The memory section holds 3 bytes, and the data section 8 besides the data.
+  codeBytes: (n) => binary([5, 1, 0, 16], [11, 1, 0, 0x41, 0, 0x0b, ...sized(Array(n - 11).fill(0))]),
+  customSections: (n) => binary(...Array(n).fill([0, 0])),
   types: (n) => text(times(n, "(type (func))")),
   parameters: (n) => text(`(func (param ${times(n, "i32")}))`),
   results: (n) => text(`(func (result ${times(n, "i32")}) unreachable)`),

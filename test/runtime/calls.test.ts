@@ -20,12 +20,13 @@ describe.each([
 ])("with %s, a call sees nothing of one that", (_, memory, growth) => {
   const END = "(i32.shl (memory.size) (i32.const 16))";
   const fields = `${HOST_IMPORTS} (global $g (mut f64) (f64.const 1)) (global $sum (mut i64) (i64.const 0))
-    (func $sum (result i64) (local $at i32) (local $sum i64)
-      (loop (local.set $sum (i64.add (i64.mul (local.get $sum) (i64.const 31)) (i64.load (local.get $at))))
-        (br_if 0 (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 8))) ${END})))
+    (func $sum (param $end i32) (result i64) (local $at i32) (local $sum i64)
+      (loop (local.set $sum (i64.add (local.get $sum)
+        (i64.mul (i64.load (local.get $at)) (i64.extend_i32_u (i32.or (local.get $at) (i32.const 1))))))
+        (br_if 0 (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 8))) (local.get $end))))
       (i64.add (local.get $sum) (i64.reinterpret_f64 (global.get $g))))
     (func $start ${growth} (memory.fill (i32.const 2000) (i32.const 7) (i32.const 9000)) (global.set $g (f64.const 2))
-      (global.set $sum (call $sum)))
+      (global.set $sum (call $sum (i32.const 16384))))
     (start $start)`;
   const SMEAR = "(i64.store (i32.const 2045) (i64.const -1)) (global.set $g (f64.const 3))";
 
@@ -42,11 +43,11 @@ describe.each([
     ["runs out of gas", `${SMEAR} (loop (br 0))`],
   ])("%s", (_, code) => {
     const body = `(if (local.get $entry) (then ${code})) (memory.fill (local.get $call) (i32.const 0) (local.get $length))
-      (i64.eq (call $sum) (global.get $sum))`;
+      (i64.eq (call $sum ${END}) (global.get $sum))`;
     const module = load(predicateModule(body, { fields, memory, names: ["untouched", "dirty"] }));
     const fresh = module.call("untouched", []);
     expect(fresh.verdict).toBe("true");
-    expect(module.call("dirty", [new Uint8Array(9000).fill(1)], { gasLimit: 2_000_000 }).verdict).not.toBe("true");
+    expect(module.call("dirty", [new Uint8Array(9000).fill(1)], { gasLimit: 5_000_000 }).verdict).not.toBe("true");
     expect(module.call("untouched", [])).toEqual(fresh);
   });
 });
