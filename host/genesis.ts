@@ -9,7 +9,7 @@ import { raw, type Value } from "./value/types.js";
 export interface GenesisOptions {
   /** The public key that may create and delete top-level accounts. Without one, they are those of `accounts` for ever. */
   readonly admin?: Uint8Array;
-  /** A further condition on every transaction that changes anything, such as a fee. It can never be replaced. */
+  /** A further condition on every transaction, such as a fee. It can never be replaced. */
   readonly guard?: Tree;
   /** By address. Each one's parent must be among them, or be the root. For a module, give `raw(wasm)` as the state. */
   readonly accounts?: Readonly<Record<string, { readonly state: Value; readonly predicates: Tree }>>;

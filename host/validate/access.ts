@@ -1,4 +1,4 @@
-import { parentOf } from "../address.js";
+import { parentOf, ROOT } from "../address.js";
 import type { State } from "../state.js";
 import { visitAddresses } from "../tree.js";
 import { collectGuards } from "./collect.js";
@@ -14,7 +14,7 @@ export interface AccessSet {
 
 /** Every address that validation could read while the guards stay as they are in this state. */
 export function possibleReads({ transaction, records }: Candidate, state: State): Set<string> {
-  const reads = new Set<string>();
+  const reads = new Set([ROOT]);
   const add = (address: string, as: string): unknown => as === "proposal" || reads.add(address);
   for (const proposal of transaction.proposals) {
     let address: string | undefined = proposal.address;

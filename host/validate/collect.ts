@@ -1,6 +1,6 @@
 import { quote } from "../../runtime/bytes.js";
 import { PROFILE } from "../../runtime/profile.js";
-import { byAddress, parentOf } from "../address.js";
+import { byAddress, parentOf, ROOT } from "../address.js";
 import type { Proposal } from "../proposal.js";
 import type { Timestamp } from "../value/types.js";
 import type { Candidate } from "./decode.js";
@@ -56,11 +56,14 @@ export function checkProposals(proposals: readonly Proposal[], meter: Meter): vo
   }
 }
 
-/** The guards of the changed accounts and of their ancestors, as they were before the transaction, sorted by address. */
+/**
+ * The guards of the changed accounts and of their ancestors, as they were before the transaction, sorted by address.
+ * The root's runs even with no proposal: spending an intent writes a record, which a chain must be able to charge for.
+ */
 export function collectGuards(proposals: readonly Proposal[], meter: Meter): Guard[] {
   const guards: Guard[] = [];
   const seen = new Set<string>();
-  for (const proposal of proposals) {
+  for (const proposal of proposals.length > 0 ? proposals : [{ address: ROOT }]) {
     let address: string | undefined = proposal.address;
     for (; address !== undefined && !seen.has(address); address = parentOf(address)) {
       seen.add(address);

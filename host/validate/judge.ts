@@ -7,7 +7,7 @@ import { Evaluator, Step } from "./evaluate.js";
 import type { Meter } from "./meter.js";
 import { accepted, diffOf, type Judgement, type Receipt, Rejection, rejected, type Trigger } from "./receipt.js";
 import { Resolver } from "./resolve.js";
-import { type Claim, guardSigners, intentSigners, type Signers } from "./signers.js";
+import { type Claim, guardSigners, intentSigners } from "./signers.js";
 import { View } from "./view.js";
 
 const PRICES = PROFILE.transactionPrices;
@@ -67,7 +67,7 @@ function decide(candidate: Candidate, claims: readonly Claim[], setting: Setting
   const evaluator = new Evaluator(meter, new Resolver(transaction, setting, meter), view);
   for (const duty of duties) {
     const { trigger, tree } = duty;
-    const signers = trigger.kind === "intent" ? ofIntents[trigger.index] : (ofGuards.get(trigger.address) as Signers);
+    const signers = trigger.kind === "intent" ? ofIntents[trigger.index] : (ofGuards.get(trigger.address) ?? []);
     const step = new Step(tree);
     if (kept) duty.step = step;
     if (evaluator.run(step, trigger, signers) !== "true") {

@@ -10,8 +10,10 @@ import {
   encode,
   encodeTree,
   field,
+  genesis,
   height,
   intentId,
+  MemoryState,
   not,
   proposal,
   raw,
@@ -19,6 +21,7 @@ import {
   replacePredicates,
   replaceState,
   sign,
+  std,
   type Tree,
   time,
   transaction,
@@ -131,7 +134,7 @@ describe("params", () => {
     const big = (size: number) => ({ state: new Uint8Array(size), predicates: guard });
     const addresses = Array.from({ length: readBytes / stateBytes }, (_, i) => `/big${i}`);
     const reading = (extra: number) => {
-      const spare = verdicts.length + guard.length;
+      const spare = verdicts.length + 2 * guard.length + 1;
       const sizes = addresses.map((_, i) => stateBytes - guard.length + (i === 0 ? extra - spare : 0));
       const accounts = Object.fromEntries(addresses.map((address, i) => [address, big(sizes[i])]));
       const expects = all(...addresses.map((address) => any(call("/none", "p", account(address)), yes)));
@@ -157,6 +160,14 @@ describe("guards", () => {
     expect(trees.map(({ trigger }) => Object.values(trigger)[1])).toEqual([0, "/", "/a", "/a/b/c", "/a/d"]);
     expect(receipt).toEqual(judge(parts, state));
     expect(receipt.accepted).toBe(true);
+  });
+
+  test("include the root's when there is no proposal, with no signers", () => {
+    const intents = [sign(expecting(yes, { authorizes: ["/"] }), key(1))];
+    expect(judge({ intents }, world({ "/": holding(0, no) })).code).toBe("guard-refused");
+    const accounts = genesis({ guard: std.requireEd25519Signature(key(1).publicKey) });
+    const state = new MemoryState([...world().list("/code"), ...accounts]);
+    expect(judge({ intents }, state).message).toContain("the guard of / refused: require_ed25519_signature is false");
   });
 
   test("are those from before the transaction, and so is their code", () => {
