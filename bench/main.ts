@@ -13,6 +13,7 @@ const PARTS: Record<string, Part> = {
   wide: async () => (await import("./wide.js")).wide(),
   gas: async () => (await import("./gas.js")).gas(),
   metering: async () => (await import("./metering.js")).metering(),
+  commands: async () => (await import("./commands.js")).commands(),
   solver: async () => (await import("./solver.js")).solver(),
 };
 

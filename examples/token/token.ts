@@ -1,5 +1,4 @@
 import { createHash } from "node:crypto";
-import { fileURLToPath } from "node:url";
 import {
   account,
   all,
@@ -19,16 +18,13 @@ import {
   type Tree,
   transaction,
 } from "proviso";
-import { build } from "proviso/build";
+import { compile } from "proviso/testing";
 import type { Stage } from "../scenario.js";
 
 type Amount = number | bigint;
 
-let compiled: Promise<Uint8Array> | undefined;
-
-export function compileToken(): Promise<Uint8Array> {
-  compiled ??= build(fileURLToPath(new URL("assembly/token.ts", import.meta.url))).then(({ wasm }) => wasm);
-  return compiled;
+export async function compileToken(): Promise<Uint8Array> {
+  return (await compile(new URL("assembly/token.ts", import.meta.url))).wasm;
 }
 
 /** An intent that these keys signed, good for the next thousand steps. */
