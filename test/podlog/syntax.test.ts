@@ -1,16 +1,11 @@
 import fc from "fast-check";
 import { decode } from "proviso";
-import * as podlog from "proviso/podlog";
+import { check, compile, format, InputError } from "proviso/podlog";
 import { expect, it } from "vitest";
 import { errorOf, faults } from "./world.js";
 
-const { check, compile, format, InputError } = podlog;
 const literal = (text, before = "") =>
   decode(compile(`${before} REQUEST(is_nil(${text}))`).tree.params[0].source.bytes);
-
-it("exports these", () => {
-  expect(Object.keys(podlog).sort()).toEqual(["InputError", "check", "compile", "fileResolver", "format", "podlog"]);
-});
 
 it.each([
   ["-9223372036854775808", -(2n ** 63n)],

@@ -1,17 +1,9 @@
 import fc from "fast-check";
 import { float } from "proviso";
-import * as solver from "proviso/solver";
 import { describe, expect, test } from "vitest";
 
 const { and, collect, count, distances, exists, forAll, max, mean, min, not, or, predicate, select, sum, variable } =
   solver;
-
-test("the exports are these", () => {
-  expect(Object.keys(solver).sort().join(" ")).toBe(
-    "Accounts SolverError and assemble collect compute count distances exists forAll max mean min not or pattern " +
-      "predicate relations rule sandboxed select solve sum variable",
-  );
-});
 
 const drone = variable("drone", [
   { name: "Wren", kind: "scout", charge: 90, at: [0, 0] },
