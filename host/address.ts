@@ -35,3 +35,15 @@ export function isAtOrBelow(address: string, ancestor: string): boolean {
 export function byAddress(a: { readonly address: string }, b: { readonly address: string }): number {
   return a.address < b.address ? -1 : a.address > b.address ? 1 : 0;
 }
+
+/** Sorts in place. The engine's sort takes longer to start than this takes for a typical transaction's few items. */
+export function sortByAddress<T extends { readonly address: string }>(items: T[]): T[] {
+  if (items.length > 12) return items.sort(byAddress);
+  for (let i = 1; i < items.length; i++) {
+    const item = items[i];
+    let at = i;
+    for (; at > 0 && item.address < items[at - 1].address; at--) items[at] = items[at - 1];
+    items[at] = item;
+  }
+  return items;
+}

@@ -135,7 +135,7 @@ export class Instance implements Guest {
     const pointer = this.within(this.realloc(0, 0, 1, length), length);
     const { view } = this;
     this.snapshot.note(pointer, length);
-    if (length < 48) for (let i = 0; i < length; i++) view[pointer + i] = bytes[i];
+    if (length < 32) for (let i = 0; i < length; i++) view[pointer + i] = bytes[i];
     else view.set(length === bytes.length ? bytes : bytes.subarray(0, length), pointer);
     return pointer;
   }

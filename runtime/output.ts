@@ -24,7 +24,8 @@ export class Output {
     this.reserve(count);
     const { bytes, length } = this;
     // A loop beats `set` and its `subarray` for a few bytes.
-    if (count < 40) for (let i = 0; i < count; i++) bytes[length + i] = source[start + i];
+    if (count < (count === source.length ? 10 : 32))
+      for (let i = 0; i < count; i++) bytes[length + i] = source[start + i];
     else bytes.set(count === source.length ? source : source.subarray(start, end), length);
     this.length += count;
   }

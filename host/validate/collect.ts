@@ -1,6 +1,6 @@
 import { quote } from "../../runtime/bytes.js";
 import { PROFILE } from "../../runtime/profile.js";
-import { byAddress, parentOf, ROOT } from "../address.js";
+import { parentOf, ROOT, sortByAddress } from "../address.js";
 import type { Proposal } from "../proposal.js";
 import type { Timestamp } from "../value/types.js";
 import type { Candidate } from "./decode.js";
@@ -73,5 +73,5 @@ export function collectGuards(proposals: readonly Proposal[], meter: Meter): Gua
       guards.push((address === proposal.address ? readGuard : sharedGuard)(address, account.predicates));
     }
   }
-  return guards.sort(byAddress);
+  return sortByAddress(guards);
 }

@@ -1,6 +1,6 @@
 import { copyBytes } from "../../runtime/bytes.js";
 import type { Verdict } from "../../runtime/instance.js";
-import { byAddress } from "../address.js";
+import { sortByAddress } from "../address.js";
 import type { Proposal } from "../proposal.js";
 import { SPENT_RECORD } from "../spent.js";
 import type { Account, State, Write } from "../state.js";
@@ -88,7 +88,7 @@ export function diffOf(proposals: readonly Proposal[], records: readonly string[
   for (const proposal of proposals) {
     if (!recorded?.has(proposal.address)) diff.push({ address: proposal.address, account: after(proposal, state) });
   }
-  return diff.sort(byAddress);
+  return sortByAddress(diff);
 }
 
 function after({ address, change, state, predicates }: Proposal, before: State): Account | undefined {

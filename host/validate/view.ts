@@ -1,6 +1,6 @@
 /* What a guest sees of a transaction, in the MessagePack of docs/spec/guest-interface.md. */
 import type { Context } from "../../runtime/host-functions.js";
-import { isAddress, ROOT } from "../address.js";
+import { isAddress, ROOT, sortByAddress } from "../address.js";
 import { PARAM_KINDS } from "../param.js";
 import { CHANGES, type Proposal } from "../proposal.js";
 import { type Tree, visitAddresses } from "../tree.js";
@@ -42,10 +42,13 @@ function writeAddresses(writer: Writer, addresses: readonly string[]): void {
   for (const address of addresses) writer.string(address);
 }
 
+/** The addresses of a tree's proposal params, sorted. */
 function writeNames(writer: Writer, tree: Tree): void {
+  const found: { address: string }[] = [];
+  visitAddresses(tree, (address, as) => as === "proposal" && found.push({ address }));
   const names: string[] = [];
-  visitAddresses(tree, (address, as) => as === "proposal" && names.push(address));
-  writeAddresses(writer, names.length < 2 ? names : names.sort().filter((name, i) => i === 0 || name !== names[i - 1]));
+  for (const { address } of sortByAddress(found)) if (address !== names.at(-1)) names.push(address);
+  writeAddresses(writer, names);
 }
 
 /** Views are written where the last one was, since a new buffer costs more than writing a typical view does. */

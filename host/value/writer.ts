@@ -1,3 +1,4 @@
+import { writeUtf8 } from "#platform";
 import { compareRanges } from "../../runtime/bytes.js";
 import { Output } from "../../runtime/output.js";
 import { EncodingError, MAX_INTEGER, MIN_INTEGER, type Timestamp } from "./types.js";
@@ -46,25 +47,32 @@ export class Writer extends Output {
 
   string(text: string): void {
     const start = this.length;
-    const count = text.length;
-    this.stringHeader(count);
-    this.reserve(count);
-    const { bytes, length } = this;
-    let seen = 0;
-    for (let i = 0; i < count; i++) {
-      const code = text.charCodeAt(i);
-      bytes[length + i] = code;
-      seen |= code;
-    }
-    if (seen < 0x80) {
-      this.length += count;
-      return;
-    }
+    this.stringHeader(text.length);
+    if (this.ascii(text)) return;
     if (!text.isWellFormed()) throw new EncodingError("a string holds half a surrogate pair, which UTF-8 cannot carry");
     const utf8 = encoder.encode(text);
     this.length = start;
     this.stringHeader(utf8.length);
     this.append(utf8);
+  }
+
+  /** Writes the text if it is ASCII, and says whether it was. */
+  private ascii(text: string): boolean {
+    const count = text.length;
+    // With room for one more character, the count of bytes differs from the text's unless all of it is ASCII.
+    this.reserve(count + 4);
+    const { bytes, length } = this;
+    if (count > 16) {
+      if (writeUtf8(text, bytes, length) !== count) return false;
+    } else {
+      for (let i = 0; i < count; i++) {
+        const code = text.charCodeAt(i);
+        if (code >= 0x80) return false;
+        bytes[length + i] = code;
+      }
+    }
+    this.length += count;
+    return true;
   }
 
   stringHeader(size: number): void {

@@ -4,7 +4,7 @@ import { isAddress, notAnAddress } from "../address.js";
 import { skipCanonical } from "../value/canonical.js";
 import { type Kind, Reader } from "../value/reader.js";
 import { EncodingError } from "../value/types.js";
-import { LONGEST_RECENT, type Recent, recentText } from "./recent.js";
+import { LONGEST_RECENT, type Recent, recentText, SHORTEST_RECENT } from "./recent.js";
 
 type Limit = keyof typeof PROFILE.transactionLimits;
 
@@ -19,8 +19,11 @@ export function checkLimit(limit: Limit, found: number, at?: number): number {
 
 /** Reads the formats of docs/spec/formats.md. It takes one encoding of each thing, and gives views, not copies. */
 export class WireReader extends Reader {
+  private readonly view: DataView;
+
   constructor(bytes: Uint8Array) {
     super(bytes, true);
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
   expect(kind: Kind, what: string): void {
@@ -54,8 +57,9 @@ export class WireReader extends Reader {
     const long = bytes[at] === 0xd9;
     const size = long ? bytes[at + 1] : bytes[at] - 0xa0;
     const start = at + (long ? 2 : 1);
-    if (size < (long ? 32 : 1) || size > (long ? LONGEST_RECENT : 31) || start + size > bytes.length) return undefined;
-    const found = recentText(bytes, start, size);
+    if (size < (long ? 32 : SHORTEST_RECENT) || size > (long ? LONGEST_RECENT : 31) || start + size > bytes.length)
+      return undefined;
+    const found = recentText(bytes, this.view, start, size);
     if (found === undefined) return undefined;
     this.head = at;
     this.at = start + size;

@@ -26,6 +26,18 @@ export function sha256(data: Uint8Array): Uint8Array {
   return digest;
 }
 
+/** Every `Buffer` has these, and they work on any `Uint8Array`. They are several times quicker than a loop. */
+const { latin1Slice, utf8Write } = Buffer.prototype;
+
+export function asciiText(bytes: Uint8Array, start: number, end: number): string {
+  return latin1Slice.call(bytes, start, end);
+}
+
+/** Writes as many whole characters as fit, and gives the number of bytes. */
+export function writeUtf8(text: string, bytes: Uint8Array, at: number): number {
+  return utf8Write.call(bytes, text, at, bytes.length - at);
+}
+
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
   return a.length === b.length && Buffer.compare(a, b) === 0;
 }

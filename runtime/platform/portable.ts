@@ -1,9 +1,15 @@
 import { ed25519 } from "@noble/curves/ed25519.js";
 import { bytesToNumberLE, concatBytes } from "@noble/curves/utils.js";
 import { sha256, sha512 } from "@noble/hashes/sha2.js";
-import { equalBytes } from "../bytes.js";
+import { equalBytes, utf8Text } from "../bytes.js";
 
-export { equalBytes as sameBytes, sha256 };
+export { equalBytes as sameBytes, sha256, utf8Text as asciiText };
+
+const encoder = new TextEncoder();
+
+export function writeUtf8(text: string, bytes: Uint8Array, at: number): number {
+  return encoder.encodeInto(text, bytes.subarray(at)).written;
+}
 
 /** Chromium has room for about 120 instances among a page and its workers. */
 export const LIVE_INSTANCES = 24;
