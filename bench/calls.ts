@@ -35,7 +35,7 @@ function repeat(equal: Equal): Contender["round"] {
 function freshInstances(wasm: Uint8Array): Equal {
   const module = new WebAssembly.Module(new Uint8Array(wasm));
   const host = Object.fromEntries(WebAssembly.Module.imports(module).map(({ name }) => [name, () => assert.fail()]));
-  const param = (value: number): unknown[] => [0, encoder.encode(value), null, null, null];
+  const param = (value: number): unknown[] => [0, encoder.encode(value), null, null, null, 0];
   return (a, b) => {
     const { exports } = new WebAssembly.Instance(module, { "proviso:predicate/host@1.0.0": host });
     const call = encoder.encode([

@@ -1,14 +1,12 @@
 import assert from "node:assert";
-import { all, decodeTransaction, encodeTransaction, proposal, std, transaction, Validator } from "proviso";
+import { decodeTransaction, encodeTransaction, transaction, Validator } from "proviso";
 import { PROFILE } from "proviso/runtime";
 import { figure, interleaved, type Section } from "./section.js";
 import { BLOCK, CHAIN_ID, transfers } from "./workload.js";
 
 /** One transaction of many transfers. Their signatures are cached, since those would hide the rest of the host's time. */
 export async function wide(): Promise<Section> {
-  const { state, transactions } = await transfers(1000, {
-    expects: (from, to) => all(std.losesAtMost(proposal(from), 10), std.gainsAtLeast(proposal(to), 10)),
-  });
+  const { state, transactions } = await transfers(1000);
   const validator = new Validator({ chainId: CHAIN_ID });
   const merged = (count: number): (() => number) => {
     const parts = transactions.slice(0, count).map(decodeTransaction);

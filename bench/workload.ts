@@ -15,7 +15,6 @@ import {
   replaceState,
   sign,
   std,
-  type Tree,
   transaction,
 } from "proviso";
 import { compileToken, Token, trade } from "../examples/token/token.js";
@@ -53,11 +52,10 @@ interface Options {
   readonly shape?: Shape;
   /** It tells apart the intents of workloads that are otherwise alike. */
   readonly expiry?: number;
-  readonly expects?: (from: string, to: string) => Tree;
 }
 
 export async function transfers(count: number, options: Options = {}): Promise<Workload> {
-  const { shape = "independent", expiry = 1000, expects = (from, to) => trade(from, 10, to, 10) } = options;
+  const { shape = "independent", expiry = 1000 } = options;
   const code = { state: raw(await compileToken()), predicates: std.isMissing(proposal("/token")) };
   const accounts: Map<string, Account> = genesis({ accounts: { "/token": code } });
   const transactions: Uint8Array[] = [];
@@ -78,7 +76,7 @@ export async function transfers(count: number, options: Options = {}): Promise<W
     const [from, to] = [token.wallet(payer.publicKey), token.wallet(payee)];
     const terms = { chainId: CHAIN_ID, expiry, salt: seed(i).subarray(0, 16), authorizes: [from] };
     const signer = shape === "cascade" && i === 0 ? key(1) : payer;
-    const intents = [sign(intent({ ...terms, expects: expects(from, to) }), signer)];
+    const intents = [sign(intent({ ...terms, expects: trade(from, 10, to, 10) }), signer)];
     const proposals = [replaceState(from, BALANCE), replaceState(to, BALANCE + 10)];
     transactions.push(encodeTransaction(transaction({ intents, proposals, gasLimit: GAS_LIMIT })));
   }

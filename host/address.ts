@@ -29,7 +29,8 @@ export function parentOf(address: string): string | undefined {
 
 export function isAtOrBelow(address: string, ancestor: string): boolean {
   if (ancestor === ROOT) return true;
-  return address.startsWith(ancestor) && (address.length === ancestor.length || address[ancestor.length] === "/");
+  if (address.length <= ancestor.length) return address === ancestor;
+  return address[ancestor.length] === "/" && address.startsWith(ancestor);
 }
 
 export function byAddress(a: { readonly address: string }, b: { readonly address: string }): number {

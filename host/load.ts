@@ -27,11 +27,11 @@ export interface Predicates {
   call(name: string, args: Args, options?: CallOptions): Outcome;
 }
 
-const EMPTY_VIEW = Uint8Array.of(0x94, 0x90, 0x90, 0x90, 0);
+const EMPTY_VIEW = Uint8Array.of(0x93, 0x90, 0x90, 0);
 const NO_PROPOSALS = Uint8Array.of(0x90);
 const NO_TRANSACTION: Context = { transaction: () => EMPTY_VIEW, proposals: () => NO_PROPOSALS };
-const INLINE_HEAD = Uint8Array.of(0x95, 0);
-const INLINE_TAIL = Uint8Array.of(0xc0, 0xc0, 0xc0);
+const INLINE_HEAD = Uint8Array.of(0x96, 0);
+const INLINE_TAIL = Uint8Array.of(0xc0, 0xc0, 0xc0, 0);
 const DIRECT_TRIGGER = Uint8Array.of(0x93, 2, 0xc0, 0x90);
 
 /** Admits a module. Throws `AdmissionError`, which says why, on one that validators would refuse. */

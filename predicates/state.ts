@@ -1,18 +1,4 @@
-import {
-  Address,
-  bytesEqual,
-  Change,
-  fail,
-  isAtOrBelow,
-  Param,
-  ParamKind,
-  reason,
-  sha256,
-  Transaction,
-  Trigger,
-  TriggerKind,
-  Value,
-} from "proviso/sdk";
+import { Address, bytesEqual, Change, fail, Param, ParamKind, reason, sha256, Transaction, Value } from "proviso/sdk";
 import { expectSize } from "./parts/kinds";
 
 /** Whoever writes an account's guard owns its balance, so a new guard must never pass for "lost nothing". */
@@ -136,18 +122,6 @@ export function state_hash(state: Param, hash: Uint8Array): bool {
  * No other intent or guard in the transaction names this proposal, so one payment cannot settle two claims. The guards
  * of the account itself and of its ancestors do not count, since they run on every payment to it.
  */
-export function exclusive(proposal: Param, trigger: Trigger, tx: Transaction): bool {
-  const address = expectWhole(proposal).address;
-  const ownIntent = trigger.kind == TriggerKind.Intent ? trigger.index : -1;
-  const ownGuard = trigger.kind == TriggerKind.Guard ? trigger.address : "";
-  for (let i = 0, intents = tx.intents; i < intents.length; i++) {
-    if (i != ownIntent && intents[i].names.includes(address)) return reason("another intent names the proposal");
-  }
-  for (let i = 0, guards = tx.guards; i < guards.length; i++) {
-    if (!guards[i].names.includes(address)) continue;
-    const guarded = guards[i].address;
-    if (guarded != ownGuard && !isAtOrBelow(address, guarded))
-      return reason(`the guard of ${guarded} names the proposal`);
-  }
-  return true;
+export function exclusive(proposal: Param): bool {
+  return expectWhole(proposal).rivals == 0 || reason("another intent or guard names the proposal");
 }

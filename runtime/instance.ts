@@ -73,7 +73,7 @@ export class Instance implements Guest {
     this.logs = undefined;
     let verdict: Verdict;
     try {
-      const pointer = this.place(input.bytes, input.length);
+      const pointer = this.place(input.view());
       this.context = context;
       const result = this.evaluate(entry, pointer, input.length);
       verdict = result === 1 ? "true" : result === 0 ? "false" : this.fail(`evaluate returned ${result}, not 0 or 1`);
@@ -104,7 +104,7 @@ export class Instance implements Guest {
     const { context } = this;
     this.charge(bytes.length * PRICES.byte);
     this.context = undefined;
-    const pointer = this.place(bytes, bytes.length);
+    const pointer = this.place(bytes);
     this.context = context;
     const at = this.within(out, 8);
     if (at % 4 !== 0) this.fail("the place for a host function's result is not aligned");
@@ -131,12 +131,11 @@ export class Instance implements Guest {
     return pointer >>> 0;
   }
 
-  private place(bytes: Uint8Array, length: number): number {
+  private place(bytes: Uint8Array): number {
+    const { length } = bytes;
     const pointer = this.within(this.realloc(0, 0, 1, length), length);
-    const { view } = this;
     this.snapshot.note(pointer, length);
-    if (length < 32) for (let i = 0; i < length; i++) view[pointer + i] = bytes[i];
-    else view.set(length === bytes.length ? bytes : bytes.subarray(0, length), pointer);
+    this.view.set(bytes, pointer);
     return pointer;
   }
 

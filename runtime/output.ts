@@ -1,7 +1,10 @@
+const KEPT_VIEWS = 1000;
+
 /** A byte buffer that grows at its end. */
 export class Output {
   bytes: Uint8Array<ArrayBuffer>;
   length = 0;
+  private views: Uint8Array[] = [];
 
   constructor(capacity = 256) {
     this.bytes = new Uint8Array(capacity);
@@ -12,6 +15,7 @@ export class Output {
     const larger = new Uint8Array(Math.max(2 * this.bytes.length, this.length + extra));
     larger.set(this.bytes);
     this.bytes = larger;
+    this.views = [];
   }
 
   byte(value: number): void {
@@ -28,6 +32,14 @@ export class Output {
       for (let i = 0; i < count; i++) bytes[length + i] = source[start + i];
     else bytes.set(count === source.length ? source : source.subarray(start, end), length);
     this.length += count;
+  }
+
+  /** What was written, good until the next write. Short views are kept, since making one costs more than filling it. */
+  view(): Uint8Array {
+    const { bytes, length, views } = this;
+    if (length >= KEPT_VIEWS) return bytes.subarray(0, length);
+    views[length] ??= bytes.subarray(0, length);
+    return views[length];
   }
 
   /** A copy of what was written. */

@@ -15,7 +15,7 @@ export { optional, predicate } from "./assembly/decorators";
 export { Change, Param, ParamKind, Proposal } from "./assembly/param";
 export { fail, log, reason } from "./assembly/report";
 export { Timestamp } from "./assembly/timestamp";
-export { Guard, Intent, Transaction } from "./assembly/transaction";
+export { Intent, Transaction } from "./assembly/transaction";
 export { Trigger, TriggerKind } from "./assembly/trigger";
 export { Value } from "./assembly/value";
 export { ValueKind } from "./assembly/wire";

@@ -63,8 +63,8 @@ function decide(candidate: Candidate, claims: readonly Claim[], setting: Setting
 
   const ofIntents = intentSigners(transaction, claims, meter);
   const ofGuards = guardSigners(transaction, ofIntents);
-  const view = new View(transaction, ofIntents, guards, meter);
-  const evaluator = new Evaluator(meter, new Resolver(transaction, setting, meter), view);
+  const view = new View(transaction, ofIntents, meter);
+  const evaluator = new Evaluator(meter, new Resolver(transaction, guards, setting, meter), view);
   for (const duty of duties) {
     const { trigger, tree } = duty;
     const signers = trigger.kind === "intent" ? ofIntents[trigger.index] : (ofGuards.get(trigger.address) ?? []);

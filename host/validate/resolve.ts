@@ -6,8 +6,10 @@ import { encode } from "../value/encode.js";
 import { fieldOf } from "../value/field.js";
 import type { Decoded } from "../wire/transaction.js";
 import type { Setting } from "./collect.js";
+import type { Guard } from "./guard.js";
 import type { Meter } from "./meter.js";
 import type { Trigger } from "./receipt.js";
+import { Rivals } from "./rivals.js";
 
 const PRICES = PROFILE.transactionPrices;
 
@@ -20,10 +22,12 @@ export interface Resolved {
   readonly change: Proposal["change"] | undefined;
   /** For a proposal, the state before. */
   readonly current: Uint8Array | undefined;
+  /** For a proposal, how many other intents and guards name it. */
+  readonly rivals: number;
 }
 
-function plain(kind: Source["kind"], data: Uint8Array | undefined, address?: string): Resolved {
-  return { kind, data, address, change: undefined, current: undefined };
+function plain(kind: Source["kind"], data: Uint8Array | undefined, address?: string, rivals = 0): Resolved {
+  return { kind, data, address, change: undefined, current: undefined, rivals };
 }
 
 /** The position of the first proposal whose address is not less than the given text. */
@@ -40,9 +44,11 @@ export function lowerBound(proposals: readonly Proposal[], address: string): num
 export class Resolver {
   /** The calldata that guards see: undefined for a key on which intents disagree. */
   private shared: Map<string, Uint8Array | undefined> | undefined;
+  private rivals: Rivals | undefined;
 
   constructor(
     private readonly transaction: Decoded,
+    private readonly guards: readonly Guard[],
     private readonly setting: Setting,
     private readonly meter: Meter,
   ) {}
@@ -55,18 +61,19 @@ export class Resolver {
       case "account":
         return plain("account", this.meter.read(source.address)?.state, source.address);
       case "proposal":
-        return this.proposal(source.address);
+        return this.proposal(source.address, trigger);
       case "calldata":
         return plain("calldata", this.calldata(source.key, trigger));
       case "height":
       case "time":
         return plain(source.kind, this.clock(source.kind));
       case "field": {
-        const { data, address, change, current } = this.resolve(source.base, trigger);
+        const { data, address, change, current, rivals } = this.resolve(source.base, trigger);
         const key = this.resolve(source.key, trigger).data;
         // Without a key there is nothing to say of the proposal either, so the whole param is missing.
-        if (key === undefined) return plain("field", undefined, address);
-        return { kind: "field", data: this.field(data, key), address, change, current: this.field(current, key) };
+        if (key === undefined) return plain("field", undefined, address, rivals);
+        const found = this.field(data, key);
+        return { kind: "field", data: found, address, change, current: this.field(current, key), rivals };
       }
     }
   }
@@ -76,12 +83,14 @@ export class Resolver {
     return encode(this.setting[kind]);
   }
 
-  private proposal(address: string): Resolved {
-    const { proposals } = this.transaction;
+  private proposal(address: string, trigger: Trigger): Resolved {
+    const { intents, proposals } = this.transaction;
+    this.rivals ??= new Rivals(intents, this.guards);
+    const rivals = this.rivals.of(address, trigger);
     const found = proposals[lowerBound(proposals, address)];
-    if (found?.address !== address) return plain("proposal", undefined, address);
+    if (found?.address !== address) return plain("proposal", undefined, address, rivals);
     const current = this.meter.read(address)?.state;
-    return { kind: "proposal", data: found.state, address, change: found.change, current };
+    return { kind: "proposal", data: found.state, address, change: found.change, current, rivals };
   }
 
   private calldata(key: string, trigger: Trigger): Uint8Array | undefined {

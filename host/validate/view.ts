@@ -1,12 +1,10 @@
 /* What a guest sees of a transaction, in the MessagePack of docs/spec/guest-interface.md. */
 import type { Context } from "../../runtime/host-functions.js";
-import { isAddress, ROOT, sortByAddress } from "../address.js";
+import { isAddress, ROOT } from "../address.js";
 import { PARAM_KINDS } from "../param.js";
 import { CHANGES, type Proposal } from "../proposal.js";
-import { type Tree, visitAddresses } from "../tree.js";
 import { Writer } from "../value/writer.js";
 import type { Decoded } from "../wire/transaction.js";
-import type { Guard } from "./guard.js";
 import type { Meter } from "./meter.js";
 import type { Trigger } from "./receipt.js";
 import { lowerBound, type Resolved } from "./resolve.js";
@@ -15,8 +13,8 @@ import type { Signers } from "./signers.js";
 export function writeCall(writer: Writer, params: readonly Resolved[], trigger: Trigger, signers: Signers): void {
   writer.array(2);
   writer.array(params.length);
-  for (const { kind, data, address, change, current } of params) {
-    writer.array(5);
+  for (const { kind, data, address, change, current, rivals } of params) {
+    writer.array(6);
     writer.integer(PARAM_KINDS.indexOf(kind));
     writer.optionalBinary(data);
     if (address === undefined) writer.nil();
@@ -24,6 +22,7 @@ export function writeCall(writer: Writer, params: readonly Resolved[], trigger: 
     if (change === undefined) writer.nil();
     else writer.integer(CHANGES.indexOf(change));
     writer.optionalBinary(current);
+    writer.integer(rivals);
   }
   writer.array(3);
   writer.integer(trigger.kind === "intent" ? 0 : 1);
@@ -42,15 +41,6 @@ function writeAddresses(writer: Writer, addresses: readonly string[]): void {
   for (const address of addresses) writer.string(address);
 }
 
-/** The addresses of a tree's proposal params, sorted. */
-function writeNames(writer: Writer, tree: Tree): void {
-  const found: { address: string }[] = [];
-  visitAddresses(tree, (address, as) => as === "proposal" && found.push({ address }));
-  const names: string[] = [];
-  for (const { address } of sortByAddress(found)) if (address !== names.at(-1)) names.push(address);
-  writeAddresses(writer, names);
-}
-
 /** Views are written where the last one was, since a new buffer costs more than writing a typical view does. */
 let scratch = new Writer(4096);
 
@@ -62,43 +52,34 @@ function emptyScratch(): Writer {
 
 /** What its methods give is good until one is next called. */
 export class View implements Context {
-  private asked = false;
-  private kept: Uint8Array | undefined;
-
   constructor(
     private readonly decoded: Decoded,
     private readonly signers: readonly Signers[],
-    private readonly guards: readonly Guard[],
     /** It has read every proposal's account by now. */
     private readonly meter: Meter,
   ) {}
 
-  /** Finding the names takes time that the view's size does not pay for, so it is written twice at most. */
   transaction(): Uint8Array {
-    if (this.kept) return this.kept;
     const writer = emptyScratch();
     this.writeTransaction(writer);
-    if (this.asked) this.kept = writer.finish();
-    this.asked = true;
-    return writer.bytes.subarray(0, writer.length);
+    return writer.view();
   }
 
   proposals(address: string): Uint8Array {
     const writer = emptyScratch();
     this.writeProposals(writer, this.atOrBelow(address));
-    return writer.bytes.subarray(0, writer.length);
+    return writer.view();
   }
 
   private writeTransaction(writer: Writer): void {
     const { intents, ids, proposals, gasLimit } = this.decoded;
-    writer.array(4);
+    writer.array(3);
     writer.array(intents.length);
-    intents.forEach(({ authorizes, expects, calldata }, i) => {
-      writer.array(5);
+    intents.forEach(({ authorizes, calldata }, i) => {
+      writer.array(4);
       writer.binary(ids[i]);
       writeAddresses(writer, authorizes);
       writeSigners(writer, this.signers[i]);
-      writeNames(writer, expects);
       writer.array(calldata.size);
       for (const [key, { bytes }] of calldata) {
         writer.array(2);
@@ -107,12 +88,6 @@ export class View implements Context {
       }
     });
     this.writeProposals(writer, proposals);
-    writer.array(this.guards.length);
-    for (const { address, tree } of this.guards) {
-      writer.array(2);
-      writer.string(address);
-      writeNames(writer, tree);
-    }
     writer.integer(gasLimit);
   }
 

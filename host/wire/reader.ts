@@ -8,6 +8,9 @@ import { LONGEST_RECENT, type Recent, recentText, SHORTEST_RECENT } from "./rece
 
 type Limit = keyof typeof PROFILE.transactionLimits;
 
+/** Most counts are below every limit, and so need not look theirs up. */
+const LEAST_LIMIT = Math.min(...Object.values(PROFILE.transactionLimits));
+
 /** Input that is past one of the profile's limits. */
 export class LimitError extends EncodingError {}
 
@@ -32,7 +35,7 @@ export class WireReader extends Reader {
   }
 
   limit(limit: Limit, found: number): number {
-    return checkLimit(limit, found, this.head);
+    return found <= LEAST_LIMIT ? found : checkLimit(limit, found, this.head);
   }
 
   array(what: string): number {

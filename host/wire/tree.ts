@@ -1,6 +1,6 @@
 import { sha256 } from "#platform";
 import { toHex } from "../../runtime/bytes.js";
-import { PARAM_KINDS, Param } from "../param.js";
+import { PARAM_KINDS, Param, type Source } from "../param.js";
 import { type Code, checkTree, isPredicateName, TREE_KINDS, type Tree } from "../tree.js";
 import { type Writer, written } from "../value/writer.js";
 import { checkLimit, ownCopy, readWhole, type WireReader } from "./reader.js";
@@ -74,10 +74,12 @@ export function writeTree(writer: Writer, root: Tree): void {
   write(root, 1);
 }
 
-const PARAM_LENGTHS = { inline: 2, account: 2, proposal: 2, calldata: 2, height: 1, time: 1, field: 3 } as const;
+function paramLength(kind: Source["kind"]): number {
+  return kind === "field" ? 3 : kind === "height" || kind === "time" ? 1 : 2;
+}
 
 function writeParam(writer: Writer, { source }: Param, fields: number): void {
-  writer.array(PARAM_LENGTHS[source.kind]);
+  writer.array(paramLength(source.kind));
   writer.integer(PARAM_KINDS.indexOf(source.kind));
   if (source.kind === "inline") writer.append(source.bytes);
   else if (source.kind === "account" || source.kind === "proposal") writer.string(source.address);
@@ -134,7 +136,7 @@ function readCode(reader: WireReader, progress: Progress): Code {
 function readParam(reader: WireReader, fields: number): Param {
   const length = reader.array("a param");
   const kind = reader.choice(PARAM_KINDS, "a param's kind");
-  reader.arity(length, PARAM_LENGTHS[kind], "a param");
+  reader.arity(length, paramLength(kind), "a param");
   switch (kind) {
     case "inline":
       return new Param({ kind, bytes: reader.value() });

@@ -8,7 +8,8 @@ import { Trigger } from "./trigger";
 import { Value } from "./value";
 import { BIN8, bodyAt, flatEnd, lengthAt, NIL, tagAt } from "./wire";
 
-const THREE_NILS: u32 = 0xc0c0c0;
+/** Three nils and a zero. */
+const PLAIN_TAIL: u32 = 0x00c0c0c0;
 
 let dataEnd: usize = 0;
 let next: usize = 0;
@@ -39,9 +40,14 @@ function enter(name: string): usize {
   return next;
 }
 
-/** The end of a param, from the place of its address. Most have no address, change or current state. */
+/** The end of an unsigned integer. */
+function endOfCount(at: usize): usize {
+  return tagAt(at) < 0x80 ? at + 1 : at + 1 + (1 << (tagAt(at) & 3));
+}
+
+/** The end of a param, from the place of its address. Most have no address, change, current state or rivals. */
 function endOfParam(address: usize): usize {
-  return (load<u32>(address) & 0xffffff) == THREE_NILS ? address + 3 : flatEnd(flatEnd(address) + 1);
+  return load<u32>(address) == PLAIN_TAIL ? address + 4 : endOfCount(flatEnd(flatEnd(address) + 1));
 }
 
 /** Steps over the next param. Returns the start of its data, and leaves the end in `dataEnd`. */

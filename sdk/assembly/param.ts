@@ -3,7 +3,7 @@ import { decode } from "./decode";
 import { asciiText, bytesOrNull, isNil, valueOrNull } from "./framing";
 import { fail } from "./report";
 import { Value } from "./value";
-import { bodyAt, flatEnd, NIL, tagAt } from "./wire";
+import { bodyAt, flatEnd, integerAt, NIL, tagAt } from "./wire";
 
 /** Where a parameter came from. */
 export enum ParamKind {
@@ -161,6 +161,14 @@ export class Param extends AccountView {
   /** False when it is missing, or a proposal that writes no state. */
   get hasValue(): bool {
     return !isNil(this.dataAt);
+  }
+
+  /**
+   * For a proposal, or a field of one: how many other intents and guards of the transaction name that proposal, and so
+   * may count on the same payment. The guards of its account and of its ancestors are left out.
+   */
+  get rivals(): u32 {
+    return <u32>integerAt(flatEnd(this.changeAt + 1));
   }
 
   get hasAddress(): bool {

@@ -1,6 +1,6 @@
 import { Address, checkAddress } from "./address";
 import { compareRanges, utf8 } from "./bytes";
-import { bytesAt, hasKey, listAt, textAt, valueOrNull } from "./framing";
+import { bytesAt, hasKey, listAt, valueOrNull } from "./framing";
 import { hostProposals, hostTransaction, RETURNED } from "./host";
 import { Proposal } from "./param";
 import { Value } from "./value";
@@ -14,15 +14,13 @@ const EMPTY_ARRAY: u32 = 0x90;
 export class Intent {
   private readonly authorizesAt: usize;
   private readonly signersAt: usize;
-  private readonly namesAt: usize;
   private readonly calldataAt: usize;
 
   /** @internal */
   constructor(private readonly at: usize) {
     this.authorizesAt = flatEnd(at + 1);
     this.signersAt = skip(this.authorizesAt);
-    this.namesAt = skip(this.signersAt);
-    this.calldataAt = skip(this.namesAt);
+    this.calldataAt = skip(this.signersAt);
   }
 
   get id(): Uint8Array {
@@ -44,11 +42,6 @@ export class Intent {
     return hasKey(this.signersAt, key);
   }
 
-  /** The addresses of the proposal parameters anywhere in its tree, sorted. */
-  get names(): Address[] {
-    return listAt<string>(this.namesAt);
-  }
-
   /** Its calldata under a key, or null. Calldata is not signed: anyone may have put it there. */
   calldata(key: string): Value | null {
     const sought = utf8(key);
@@ -63,23 +56,6 @@ export class Intent {
   }
 }
 
-/** A guard that the transaction triggers. */
-@final
-@unmanaged
-export class Guard {
-  /** @internal */
-  constructor(private readonly at: usize) {}
-
-  get address(): Address {
-    return textAt(this.at + 1);
-  }
-
-  /** The addresses of the proposal parameters anywhere in its tree, sorted. */
-  get names(): Address[] {
-    return listAt<string>(flatEnd(this.at + 1));
-  }
-}
-
 function proposalsAt(array: usize): Proposal[] {
   const proposals = new Array<Proposal>(lengthAt(array));
   for (let i = 0, count = proposals.length, at = bodyAt(array); i < count; i++) {
@@ -90,10 +66,10 @@ function proposalsAt(array: usize): Proposal[] {
   return proposals;
 }
 
-function viewsAt<T>(array: usize): T[] {
-  const views = new Array<T>(lengthAt(array));
-  for (let i = 0, at = bodyAt(array); i < views.length; i++, at = skip(at)) views[i] = instantiate<T>(at);
-  return views;
+function intentsAt(array: usize): Intent[] {
+  const intents = new Array<Intent>(lengthAt(array));
+  for (let i = 0, at = bodyAt(array); i < intents.length; i++, at = skip(at)) intents[i] = new Intent(at);
+  return intents;
 }
 
 /** The host's array of the proposals at or below an address. */
@@ -120,7 +96,6 @@ export class Transaction {
   private view: usize = 0;
   private intentList: Intent[] | null = null;
   private proposalList: Proposal[] | null = null;
-  private guardList: Guard[] | null = null;
 
   /** The proposals at or below an address, sorted by address. Fails if it is no address. */
   proposalsUnder(address: Address): Proposal[] {
@@ -142,18 +117,12 @@ export class Transaction {
   }
 
   get intents(): Intent[] {
-    if (!this.intentList) this.intentList = viewsAt<Intent>(this.section(0));
+    if (!this.intentList) this.intentList = intentsAt(this.section(0));
     return changetype<Intent[]>(this.intentList);
   }
 
-  /** The guards that it triggers, sorted by address. */
-  get guards(): Guard[] {
-    if (!this.guardList) this.guardList = viewsAt<Guard>(this.section(2));
-    return changetype<Guard[]>(this.guardList);
-  }
-
   get gasLimit(): u64 {
-    return integerAt(this.section(3));
+    return integerAt(this.section(2));
   }
 
   /** The calldata under a key in any intent. Null when none has it, or when two give different values. */

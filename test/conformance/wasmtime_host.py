@@ -152,7 +152,7 @@ class Call:
         self.give(view, out)
 
     def transaction(self, out):
-        self.give_view(bytes.fromhex(self.vector.get("transaction", "9490909000")), out)
+        self.give_view(bytes.fromhex(self.vector.get("transaction", "93909000")), out)
 
     def proposals(self, pointer, length, out):
         address = self.read(pointer, length).decode(errors="replace")

@@ -27,7 +27,7 @@ test("a component that jco transpiles gives the module's verdicts", async () => 
   const host = {
     verifyEd25519,
     sha256: (data) => createHash("sha256").update(data).digest(),
-    transaction: () => Buffer.from("9490909000", "hex"),
+    transaction: () => Buffer.from("93909000", "hex"),
     proposals: () => Uint8Array.of(0x90),
     log() {},
     reason() {},

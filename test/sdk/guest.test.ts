@@ -317,8 +317,7 @@ describe("in a transaction", () => {
       "/a-b=03 /a/b=02 /a/c=none",
       "/a/b /a/c",
       "true 1",
-      `${ids[0]} /a/b /a/b;${ids[1]}  `,
-      "/ /a /a-b /a/b /a/c",
+      `${ids[0]} /a/b;${ids[1]} `,
       "01 none 9000000",
     ]);
     for (const slip of ["/a/", "/\u0161"]) {

@@ -222,6 +222,15 @@ test("exclusive holds unless another intent, or a guard off the account's path, 
   fc.assert(property, { seed: SEED, numRuns: RUNS });
 });
 
+test("exclusive reads any count of rivals, and the params after it", () => {
+  const scene = { accounts: { "/a": 0 }, proposals: [replaceState("/a", 1)] };
+  for (const count of [127, 128, 256]) {
+    const rivals = Array.from({ length: count }, (_, i) => std.losesAtMost(proposal("/a"), i));
+    const { trees } = run([not(std.exclusive(proposal("/a"))), ...rivals], scene);
+    expect(new Set(trees.map(({ trace }) => trace.verdict))).toEqual(new Set(["true"]));
+  }
+});
+
 test("one payment meets two claims, until one of them is exclusive", () => {
   const scene = { accounts: { "/bob": 0 }, proposals: [replaceState("/bob", 10)] };
   const claim = std.gainsAtLeast(proposal("/bob"), 10);

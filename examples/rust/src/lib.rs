@@ -14,8 +14,8 @@ extern "C" {
     fn fail(text: *const u8, length: usize);
 }
 
-/// Kind, data, address, change and current state.
-type Param<'a> = (u8, Option<&'a [u8]>, Option<&'a str>, Option<u8>, Option<&'a [u8]>);
+/// Kind, data, address, change, current state and rivals.
+type Param<'a> = (u8, Option<&'a [u8]>, Option<&'a str>, Option<u8>, Option<&'a [u8]>, u32);
 /// Kind, index or address, and signers.
 type Trigger<'a> = (u8, IgnoredAny, Vec<&'a [u8]>);
 

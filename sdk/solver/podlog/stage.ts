@@ -70,7 +70,7 @@ export class Stage {
   /** `undefined` for a param that is missing, or whose bytes hold no value. */
   valueOf(param: Param): Value | undefined {
     try {
-      const { data } = new Resolver(this.decoded, this.setting, new Meter(gasLimit, this.state)).resolve(
+      const { data } = new Resolver(this.decoded, [], this.setting, new Meter(gasLimit, this.state)).resolve(
         param,
         TRIGGER,
       );
@@ -86,8 +86,8 @@ export class Stage {
     try {
       const decoded = { ...this.decoded, intents: [withCalldata({ ...this.decoded.intents[0], expects }, calldata)] };
       for (const { address } of decoded.proposals) meter.read(address);
-      const view = new View(decoded, [this.signers], [], meter);
-      const evaluator = new Evaluator(meter, new Resolver(decoded, this.setting, meter), view);
+      const view = new View(decoded, [this.signers], meter);
+      const evaluator = new Evaluator(meter, new Resolver(decoded, [], this.setting, meter), view);
       return evaluator.run(new Step(expects), TRIGGER, this.signers);
     } catch (error) {
       if (error instanceof Rejection) return "out-of-gas";
