@@ -1,4 +1,4 @@
-import { quote } from "../runtime/bytes.js";
+import { quote } from "../runtime/printable.js";
 
 export const ROOT = "/";
 /** Accounts whose address starts with this are free to load, so a root guard must let no one write there. */

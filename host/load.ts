@@ -1,7 +1,7 @@
-import { quote } from "../runtime/bytes.js";
 import { sandboxFor } from "../runtime/code-cache.js";
 import type { Context } from "../runtime/host-functions.js";
 import type { Outcome } from "../runtime/instance.js";
+import { quote } from "../runtime/printable.js";
 import { PROFILE } from "../runtime/profile.js";
 import { type GasProfile, profileCall } from "../runtime/profiler.js";
 import { AdmissionError } from "../runtime/refusal.js";

@@ -1,5 +1,6 @@
-import { isUtf8, quote, utf8Text } from "./bytes.js";
+import { isUtf8, utf8Text } from "./bytes.js";
 import { parseUnmetered } from "./meter.js";
+import { quote } from "./printable.js";
 import { AdmissionError, checkLimit } from "./refusal.js";
 import { I32 } from "./wasm/cursor.js";
 import { EXTERNAL, type FunctionType, type Module, PAGE_BYTES } from "./wasm/module.js";

@@ -8,12 +8,8 @@ export function compareRanges(a: Uint8Array, i: number, aEnd: number, b: Uint8Ar
   return aEnd - i - (bEnd - j);
 }
 
-export function compareBytes(a: Uint8Array, b: Uint8Array): number {
-  return compareRanges(a, 0, a.length, b, 0, b.length);
-}
-
 export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
-  return a === b || (a.length === b.length && compareBytes(a, b) === 0);
+  return a === b || (a.length === b.length && compareRanges(a, 0, a.length, b, 0, b.length) === 0);
 }
 
 /** A plain copy. `slice` will not do: on a Node `Buffer` it shares memory. */
@@ -87,14 +83,4 @@ export function utf8Text(bytes: Uint8Array, at = 0, end: number = bytes.length):
     if (seen < 0x80) return String.fromCharCode(...codes);
   }
   return decoder.decode(bytes.subarray(at, end));
-}
-
-/** A stranger's text, made safe for a terminal or a log line: control and formatting characters are escaped. */
-export function printable(text: string): string {
-  return text.replace(/[\p{C}\u2028\u2029]/gu, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
-}
-
-/** The same, clipped and in quotes. */
-export function quote(text: string): string {
-  return printable(JSON.stringify(text.length > 120 ? `${text.slice(0, 120)}...` : text));
 }

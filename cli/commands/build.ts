@@ -2,8 +2,8 @@ import { createHash } from "node:crypto";
 import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Command } from "commander";
+import { printable } from "../../runtime/printable.js";
 import { fileError } from "../../sdk/text/file.js";
-import { printable } from "../../sdk/text/printable.js";
 import { refuseToReplace, writeFile } from "../files.js";
 import { type OutputOptions, print } from "../output.js";
 

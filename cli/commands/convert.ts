@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { printable } from "../../sdk/text/printable.js";
+import { printable } from "../../runtime/printable.js";
 import { refuseToReplace } from "../files.js";
 import { type OutputOptions, print } from "../output.js";
 

@@ -14,7 +14,8 @@ import {
   ResponseProcessProposal_ProposalStatus,
   ResponseVerifyVoteExtension_VerifyStatus,
 } from "cosmjs-types/tendermint/abci/types";
-import { quote, toHex, utf8Text } from "../../runtime/bytes.js";
+import { toHex, utf8Text } from "../../runtime/bytes.js";
+import { quote } from "../../runtime/printable.js";
 import { PROFILE } from "../../runtime/profile.js";
 import { Chain, type ExecutedBlock } from "../chain/chain.js";
 import type { Accounts } from "../chain/start.js";

@@ -1,5 +1,6 @@
 import { type RequestQuery, ResponseQuery } from "cosmjs-types/tendermint/abci/types";
-import { quote, utf8Text } from "../../runtime/bytes.js";
+import { utf8Text } from "../../runtime/bytes.js";
+import { quote } from "../../runtime/printable.js";
 import { isAddress, notAnAddress } from "../address.js";
 import type { Store } from "../chain/store.js";
 import { encode } from "../value/encode.js";

@@ -1,4 +1,5 @@
-import { equalBytes, quote } from "../../runtime/bytes.js";
+import { equalBytes } from "../../runtime/bytes.js";
+import { quote } from "../../runtime/printable.js";
 import { MemoryState } from "../memory-state.js";
 import type { Account, Write } from "../state.js";
 import { hashGenesis } from "./hash.js";

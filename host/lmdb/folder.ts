@@ -14,7 +14,7 @@ import {
 } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { quote } from "../../runtime/bytes.js";
+import { quote } from "../../runtime/printable.js";
 import { StoreError } from "../chain/store.js";
 
 // Pinned, since 1.6.0 crashes Node 20 as it loads.

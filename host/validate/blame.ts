@@ -1,4 +1,4 @@
-import { printable } from "../../runtime/bytes.js";
+import { printable } from "../../runtime/printable.js";
 import type { Step } from "./evaluate.js";
 import { type Refusal, Rejection, type Trigger } from "./receipt.js";
 

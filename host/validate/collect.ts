@@ -1,4 +1,4 @@
-import { quote } from "../../runtime/bytes.js";
+import { quote } from "../../runtime/printable.js";
 import { PROFILE } from "../../runtime/profile.js";
 import { parentOf, ROOT, sortByAddress } from "../address.js";
 import type { Proposal } from "../proposal.js";

@@ -1,4 +1,4 @@
-import { quote } from "../../runtime/bytes.js";
+import { quote } from "../../runtime/printable.js";
 import { writeCanonical } from "./canonical.js";
 import { EncodingError, Float, MAX_NESTING, Raw, readsAsInteger, Timestamp, toTimestamp, type Value } from "./types.js";
 import { type Writer, written } from "./writer.js";

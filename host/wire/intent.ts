@@ -1,5 +1,6 @@
 import { sha256 } from "#platform";
-import { compareRanges, quote } from "../../runtime/bytes.js";
+import { compareRanges } from "../../runtime/bytes.js";
+import { quote } from "../../runtime/printable.js";
 import type { Tree } from "../tree.js";
 import { writeCanonical } from "../value/canonical.js";
 import { Raw } from "../value/types.js";

@@ -1,4 +1,4 @@
-import { quote } from "../bytes.js";
+import { quote } from "../printable.js";
 import { AdmissionError, checkLimit } from "../refusal.js";
 import { readBody } from "./body.js";
 import { Cursor, F32, F64, I32, I64 } from "./cursor.js";

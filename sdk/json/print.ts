@@ -1,4 +1,4 @@
-import { printable } from "../text/printable.js";
+import { printable } from "../../runtime/printable.js";
 
 /** A number that must be spelled exactly so, such as the float `1.0`. */
 export class Numeral {

@@ -17,7 +17,7 @@ import { encode } from "../../host/value/encode.js";
 import { raw, type Value } from "../../host/value/types.js";
 import type { Intent } from "../../host/wire/intent.js";
 import type { Transaction } from "../../host/wire/transaction.js";
-import { printable } from "../text/printable.js";
+import { printable } from "../../runtime/printable.js";
 
 /** As for `genesis`. The admin is the key named "admin". */
 export type TestChainOptions = Omit<GenesisOptions, "admin">;

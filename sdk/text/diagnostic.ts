@@ -1,4 +1,5 @@
-import { characterStart, displayWidth, printable } from "./printable.js";
+import { characterStart, printable } from "../../runtime/printable.js";
+import { displayWidth } from "./width.js";
 
 /** Offsets into a text, in UTF-16 units. `end` is exclusive. */
 export interface Span {

@@ -1,4 +1,5 @@
-export { type Diagnostic, InputError, locate, type Position, renderDiagnostic, type Span } from "./diagnostic.js";
-export { decodeText, decodeVerbatim, type Encoding, encodeText } from "./encoding.js";
-export { clip, displayWidth, printable, quote } from "./printable.js";
+export { clip, printable, quote } from "../../runtime/printable.js";
+export { type Diagnostic, InputError, locate, renderDiagnostic, type Span } from "./diagnostic.js";
+export { decodeText, decodeVerbatim, encodeText } from "./encoding.js";
 export { closest, didYouMean } from "./suggest.js";
+export { displayWidth } from "./width.js";

@@ -1,4 +1,4 @@
-import { quote } from "./printable.js";
+import { quote } from "../../runtime/printable.js";
 
 // Distance is quadratic, and nobody mistypes a name this long.
 const MAX_LENGTH = 100;

@@ -1,5 +1,5 @@
 import { toHex } from "../../../runtime/bytes.js";
-import { quote } from "../../text/printable.js";
+import { quote } from "../../../runtime/printable.js";
 import { isRecord } from "../engine/identity.js";
 import { isInstant, numberOf } from "../engine/kinds.js";
 

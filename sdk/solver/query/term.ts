@@ -1,4 +1,4 @@
-import { printable } from "../../text/printable.js";
+import { printable } from "../../../runtime/printable.js";
 import { type Relation, SolverError } from "../engine/goal.js";
 import { isRecord } from "../engine/identity.js";
 import * as numbers from "../engine/relations/numbers.js";
