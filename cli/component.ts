@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { load } from "../host/load.js";
-import { AdmissionError } from "../runtime/refusal.js";
+import { AdmissionError } from "../runtime/admission-error.js";
 import { packageFile } from "../sdk/build/package-file.js";
 import { InputError, printable } from "../sdk/text/index.js";
 import { readInput } from "./documents.js";

@@ -1,7 +1,7 @@
 import { libraryModuleOf } from "../host/library.js";
 import { load } from "../host/load.js";
 import { Raw, type Value } from "../host/value/types.js";
-import { AdmissionError } from "../runtime/refusal.js";
+import { AdmissionError } from "../runtime/admission-error.js";
 import { isWasm, readVerbatim } from "../sdk/json/bytes.js";
 import { libraryHelp } from "../sdk/json/library.js";
 import { Source } from "../sdk/json/source.js";

@@ -1,8 +1,8 @@
 import { isAddress, notAnAddress, ROOT } from "../host/address.js";
 import { LIBRARY_MODULES } from "../host/library.js";
 import { load } from "../host/load.js";
+import { AdmissionError } from "../runtime/admission-error.js";
 import { toHex } from "../runtime/bytes.js";
-import { AdmissionError } from "../runtime/refusal.js";
 import { type Document, readDocument } from "../sdk/json/document.js";
 import { libraryManifest } from "../sdk/json/library.js";
 import type { StateFile } from "../sdk/json/state.js";

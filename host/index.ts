@@ -1,5 +1,5 @@
+export { AdmissionError } from "../runtime/admission-error.js";
 export type { Outcome, Verdict } from "../runtime/instance.js";
-export { AdmissionError } from "../runtime/refusal.js";
 export type { BlockResult } from "./block/schedule.js";
 export { Chain, type ChainOptions, type ExecutedBlock } from "./chain/chain.js";
 export { type Store, StoreError } from "./chain/store.js";

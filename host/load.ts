@@ -1,10 +1,10 @@
+import { AdmissionError } from "../runtime/admission-error.js";
 import { sandboxFor } from "../runtime/code-cache.js";
 import type { Context } from "../runtime/host-functions.js";
 import type { Outcome } from "../runtime/instance.js";
 import { quote } from "../runtime/printable.js";
 import { PROFILE } from "../runtime/profile.js";
 import { type GasProfile, profileCall } from "../runtime/profiler.js";
-import { AdmissionError } from "../runtime/refusal.js";
 import type { Sandbox } from "../runtime/sandbox.js";
 import { writeValue } from "./value/encode.js";
 import { Raw, type Value } from "./value/types.js";

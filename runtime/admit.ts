@@ -1,7 +1,7 @@
+import { AdmissionError, checkLimit } from "./admission-error.js";
 import { isUtf8, utf8Text } from "./bytes.js";
 import { parseUnmetered } from "./meter.js";
 import { quote } from "./printable.js";
-import { AdmissionError, checkLimit } from "./refusal.js";
 import { I32 } from "./wasm/cursor.js";
 import { EXTERNAL, type FunctionType, type Module, PAGE_BYTES } from "./wasm/module.js";
 

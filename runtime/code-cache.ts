@@ -1,7 +1,7 @@
 import { sameBytes, sha256 } from "#platform";
+import { AdmissionError } from "./admission-error.js";
 import { BoundedCache } from "./bounded-cache.js";
 import { toHex } from "./bytes.js";
-import { AdmissionError } from "./refusal.js";
 import { Sandbox } from "./sandbox.js";
 
 const ENTRY_WEIGHT = 32 << 10;

@@ -1,3 +1,3 @@
+export { AdmissionError } from "./admission-error.js";
 export { meter } from "./meter.js";
 export { PROFILE } from "./profile.js";
-export { AdmissionError } from "./refusal.js";

@@ -1,5 +1,5 @@
+import { AdmissionError } from "./admission-error.js";
 import { PROFILE } from "./profile.js";
-import { AdmissionError } from "./refusal.js";
 import { I32, I64 } from "./wasm/cursor.js";
 import { Emitter } from "./wasm/emitter.js";
 import { Extension } from "./wasm/extension.js";

@@ -1,8 +1,8 @@
+import { AdmissionError } from "./admission-error.js";
 import { TALLY_PREFIX } from "./harness.js";
 import type { Context } from "./host-functions.js";
 import type { Outcome } from "./instance.js";
 import type { Output } from "./output.js";
-import { AdmissionError } from "./refusal.js";
 import { Sandbox } from "./sandbox.js";
 import { Cursor } from "./wasm/cursor.js";
 import { parse } from "./wasm/parse.js";

@@ -24,8 +24,8 @@ import { rejected } from "../validate/receipt.js";
 import { Validator, type ValidatorOptions } from "../validator.js";
 import { Timestamp } from "../value/types.js";
 import { declaredGas, isProposable, prepare } from "./proposal.js";
+import { ProtocolError } from "./protocol-error.js";
 import { query } from "./query.js";
-import { Refusal } from "./refusal.js";
 import { eventsOf, resultOf } from "./results.js";
 
 const { version } = createRequire(import.meta.url)("proviso/package.json");
@@ -79,10 +79,10 @@ export class Application {
     }
   }
 
-  /** Throws a `Refusal` for a request that CometBFT would not send. Anything else that it throws is a fault. */
+  /** Throws a `ProtocolError` for a request that CometBFT would not send. Anything else that it throws is a fault. */
   async answer(request: Request): Promise<Response> {
     const { echo, initChain, checkTx, prepareProposal, processProposal, finalizeBlock } = request;
-    if (Object.values(request).filter(Boolean).length > 1) throw new Refusal("a request names two methods");
+    if (Object.values(request).filter(Boolean).length > 1) throw new ProtocolError("a request names two methods");
     if (echo) return { echo };
     if (request.flush) return { flush: {} };
     if (checkTx) return { checkTx: this.checkTx(checkTx.tx) };
@@ -118,7 +118,7 @@ export class Application {
   }
 
   private get started(): Chain {
-    if (!this.chain) throw new Refusal("the node has no chain yet: InitChain comes first");
+    if (!this.chain) throw new ProtocolError("the node has no chain yet: InitChain comes first");
     return this.chain;
   }
 
@@ -141,11 +141,11 @@ export class Application {
   private async initChain(request: RequestInitChain): Promise<ResponseInitChain> {
     const { chainId } = this.rules;
     if (request.chainId !== chainId) {
-      throw new Refusal(
+      throw new ProtocolError(
         `CometBFT's genesis is for the chain ${quote(request.chainId)}, and this node is for ${quote(chainId)}`,
       );
     }
-    if (this.chain?.hasBlocks) throw new Refusal(`InitChain came after block ${this.chain.height}`);
+    if (this.chain?.hasBlocks) throw new ProtocolError(`InitChain came after block ${this.chain.height}`);
     const limits = request.consensusParams?.block;
     const blockGasLimit = !limits || limits.maxGas === -1n ? this.defaultGasLimit : natural(limits.maxGas, "max_gas");
     const firstHeight = natural(request.initialHeight, "initial_height") || 1;
@@ -154,7 +154,7 @@ export class Application {
     try {
       this.chain = new Chain(this.store, { ...this.rules, blockGasLimit, firstHeight, genesis });
     } catch (error) {
-      throw error instanceof StoreError && error.code === "other-chain" ? new Refusal(error.message) : error;
+      throw error instanceof StoreError && error.code === "other-chain" ? new ProtocolError(error.message) : error;
     }
     this.finalized = undefined;
     await previous?.close();
@@ -168,13 +168,13 @@ export class Application {
   private accountsOf(appState: Uint8Array): Accounts {
     if (typeof this.genesis !== "function") {
       if (isBlank(appState)) return this.genesis;
-      throw new Refusal("the node was given a genesis, and CometBFT's has an app_state too: keep one of them");
+      throw new ProtocolError("the node was given a genesis, and CometBFT's has an app_state too: keep one of them");
     }
     try {
       return this.genesis(isBlank(appState) ? NO_BYTES : appState);
     } catch (cause) {
       const reason = cause instanceof Error ? cause.message : cause;
-      throw new Refusal(`cannot read the app_state of CometBFT's genesis: ${reason}`, { cause });
+      throw new ProtocolError(`cannot read the app_state of CometBFT's genesis: ${reason}`, { cause });
     }
   }
 
@@ -189,10 +189,11 @@ export class Application {
 
   private async finalizeBlock({ txs, height, time }: RequestFinalizeBlock): Promise<ResponseFinalizeBlock> {
     const chain = this.started;
-    if (time.nanos < 0 || time.nanos > 999_999_999) throw new Refusal(`a block's time has ${time.nanos} nanoseconds`);
+    if (time.nanos < 0 || time.nanos > 999_999_999)
+      throw new ProtocolError(`a block's time has ${time.nanos} nanoseconds`);
     const next = { height: natural(height, "a height"), time: new Timestamp(time.seconds, time.nanos) };
     const problem = chain.whyNotNext(next);
-    if (problem) throw new Refusal(problem);
+    if (problem) throw new ProtocolError(problem);
     const start = performance.now();
     const block = await chain.execute(txs, next);
     this.finalized = { block, executeMs: millisecondsSince(start) };
@@ -201,7 +202,7 @@ export class Application {
   }
 
   private commit(): void {
-    if (!this.finalized) throw new Refusal("Commit came with no FinalizeBlock before it");
+    if (!this.finalized) throw new ProtocolError("Commit came with no FinalizeBlock before it");
     const { block, executeMs } = this.finalized;
     const start = performance.now();
     this.started.commit(block);
@@ -236,7 +237,7 @@ function answerUnused(request: Request): Response {
     const result = ResponseApplySnapshotChunk_Result.ABORT;
     return { applySnapshotChunk: { result, refetchChunks: [], rejectSenders: [] } };
   }
-  throw new Refusal("a request names no method of ABCI 2.0, which CometBFT 0.38 speaks");
+  throw new ProtocolError("a request names no method of ABCI 2.0, which CometBFT 0.38 speaks");
 }
 
 function isBlank(json: Uint8Array): boolean {
@@ -245,7 +246,7 @@ function isBlank(json: Uint8Array): boolean {
 
 function natural(value: bigint, what: string): number {
   if (value < 0n || value >= Number.MAX_SAFE_INTEGER)
-    throw new Refusal(`${what} must be from 0 to 2^53 - 2, not ${value}`);
+    throw new ProtocolError(`${what} must be from 0 to 2^53 - 2, not ${value}`);
   return Number(value);
 }
 

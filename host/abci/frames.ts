@@ -1,7 +1,7 @@
 /* ABCI's socket framing: each message is protobuf, after its length as an unsigned varint. */
 import { BinaryWriter } from "cosmjs-types/binary";
 import { Request, Response } from "cosmjs-types/tendermint/abci/types";
-import { Refusal } from "./refusal.js";
+import { ProtocolError } from "./protocol-error.js";
 
 const MAX_VARINT_BYTES = 10;
 
@@ -35,9 +35,10 @@ export class FrameReader {
 
   private readLength(byte: number): void {
     this.length += (byte & 0x7f) * 128 ** this.lengthBytes++;
-    if (this.length > this.maxBytes) throw new Refusal(`a frame is larger than the limit of ${this.maxBytes} bytes`);
+    if (this.length > this.maxBytes)
+      throw new ProtocolError(`a frame is larger than the limit of ${this.maxBytes} bytes`);
     if (byte < 0x80) this.parts = [];
-    else if (this.lengthBytes === MAX_VARINT_BYTES) throw new Refusal("a frame's length is not a varint");
+    else if (this.lengthBytes === MAX_VARINT_BYTES) throw new ProtocolError("a frame's length is not a varint");
   }
 }
 
@@ -45,7 +46,7 @@ export function decodeRequest(frame: Uint8Array): Request {
   try {
     return Request.decode(frame);
   } catch (cause) {
-    throw new Refusal("a frame is not a request of ABCI 2.0, which CometBFT 0.38 speaks", { cause });
+    throw new ProtocolError("a frame is not a request of ABCI 2.0, which CometBFT 0.38 speaks", { cause });
   }
 }
 

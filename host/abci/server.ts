@@ -5,7 +5,7 @@ import type { Store } from "../chain/store.js";
 import { checkNatural } from "../wire/intent.js";
 import { Application, type ApplicationOptions } from "./application.js";
 import { decodeRequest, FrameReader, frameOf } from "./frames.js";
-import { Refusal } from "./refusal.js";
+import { ProtocolError } from "./protocol-error.js";
 
 /** CometBFT's blocks take at most 100 MiB. */
 const DEFAULT_MAX_FRAME_BYTES = 128 << 20;
@@ -69,7 +69,7 @@ export async function serveAbci(store: Store, options: AbciOptions): Promise<Abc
         }
       }
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof ProtocolError)) throw error;
       log({ event: "refused", reason: error.message });
       socket.write(frameOf({ exception: { error: error.message } }));
     }

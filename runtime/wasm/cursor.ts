@@ -1,6 +1,6 @@
+import { AdmissionError, type Feature, featureError, limitError } from "../admission-error.js";
 import { isUtf8, utf8Text } from "../bytes.js";
 import { PROFILE } from "../profile.js";
-import { AdmissionError, type Feature, featureError, limitError } from "../refusal.js";
 
 export const I32 = 0x7f;
 export const I64 = 0x7e;

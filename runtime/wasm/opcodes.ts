@@ -1,5 +1,5 @@
+import type { Feature } from "../admission-error.js";
 import { PROFILE } from "../profile.js";
-import type { Feature } from "../refusal.js";
 import { F32, F64, I32, I64 } from "./cursor.js";
 
 const PRICES = PROFILE.instructionPrices;

@@ -1,5 +1,5 @@
+import { AdmissionError, checkLimit } from "../admission-error.js";
 import { quote } from "../printable.js";
-import { AdmissionError, checkLimit } from "../refusal.js";
 import { readBody } from "./body.js";
 import { Cursor, F32, F64, I32, I64 } from "./cursor.js";
 import { type Bounds, EXTERNAL, Module, SECTION, SECTION_ORDER, type Section } from "./module.js";

@@ -1,6 +1,6 @@
 import * as compiler from "assemblyscript";
 import { load } from "../../host/load.js";
-import { AdmissionError } from "../../runtime/refusal.js";
+import { AdmissionError } from "../../runtime/admission-error.js";
 import { printManifest } from "../manifest/print.js";
 import type { Manifest } from "../manifest/types.js";
 import { InputError } from "../text/diagnostic.js";

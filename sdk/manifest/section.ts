@@ -1,6 +1,6 @@
+import { AdmissionError } from "../../runtime/admission-error.js";
 import { MANIFEST_SECTION } from "../../runtime/admit.js";
 import { utf8Text } from "../../runtime/bytes.js";
-import { AdmissionError } from "../../runtime/refusal.js";
 import { Cursor } from "../../runtime/wasm/cursor.js";
 import { SECTION } from "../../runtime/wasm/module.js";
 
