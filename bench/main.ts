@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { availableParallelism, cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
+import { table } from "../sdk/report/table.js";
 import { figure, type Section } from "./section.js";
 
 type Part = () => Promise<Section | Section[]>;
@@ -18,10 +19,8 @@ const PARTS: Record<string, Part> = {
 };
 
 function print({ title, rows, keys }: Section): void {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  const lines = rows.map((row) => row.map((cell, column) => cell.padEnd(widths[column])).join("  "));
   const figures = Object.entries(keys).map(([key, value]) => `${key} ${figure(value)}`);
-  console.log(`\n${title}\n${[...lines, figures.join(", ")].map((line) => `  ${line}`.trimEnd()).join("\n")}`);
+  console.log(`\n${title}\n${[...table(rows), figures.join(", ")].map((line) => `  ${line}`.trimEnd()).join("\n")}`);
 }
 
 const { values, positionals } = parseArgs({

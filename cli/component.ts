@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { load } from "../host/load.js";
 import { AdmissionError } from "../runtime/admission-error.js";
 import { packageFile } from "../sdk/build/package-file.js";
+import { grouped } from "../sdk/text/count.js";
 import { InputError, printable } from "../sdk/text/index.js";
 import { readInput } from "./documents.js";
 import { refuseToReplace, writeFile } from "./files.js";
@@ -52,6 +53,6 @@ export async function component(file: string, options: ComponentOptions): Promis
   }
   writeFile(output, wrapped);
   print(options, { output, size: wrapped.length, predicates }, () =>
-    printable(`${output}: ${wrapped.length.toLocaleString("en-US")} bytes; ${predicates.join(", ")}`),
+    printable(`${output}: ${grouped(wrapped.length)} bytes; ${predicates.join(", ")}`),
   );
 }

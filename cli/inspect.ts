@@ -12,7 +12,7 @@ import { mermaid } from "../sdk/report/mermaid.js";
 import { moduleData, moduleHead, moduleText } from "../sdk/report/module.js";
 import * as overview from "../sdk/report/overview.js";
 import { hashOf } from "../sdk/report/preview.js";
-import { grouped } from "../sdk/report/table.js";
+import { grouped } from "../sdk/text/count.js";
 import { InputError, printable, quote } from "../sdk/text/index.js";
 import { readInput, readOptions, wrongKind } from "./documents.js";
 import { exitWithAnswer } from "./exit.js";

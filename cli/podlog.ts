@@ -14,7 +14,7 @@ import {
   type Warning,
 } from "../sdk/podlog/index.js";
 import { MAX_FILE_BYTES } from "../sdk/podlog/limits.js";
-import { count } from "../sdk/podlog/source.js";
+import { counted } from "../sdk/text/count.js";
 import { decodeVerbatim, didYouMean, encodeText, InputError, printable, quote } from "../sdk/text/index.js";
 import { readOptions } from "./documents.js";
 import { exitWithAnswer } from "./exit.js";
@@ -54,7 +54,7 @@ export function checkFiles(files: string[], flags: LinkFlags): void {
     warnings: warningsJson(warnings),
   }));
   const lines = results.map(({ file, hash, predicates, variables }) => {
-    return `${printable(file)}: ok, ${count(predicates.length, "predicate")}${variables ? " and a request" : ""}, hash ${hash}`;
+    return `${printable(file)}: ok, ${counted(predicates.length, "predicate")}${variables ? " and a request" : ""}, hash ${hash}`;
   });
   print(flags, data.length === 1 ? data[0] : data, () => lines.join("\n"));
 }

@@ -10,7 +10,7 @@ import { memberOf } from "../sdk/json/format.js";
 import { withSignature } from "../sdk/json/signature.js";
 import type { Node } from "../sdk/json/syntax.js";
 import { intentText } from "../sdk/report/overview.js";
-import { counted } from "../sdk/report/table.js";
+import { counted } from "../sdk/text/count.js";
 import { decodeVerbatim, encodeText, InputError, printable, quote } from "../sdk/text/index.js";
 import { readInput, readKeyFile, readOptions, writeDocument, wrongKind } from "./documents.js";
 import { refuseToReplace, writeFile } from "./files.js";

@@ -3,6 +3,7 @@ import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Command } from "commander";
 import { printable } from "../../runtime/printable.js";
+import { grouped } from "../../sdk/text/count.js";
 import { fileError } from "../../sdk/text/file.js";
 import { refuseToReplace, writeFile } from "../files.js";
 import { type OutputOptions, print } from "../output.js";
@@ -43,7 +44,7 @@ async function run(file: string, options: Options): Promise<void> {
   const predicates = [...load(wasm).names];
   const sha256 = createHash("sha256").update(wasm).digest("hex");
   print(options, { output, bindings: typed, size: wasm.length, sha256, predicates }, () =>
-    [`${output}: ${wasm.length.toLocaleString("en-US")} bytes; ${predicates.join(", ")}`, typed && `${typed}: bindings`]
+    [`${output}: ${grouped(wasm.length)} bytes; ${predicates.join(", ")}`, typed && `${typed}: bindings`]
       .flatMap((line) => (line ? [printable(line)] : []))
       .join("\n"),
   );

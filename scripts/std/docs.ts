@@ -1,5 +1,6 @@
 // Rewrites the tables of docs/std.md, each of which lies between <!-- table: NAME --> and <!-- end -->.
 // With --check it writes nothing, and fails if the page would change.
+
 import { readFileSync, writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { type Arg, call, decode, Param, Validator } from "proviso";
@@ -7,6 +8,7 @@ import { LIBRARY_MODULES, type LibraryModule } from "../../host/library.js";
 import { libraryManifest } from "../../sdk/json/library.js";
 import { ALIASES, type Alias } from "../../sdk/library/aliases.js";
 import { printSignature } from "../../sdk/manifest/print.js";
+import { grouped } from "../../sdk/text/count.js";
 import { BLOCK, CHAIN_ID, TYPICAL_USES, typicalState, typicalTransaction } from "./uses.js";
 
 const PAGE = new URL("../../docs/std.md", import.meta.url);
@@ -53,11 +55,11 @@ function table(heads: readonly string[], rows: readonly (readonly string[])[]): 
 
 function moduleTable(module: LibraryModule): string {
   const rows = libraryManifest(module).predicates.map((predicate) => {
-    const gas = typicalGas(module.address, predicate.name).toLocaleString("en-US");
+    const gas = grouped(typicalGas(module.address, predicate.name));
     const use = TYPICAL_USES[predicate.name].map(printArg).join(", ");
     return [`\`${printSignature(predicate)}\``, predicate.doc.replaceAll("\n", " "), `\`${use}\``, gas];
   });
-  const size = module.wasm().length.toLocaleString("en-US");
+  const size = grouped(module.wasm().length);
   return `\`${module.address}\`, ${size} bytes.\n\n${table(["Predicate", "True when", "Typical use", "Gas"], rows)}`;
 }
 

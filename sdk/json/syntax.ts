@@ -1,4 +1,5 @@
 import { printParseErrorCode, visit } from "jsonc-parser";
+import { grouped } from "../text/count.js";
 import { InputError, locate, quote, type Span } from "../text/index.js";
 
 /** A piece of JSON and its place. A number keeps its spelling, so that nothing is rounded. */
@@ -119,6 +120,6 @@ function costlyCharacters(text: string): number {
 }
 
 function tooManyItems(file: string | undefined): InputError {
-  const message = `the JSON holds more than ${MAX_ITEMS.toLocaleString("en-US")} keys, values and escapes`;
+  const message = `the JSON holds more than ${grouped(MAX_ITEMS)} keys, values and escapes`;
   return new InputError({ message, file });
 }

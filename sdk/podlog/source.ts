@@ -81,7 +81,3 @@ export function withPlainLineEnds(text: string): string {
 export function refuse({ source, span }: Place, message: string, help?: string): never {
   throw source.refusal(span, message, help);
 }
-
-export function count(number: number, noun: string): string {
-  return `${number} ${noun}${number === 1 ? "" : "s"}`;
-}

@@ -1,8 +1,9 @@
 import type { Outcome } from "../../runtime/instance.js";
 import type { GasProfile } from "../../runtime/profiler.js";
+import { grouped } from "../text/count.js";
 import { clip, printable } from "../text/index.js";
 import type { Palette } from "../text/palette.js";
-import { grouped, table } from "./table.js";
+import { table } from "./table.js";
 import { paintStatus } from "./text.js";
 
 const BAR_WIDTH = 20;

@@ -1,6 +1,6 @@
+import { counted, grouped } from "../text/count.js";
 import { MARKS, type Outline, type Section, type Status, type Step } from "./outline.js";
 import { STYLE } from "./style.js";
-import { counted, grouped } from "./table.js";
 
 /** One page that needs nothing else. It has no script, and its policy lets it run and fetch nothing. */
 export function outlinesHtml(outlines: readonly Outline[]): string {

@@ -3,9 +3,9 @@ import type { Account, State } from "../../host/state.js";
 import { type Call, childrenOf, type Tree, visitAddresses } from "../../host/tree.js";
 import { isWasm } from "../json/bytes.js";
 import { guardOf } from "../json/tree.js";
+import { counted } from "../text/count.js";
 import { clip } from "../text/index.js";
 import { previewCode } from "./preview.js";
-import { counted } from "./table.js";
 
 // Mermaid's defaults for `maxEdges` and `maxTextSize`, past which it draws nothing.
 const MAX_EDGES = 500;

@@ -1,9 +1,9 @@
 import type { JsonObject } from "../json/print.js";
 import { type Field, type Manifest, type Parameter, printSignature, printType } from "../manifest/index.js";
+import { counted } from "../text/count.js";
 import { printable } from "../text/index.js";
 import type { Palette } from "../text/palette.js";
 import { hashOf } from "./preview.js";
-import { counted } from "./table.js";
 
 export function moduleData(wasm: Uint8Array, { version, predicates, records }: Manifest): JsonObject {
   const field = ({ name, type, optional, rest }: Field & Partial<Parameter>): JsonObject => ({

@@ -5,11 +5,11 @@ import type { Trigger } from "../../host/validate/receipt.js";
 import type { Resolved } from "../../host/validate/resolve.js";
 import type { Intent } from "../../host/wire/intent.js";
 import type { Transaction } from "../../host/wire/transaction.js";
+import { grouped } from "../text/count.js";
 import { clip, printable } from "../text/index.js";
 import { paramNames } from "./param-names.js";
 import { previewBytes, previewCode, previewGuard, previewParam } from "./preview.js";
 import { previewConsent, previewSignatures, type Signature, signaturesOf } from "./signatures.js";
-import { grouped } from "./table.js";
 
 export type Status = Trace["verdict"];
 export const MARKS: Record<Status, string> = { true: "✓", false: "✗", failed: "!", "out-of-gas": "!", skipped: "–" };

@@ -8,12 +8,13 @@ import { writeIntent } from "../json/intent.js";
 import type { JsonObject } from "../json/print.js";
 import { writeTransaction } from "../json/transaction.js";
 import { writeGuard } from "../json/tree.js";
+import { counted, grouped } from "../text/count.js";
 import { clip, quote } from "../text/index.js";
 import type { Palette } from "../text/palette.js";
 import { changeOf } from "./outline.js";
 import { hashOf, previewBytes, previewCode, previewGuard, previewParam } from "./preview.js";
 import { previewSignatures, signaturesOf } from "./signatures.js";
-import { counted, grouped, table } from "./table.js";
+import { table } from "./table.js";
 
 type Accounts = readonly (readonly [string, Account])[];
 

@@ -7,8 +7,8 @@ import { isWasm } from "../json/bytes.js";
 import { printLine } from "../json/print.js";
 import { guardOf } from "../json/tree.js";
 import { writeEncoded } from "../json/value.js";
+import { counted } from "../text/count.js";
 import { clip, quote } from "../text/index.js";
-import { counted } from "./table.js";
 
 // Everything here is one short line of printable text, at a cost that does not grow with what it stands for.
 const WIDTH = 120;

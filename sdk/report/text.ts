@@ -1,8 +1,9 @@
 import type { Receipt } from "../../host/validate/receipt.js";
+import { grouped } from "../text/count.js";
 import { printable } from "../text/index.js";
 import type { Palette, Style } from "../text/palette.js";
 import { MARKS, type Outline, type Status, type Step } from "./outline.js";
-import { grouped, table } from "./table.js";
+import { table } from "./table.js";
 
 const STYLES: Record<Status, Style> = {
   true: "green",

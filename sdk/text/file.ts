@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { getSystemErrorMap } from "node:util";
+import { grouped } from "./count.js";
 import { InputError } from "./diagnostic.js";
 
 export const MAX_FILE_BYTES = 32 * 1024 * 1024;
@@ -38,7 +39,7 @@ function readToEnd(descriptor: number, file: string, limit: number): Uint8Array 
     chunks.push(length === chunk.length ? chunk : new Uint8Array(chunk.subarray(0, length)));
     total += length;
   }
-  throw new InputError({ message: `${file} is larger than the limit of ${limit.toLocaleString("en-US")} bytes` });
+  throw new InputError({ message: `${file} is larger than the limit of ${grouped(limit)} bytes` });
 }
 
 /** Standard input may be non-blocking, and then reports an empty pipe as an error. */

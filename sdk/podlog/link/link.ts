@@ -3,10 +3,11 @@ import { decode } from "../../../host/value/decode.js";
 import type { Value } from "../../../host/value/types.js";
 import { written } from "../../../host/value/writer.js";
 import { writeTree } from "../../../host/wire/tree.js";
+import { counted } from "../../text/count.js";
 import { quote } from "../../text/index.js";
 import { MAX_RECORD_FIELDS } from "../limits.js";
 import { type ContainerOrder, NATIVES } from "../natives.js";
-import { count, type Source } from "../source.js";
+import type { Source } from "../source.js";
 import type { Definition, Item, Name } from "../syntax/ast.js";
 import { Bodies, Mentions } from "./bodies.js";
 import { digest } from "./identity.js";
@@ -129,7 +130,7 @@ class Linker {
     this.bodies.evidence.syntax("new-first");
     if (batch instanceof Module) batch.shownOrder ??= "new-first";
     if (offered && offered.length !== item.names.length) {
-      const message = `the module has ${count(offered.length, "predicate")}, not ${item.names.length}`;
+      const message = `the module has ${counted(offered.length, "predicate")}, not ${item.names.length}`;
       this.module.source.error(
         item.origin,
         message,

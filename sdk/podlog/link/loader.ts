@@ -5,10 +5,11 @@ import type { Param } from "../../../host/param.js";
 import type { Code } from "../../../host/tree.js";
 import { AdmissionError } from "../../../runtime/admission-error.js";
 import { toHex } from "../../../runtime/bytes.js";
+import { counted } from "../../text/count.js";
 import { decodeText, didYouMean, InputError, quote } from "../../text/index.js";
 import { type Signature, signatureIn } from "../library.js";
 import { MAX_MODULES } from "../limits.js";
-import { count, Source } from "../source.js";
+import { Source } from "../source.js";
 import type { Item, Origin } from "../syntax/ast.js";
 import { parse } from "../syntax/parser.js";
 import { contentHash } from "./identity.js";
@@ -119,7 +120,7 @@ export class Loader {
       }
       const real: Signature = signatureIn(manifest, name.text);
       if (parameters.length < real.least || parameters.length > real.most) {
-        const message = `the module's ${name.text} does not take ${count(parameters.length, "argument")}`;
+        const message = `the module's ${name.text} does not take ${counted(parameters.length, "argument")}`;
         importer.source.error(name, message, `it is ${name.text}(${real.parameters.join(", ")})`);
       }
       return content;

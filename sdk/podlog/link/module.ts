@@ -1,9 +1,10 @@
 import type { Param } from "../../../host/param.js";
 import type { Code } from "../../../host/tree.js";
 import type { Value } from "../../../host/value/types.js";
+import { counted } from "../../text/count.js";
 import type { LibraryPredicate } from "../library.js";
 import type { ContainerOrder, Native } from "../natives.js";
-import { count, type Place, type Source } from "../source.js";
+import type { Place, Source } from "../source.js";
 
 /** An argument whose names have been looked up. */
 export type Operand =
@@ -107,7 +108,7 @@ export function arityFault(predicate: Predicate, given: number): [message: strin
   const bound = least === most ? "" : given < least ? "at least " : "at most ";
   const hasPrivates = predicate.kind === "defined" && predicate.privates.length > 0 && given > most;
   return [
-    `${name} takes ${bound}${count(given < least ? least : most, "argument")}, not ${given}`,
+    `${name} takes ${bound}${counted(given < least ? least : most, "argument")}, not ${given}`,
     `write ${name}(${parameters.slice(0, 12).join(", ")})${hasPrivates ? "; a caller passes no private arguments" : ""}`,
   ];
 }
