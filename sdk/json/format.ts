@@ -20,7 +20,7 @@ export function formatOf(kind: Kind): string {
   return `proviso/${kind}/1`;
 }
 
-export function nounOf(kind: Kind): string {
+function nounOf(kind: Kind): string {
   return NOUNS[kind];
 }
 

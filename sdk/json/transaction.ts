@@ -71,7 +71,7 @@ function readChange(source: Source, node: Node): Omit<Proposal, "address"> {
   return { change };
 }
 
-export function writeProposal({ change, state, predicates }: Proposal): Json {
+function writeProposal({ change, state, predicates }: Proposal): Json {
   const written = { state: state && writeBytes(state), predicates: predicates && writeGuard(predicates) };
   return change === "delete" ? { delete: true } : change === "create" ? { create: written } : written;
 }

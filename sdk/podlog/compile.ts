@@ -49,7 +49,7 @@ export interface Compilation extends Compiled {
   readonly variables: ReadonlyMap<string, Term>;
 }
 
-export const CHECK_OPTIONS = ["file", "resolve", "containerOrder"];
+const CHECK_OPTIONS = ["file", "resolve", "containerOrder"];
 export const COMPILE_OPTIONS = [...CHECK_OPTIONS, "bind", "entry", "depth", "prefix"];
 
 const compilations = new WeakMap<Tree, Compilation>();

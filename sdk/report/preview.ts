@@ -70,7 +70,7 @@ export function previewParam({ source }: Param): string {
   }
 }
 
-export function previewTree(tree: Tree, room = WIDTH): string {
+function previewTree(tree: Tree, room = WIDTH): string {
   if (tree.kind === "call") return clip(`${tree.name}(${joined(tree.params, previewParam, room)})`, room);
   const children = childrenOf(tree);
   if (children.length === 0) return String(tree.kind === "all");

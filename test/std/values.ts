@@ -21,7 +21,7 @@ const edges = [0n, 7n, 8n, 16n, 31n, 32n, 53n, 62n, 63n, 64n]
 export const small = fc.bigInt({ min: -3n, max: 5n });
 export const integer = fc.oneof(small, fc.constantFrom(...edges), fc.bigInt({ min: MIN, max: MAX }));
 export const natural = integer.map((n) => (n < 0n ? -n : n));
-export const floating = fc
+const floating = fc
   .oneof(
     fc.constantFrom(0, -0, 0.5, -0.5, Number.NaN, Infinity, -Infinity, Number.MIN_VALUE, Number.MAX_VALUE),
     integer.map(Number),

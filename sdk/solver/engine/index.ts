@@ -32,12 +32,11 @@
  * argument order. `facts` is a table with indexes, for records or accounts. Any other relation is an object with a
  * `check` and perhaps a `plan` (goal.ts).
  */
-export type { Event, Stuck } from "./context.js";
 export type { Derivation } from "./derivation.js";
 export { facts } from "./facts.js";
-export type { Goal, Plan, Relation } from "./goal.js";
+export type { Goal, Relation } from "./goal.js";
 export { and, Cost, Definition, exists, holds, nameOf, or, SolverError, use } from "./goal.js";
-export { fingerprint, keyOf, same } from "./identity.js";
+export { fingerprint, keyOf } from "./identity.js";
 export { relations } from "./relations/index.js";
-export { type Search, type SearchOptions, search } from "./search.js";
+export { type Search, search } from "./search.js";
 export { isKnown, Variable } from "./term.js";
