@@ -6,7 +6,7 @@ import { Source } from "../sdk/json/source.js";
 import { writeValue } from "../sdk/json/value.js";
 import { SolverError } from "../sdk/solver/engine/goal.js";
 import { solve } from "../sdk/solver/podlog/solve.js";
-import { count } from "../sdk/text/count.js";
+import { counted } from "../sdk/text/count.js";
 import { InputError, printable, quote } from "../sdk/text/index.js";
 import { readAnyFile, readInput, readOptions, readStateFile, wrongKind } from "./documents.js";
 import { exitWithAnswer } from "./exit.js";
@@ -55,7 +55,7 @@ export function solveFile(file: string, flags: SolveFlags): void {
     if (!(error instanceof SolverError)) throw error;
     const help =
       found.length > 0
-        ? `it had found ${count(found.length, "answer")}: use --limit, or raise --steps`
+        ? `it had found ${counted(found.length, "answer")}: use --limit, or raise --steps`
         : "raise --steps";
     throw new InputError({ message: error.message, file, help });
   }

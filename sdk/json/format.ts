@@ -20,10 +20,6 @@ export function formatOf(kind: Kind): string {
   return `proviso/${kind}/1`;
 }
 
-function nounOf(kind: Kind): string {
-  return NOUNS[kind];
-}
-
 export function memberOf(node: Node, name: string): Node | undefined {
   if (node.type === "object") for (const [key, value] of membersOf(node)) if (key.value === name) return value;
   return undefined;
