@@ -71,22 +71,22 @@ export function childrenOf(tree: Tree): readonly Tree[] {
   return tree.kind === "call" ? [] : tree.kind === "not" ? [tree.tree] : tree.trees;
 }
 
+type Visit = (address: string, as: "code" | "account" | "proposal") => void;
+
 /** Visits every address that a tree refers to, on any branch. */
-export function visitAddresses(
-  tree: Tree,
-  visit: (address: string, as: "code" | "account" | "proposal") => void,
-): void {
+export function visitAddresses(tree: Tree, visit: Visit): void {
   if (tree.kind !== "call") {
     for (const child of childrenOf(tree)) visitAddresses(child, visit);
     return;
   }
   if (typeof tree.code === "string") visit(tree.code, "code");
-  const visitParam = ({ source }: Param): void => {
-    if (source.kind === "account" || source.kind === "proposal") visit(source.address, source.kind);
-    else if (source.kind === "field") {
-      visitParam(source.base);
-      visitParam(source.key);
-    }
-  };
-  for (const param of tree.params) visitParam(param);
+  for (const param of tree.params) visitParam(param, visit);
+}
+
+function visitParam({ source }: Param, visit: Visit): void {
+  if (source.kind === "account" || source.kind === "proposal") visit(source.address, source.kind);
+  else if (source.kind === "field") {
+    visitParam(source.base, visit);
+    visitParam(source.key, visit);
+  }
 }

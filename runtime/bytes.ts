@@ -33,17 +33,16 @@ export function toHex(bytes: Uint8Array): string {
   return text;
 }
 
-function digitValue(code: number): number {
-  if (code >= 48 && code <= 57) return code - 48;
-  return code >= 97 && code <= 102 ? code - 87 : -1;
-}
+const DIGIT_VALUES = Int8Array.from({ length: 128 }, (_, code) => DIGITS.indexOf(code));
 
-/** The bytes that lower-case hex stands for, or undefined for any other text. */
-export function fromHex(text: string): Uint8Array | undefined {
-  if (text.length % 2 !== 0) return undefined;
-  const bytes = new Uint8Array(text.length / 2);
-  for (let i = 0; i < bytes.length; i++) {
-    const byte = (digitValue(text.charCodeAt(2 * i)) << 4) | digitValue(text.charCodeAt(2 * i + 1));
+/** The bytes that lower-case hex stands for, from `start` on; or undefined for any other text. */
+export function fromHex(text: string, start = 0): Uint8Array | undefined {
+  if ((text.length - start) % 2 !== 0) return undefined;
+  const bytes = new Uint8Array((text.length - start) / 2);
+  for (let i = 0, at = start; at < text.length; i++, at += 2) {
+    const high = text.charCodeAt(at);
+    const low = text.charCodeAt(at + 1);
+    const byte = (high | low) < 128 ? (DIGIT_VALUES[high] << 4) | DIGIT_VALUES[low] : -1;
     if (byte < 0) return undefined;
     bytes[i] = byte;
   }

@@ -25,7 +25,7 @@ export class Loader {
   /** A sandbox, or why there is none. Embedded code is told apart by identity, so it is loaded once in each tree. */
   private readonly loaded = new Map<Code, Sandbox | string>();
   /** The modules last paid for, oldest first. Calls that take turns among them must not be able to force recompiling. */
-  private readonly kept = new Map<Code, () => void>();
+  private kept: Map<Code, () => void> | undefined;
 
   constructor(private readonly meter: Meter) {}
 
@@ -35,11 +35,12 @@ export class Loader {
       found = typeof code === "string" ? this.stored(code) : this.paidFor(code, sandboxFor);
       this.loaded.set(code, found);
       if (found instanceof Sandbox && !(typeof code === "string" && code.startsWith(LIBRARY))) this.keep(code, found);
-    } else this.kept.get(code)?.();
+    } else this.kept?.get(code)?.();
     return found;
   }
 
   private keep(code: Code, sandbox: Sandbox): void {
+    this.kept ??= new Map();
     if (this.kept.set(code, sandbox.hold()).size <= PROFILE.callLimits.keptModules) return;
     const [oldest] = this.kept.keys();
     this.kept.delete(oldest);

@@ -62,16 +62,33 @@ export function checkProposals(proposals: readonly Proposal[], meter: Meter): vo
  */
 export function collectGuards(proposals: readonly Proposal[], meter: Meter): Guard[] {
   const guards: Guard[] = [];
-  const seen = new Set<string>();
-  for (const proposal of proposals.length > 0 ? proposals : [{ address: ROOT }]) {
-    let address: string | undefined = proposal.address;
-    for (; address !== undefined && !seen.has(address); address = parentOf(address)) {
-      seen.add(address);
-      const account = meter.read(address);
-      if (account === undefined) continue;
-      meter.charge(account.predicates.length * PRICES.guardByte);
-      guards.push((address === proposal.address ? readGuard : sharedGuard)(address, account.predicates));
+  const reached = new Map<string, Link | undefined>();
+  /** The nearest guard at or above an address. */
+  const reach = (address: string, changed: boolean): Link | undefined => {
+    const known = reached.get(address);
+    if (known) return known;
+    const account = meter.read(address);
+    let guard: Guard | undefined;
+    if (account) {
+      const { predicates } = account;
+      meter.charge(predicates.length * PRICES.guardByte);
+      guard = { address, tree: changed ? readGuard(predicates) : sharedGuard(address, predicates), changes: [] };
+      guards.push(guard);
     }
+    const parent = parentOf(address);
+    const above = parent === undefined ? undefined : reach(parent, false);
+    const link = guard ? { guard, above } : above;
+    reached.set(address, link);
+    return link;
+  };
+  if (proposals.length === 0) reach(ROOT, false);
+  for (let i = 0; i < proposals.length; i++) {
+    for (let link = reach(proposals[i].address, true); link; link = link.above) link.guard.changes.push(i);
   }
   return sortByAddress(guards);
+}
+
+interface Link {
+  readonly guard: Guard;
+  readonly above: Link | undefined;
 }

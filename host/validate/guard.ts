@@ -7,27 +7,29 @@ import { readStoredTree } from "../wire/tree.js";
 export interface Guard {
   readonly address: string;
   readonly tree: Tree;
+  /** The positions of the proposals at or below its account. */
+  readonly changes: number[];
 }
 
 /** Only a genesis can hold a guard that does not decode. It refuses everything. */
-export function readGuard(address: string, bytes: Uint8Array): Guard {
+export function readGuard(bytes: Uint8Array): Tree {
   try {
-    return { address, tree: readStoredTree(bytes) };
+    return readStoredTree(bytes);
   } catch (error) {
-    if (error instanceof EncodingError) return { address, tree: any() };
+    if (error instanceof EncodingError) return any();
     throw error;
   }
 }
 
 /** Weighed in encoded bytes, each of which takes up to a hundred once decoded. */
-const ancestors = new BoundedCache<string, { readonly bytes: Uint8Array; readonly guard: Guard }>(256 << 10);
+const ancestors = new BoundedCache<string, { readonly bytes: Uint8Array; readonly tree: Tree }>(256 << 10);
 
 /** The same, for a guard that many transactions are likely to share. */
-export function sharedGuard(address: string, bytes: Uint8Array): Guard {
+export function sharedGuard(address: string, bytes: Uint8Array): Tree {
   const known = ancestors.get(address);
-  if (known && equalBytes(known.bytes, bytes)) return known.guard;
+  if (known && equalBytes(known.bytes, bytes)) return known.tree;
   const own = copyBytes(bytes);
-  const guard = readGuard(address, own);
-  ancestors.set(address, { bytes: own, guard }, 64 + own.length);
-  return guard;
+  const tree = readGuard(own);
+  ancestors.set(address, { bytes: own, tree }, 64 + own.length);
+  return tree;
 }

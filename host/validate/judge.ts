@@ -7,7 +7,7 @@ import { Evaluator, Step } from "./evaluate.js";
 import type { Meter } from "./meter.js";
 import { accepted, diffOf, type Judgement, type Receipt, Rejection, rejected, type Trigger } from "./receipt.js";
 import { Resolver } from "./resolve.js";
-import { type Claim, guardSigners, intentSigners } from "./signers.js";
+import { type Claim, consentOf, guardSigners, intentSigners } from "./signers.js";
 import { View } from "./view.js";
 
 const PRICES = PROFILE.transactionPrices;
@@ -62,12 +62,13 @@ function decide(candidate: Candidate, claims: readonly Claim[], setting: Setting
   for (const { address, tree } of guards) duties.push({ trigger: { kind: "guard", address }, tree });
 
   const ofIntents = intentSigners(transaction, claims, meter);
-  const ofGuards = guardSigners(transaction, ofIntents);
+  const consent = consentOf(transaction, ofIntents);
   const view = new View(transaction, ofIntents, meter);
   const evaluator = new Evaluator(meter, new Resolver(transaction, guards, setting, meter), view);
-  for (const duty of duties) {
+  for (let i = 0; i < duties.length; i++) {
+    const duty = duties[i];
     const { trigger, tree } = duty;
-    const signers = trigger.kind === "intent" ? ofIntents[trigger.index] : (ofGuards.get(trigger.address) ?? []);
+    const signers = i < ofIntents.length ? ofIntents[i] : guardSigners(guards[i - ofIntents.length], consent);
     const step = new Step(tree);
     if (kept) duty.step = step;
     if (evaluator.run(step, trigger, signers) !== "true") {

@@ -2,11 +2,12 @@ import { verifyEd25519 } from "#platform";
 import { BoundedCache } from "../../runtime/bounded-cache.js";
 import { copyBytes, equalBytes, fromHex } from "../../runtime/bytes.js";
 import { PROFILE } from "../../runtime/profile.js";
-import { parentOf } from "../address.js";
 import { SIGNATURE_PREFIX } from "../wire/intent.js";
 import type { Decoded } from "../wire/transaction.js";
 import type { Candidate } from "./decode.js";
+import type { Guard } from "./guard.js";
 import type { Meter } from "./meter.js";
+import { lowerBound } from "./resolve.js";
 
 const PRICES = PROFILE.transactionPrices;
 
@@ -31,7 +32,13 @@ export function claimsOf({ intents }: Decoded): Claim[] {
     for (const [name, { bytes }] of calldata) {
       if (!name.startsWith(SIGNATURE_PREFIX)) continue;
       const key = name.slice(SIGNATURE_PREFIX.length);
-      claims.push({ intent, key, publicKey: fromHex(key) ?? new Uint8Array(), value: bytes, valid: undefined });
+      claims.push({
+        intent,
+        key,
+        publicKey: fromHex(name, SIGNATURE_PREFIX.length) ?? new Uint8Array(),
+        value: bytes,
+        valid: undefined,
+      });
     }
   });
   return claims;
@@ -54,24 +61,41 @@ export function intentSigners({ intents, ids }: Decoded, claims: readonly Claim[
   return signers;
 }
 
-/** For each changed address and each of its ancestors, the keys that authorized every change at or below it. */
-export function guardSigners({ intents, proposals }: Decoded, signers: readonly Signers[]): Map<string, Signers> {
-  const consent = new Map<string, Map<string, Claim>>();
-  for (const { address } of proposals) consent.set(address, new Map());
+const NOBODY: Signers = [];
+
+/** For each proposal, the keys that signed an intent which authorizes it. */
+export function consentOf({ intents, proposals }: Decoded, signers: readonly Signers[]): Signers[] {
+  const consent = proposals.map((): Claim[] | undefined => undefined);
+  let merged = false;
   intents.forEach(({ authorizes }, i) => {
-    for (const address of authorizes) for (const claim of signers[i]) consent.get(address)?.set(claim.key, claim);
-  });
-  const counted = new Map<string, Signers>();
-  for (const [changed, keys] of consent) {
-    const own = [...keys.values()].sort((a, b) => (a.key < b.key ? -1 : 1));
-    for (let address: string | undefined = changed; address !== undefined; address = parentOf(address)) {
-      const before = counted.get(address);
-      // With no key left here, none is left further up.
-      if (before?.length === 0) break;
-      counted.set(address, before ? before.filter(({ key }) => keys.has(key)) : own);
+    for (const address of authorizes) {
+      const at = lowerBound(proposals, address);
+      if (proposals[at]?.address !== address) continue;
+      merged ||= consent[at] !== undefined;
+      if (consent[at]) consent[at].push(...signers[i]);
+      else consent[at] = signers[i].slice();
     }
-  }
-  return counted;
+  });
+  return consent.map((keys = NOBODY as Claim[]) => (merged ? distinct(keys) : keys));
+}
+
+function distinct(claims: Signers): Signers {
+  return [...new Map(claims.map((claim) => [claim.key, claim])).values()].sort((a, b) => (a.key < b.key ? -1 : 1));
+}
+
+/** The keys that consent to every one of a guard's changes; none if it has none. */
+export function guardSigners({ changes }: Guard, consent: readonly Signers[]): Signers {
+  let keys = changes.length > 0 ? consent[changes[0]] : NOBODY;
+  for (let i = 1; i < changes.length && keys.length > 0; i++) keys = shared(keys, consent[changes[i]]);
+  return keys;
+}
+
+function shared(a: Signers, b: Signers): Signers {
+  let at = 0;
+  return a.filter(({ key }) => {
+    while (at < b.length && b[at].key < key) at++;
+    return at < b.length && b[at].key === key;
+  });
 }
 
 /** Signatures that were found valid, so that a block need not check again what the mempool did. */

@@ -1,6 +1,7 @@
 import { utf8Text } from "../../runtime/bytes.js";
 import { PROFILE } from "../../runtime/profile.js";
 import { isAddress, notAnAddress } from "../address.js";
+import { isPredicateName } from "../tree.js";
 import { skipCanonical } from "../value/canonical.js";
 import { type Kind, Reader } from "../value/reader.js";
 import { EncodingError } from "../value/types.js";
@@ -122,6 +123,15 @@ export class WireReader extends Reader {
     if (recent?.isAddress) return recent.text;
     const text = recent ? recent.text : this.text("an address");
     return isAddress(text) ? text : this.fail(notAnAddress(text));
+  }
+
+  name(): string {
+    const recent = this.recent();
+    if (recent?.isName) return recent.text;
+    const text = recent ? recent.text : this.text("a predicate's name");
+    return isPredicateName(text)
+      ? text
+      : this.fail("a predicate's name must be 1 to 64 letters, digits and underscores");
   }
 
   /** An address that must sort after the one before it in its list. */

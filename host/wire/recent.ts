@@ -4,6 +4,7 @@
  */
 import { asciiText } from "#platform";
 import { isAddress } from "../address.js";
+import { isPredicateName } from "../tree.js";
 
 /** Texts are compared four bytes at a time, and the last four may overlap those before. */
 export const SHORTEST_RECENT = 4;
@@ -13,12 +14,13 @@ const SLOT_BITS = 8;
 export interface Recent {
   readonly text: string;
   readonly isAddress: boolean;
+  readonly isName: boolean;
 }
 
 const WORDS = LONGEST_RECENT / 4;
 const words = new Int32Array(WORDS);
 const contents = new Int32Array(WORDS << SLOT_BITS);
-const slots = new Array<Recent>(1 << SLOT_BITS).fill({ text: "", isAddress: false });
+const slots = new Array<Recent>(1 << SLOT_BITS).fill({ text: "", isAddress: false, isName: false });
 
 /** Undefined unless the bytes are ASCII. `view` is a view of `bytes`. */
 export function recentText(bytes: Uint8Array, view: DataView, start: number, size: number): Recent | undefined {
@@ -40,7 +42,7 @@ export function recentText(bytes: Uint8Array, view: DataView, start: number, siz
     if (same === count) return slots[slot];
   }
   const text = asciiText(bytes, start, start + size);
-  const recent = { text, isAddress: isAddress(text) };
+  const recent = { text, isAddress: isAddress(text), isName: isPredicateName(text) };
   slots[slot] = recent;
   for (let i = 0; i < count; i++) contents[base + i] = words[i];
   return recent;

@@ -1,7 +1,7 @@
 import { sha256 } from "#platform";
 import { toHex } from "../../runtime/bytes.js";
 import { PARAM_KINDS, Param, type Source } from "../param.js";
-import { type Code, checkTree, isPredicateName, TREE_KINDS, type Tree } from "../tree.js";
+import { type Code, checkTree, TREE_KINDS, type Tree } from "../tree.js";
 import { type Writer, written } from "../value/writer.js";
 import { checkLimit, ownCopy, readWhole, type WireReader } from "./reader.js";
 
@@ -113,10 +113,9 @@ function readNode(reader: WireReader, progress: Progress, depth: number): Tree {
     return { kind, trees };
   }
   const code = readCode(reader, progress);
-  const name = reader.text("a predicate's name");
-  if (!isPredicateName(name)) reader.fail("a predicate's name must be 1 to 64 letters, digits and underscores");
-  const params: Param[] = [];
-  for (let left = reader.limit("params", reader.array("params")); left > 0; left--) params.push(readParam(reader, 0));
+  const name = reader.name();
+  const params = new Array<Param>(reader.limit("params", reader.array("params")));
+  for (let i = 0; i < params.length; i++) params[i] = readParam(reader, 0);
   return { kind, code, name, params };
 }
 
