@@ -16,6 +16,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { quote } from "../../runtime/printable.js";
 import { StoreError } from "../chain/store.js";
+import { damageOf, PAGE_BYTES } from "./data-file.js";
 
 // Pinned, since 1.6.0 crashes Node 20 as it loads.
 const { tryLock }: { tryLock(descriptor: number): boolean } = createRequire(import.meta.url)("fs-native-extensions");
@@ -29,9 +30,6 @@ const DATA_FILE = "data.mdb";
 const READERS_FILE = "lock.mdb";
 const HARMLESS = [OWNER_FILE, "lost+found", ".DS_Store", ".gitkeep"];
 
-export const PAGE_BYTES = 4096;
-const MAGIC = 0xbeefc0de;
-const MAGIC_OFFSET = 24;
 const READERS_BYTES = 4 * PAGE_BYTES;
 
 /** A folder that this process alone uses. The system ends the claim when the process ends, however that happens. */
@@ -62,9 +60,9 @@ export class Folder {
   /** Call it once the database has opened. */
   finishCreation(): void {
     if (!this.isNew) return;
-    flush(this.file(DATA_FILE), "r+");
+    withFile(this.file(DATA_FILE), "r+", fsyncSync);
     renameSync(this.file(DRAFT_FILE), this.file(FORMAT_FILE));
-    if (process.platform !== "win32") flush(this.path, "r");
+    if (process.platform !== "win32") withFile(this.path, "r", fsyncSync);
   }
 
   release(): void {
@@ -78,7 +76,7 @@ export class Folder {
   private holdsStore(): boolean {
     const names = readdirSync(this.path);
     if (names.includes(FORMAT_FILE)) {
-      const format = firstBytes(this.file(FORMAT_FILE), 64).bytes.toString().trim();
+      const format = withFile(this.file(FORMAT_FILE), "r", readFormat);
       if (format === FORMAT) return true;
       throw new StoreError(
         "unknown-format",
@@ -104,12 +102,11 @@ export class Folder {
 
   private checkData(): void {
     const file = this.file(DATA_FILE);
-    const found = existsSync(file) ? firstBytes(file, MAGIC_OFFSET + 4, "r+") : undefined;
-    if (found && found.size >= 2 * PAGE_BYTES && found.bytes.readUInt32LE(MAGIC_OFFSET) === MAGIC) return;
-    throw new StoreError(
-      "damaged",
-      `${file} is ${found ? "not a database" : "missing"}: restore a backup, or replay the chain into a new folder`,
-    );
+    const damage = existsSync(file)
+      ? withFile(file, "r+", (descriptor) => damageOf(descriptor, fstatSync(descriptor).size))
+      : "missing";
+    if (!damage) return;
+    throw new StoreError("damaged", `${file} is ${damage}: restore a backup, or replay the chain into a new folder`);
   }
 
   private allocateReaders(): void {
@@ -122,20 +119,15 @@ export class Folder {
   }
 }
 
-function firstBytes(file: string, count: number, mode = "r"): { bytes: Buffer; size: number } {
-  const descriptor = openSync(file, mode);
-  try {
-    const bytes = Buffer.alloc(count);
-    return { bytes: bytes.subarray(0, readSync(descriptor, bytes)), size: fstatSync(descriptor).size };
-  } finally {
-    closeSync(descriptor);
-  }
+function readFormat(descriptor: number): string {
+  const bytes = Buffer.alloc(64);
+  return bytes.toString("utf8", 0, readSync(descriptor, bytes)).trim();
 }
 
-function flush(path: string, mode: string): void {
+function withFile<T>(path: string, mode: string, use: (descriptor: number) => T): T {
   const descriptor = openSync(path, mode);
   try {
-    fsyncSync(descriptor);
+    return use(descriptor);
   } finally {
     closeSync(descriptor);
   }

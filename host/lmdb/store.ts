@@ -5,8 +5,9 @@ import { checkAddress, isAddress, ROOT } from "../address.js";
 import type { Store } from "../chain/store.js";
 import type { Account, Write } from "../state.js";
 import { checkNatural } from "../wire/intent.js";
+import { PAGE_BYTES } from "./data-file.js";
 import { failure } from "./failure.js";
-import { Folder, PAGE_BYTES } from "./folder.js";
+import { Folder } from "./folder.js";
 
 /** Every other key is an address, and so starts with "/". */
 const HEAD_KEY = "head";

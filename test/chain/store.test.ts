@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Chain, decode, MemoryState } from "proviso";
 import { LmdbStore } from "proviso/lmdb";
@@ -102,6 +102,55 @@ describe("LmdbStore", () => {
     const before = contents(folder);
     expect(() => new LmdbStore(folder)).toThrow(refusal(code, message));
     expect(contents(folder)).toEqual(before);
+  });
+
+  test("refuses a file that is cut short, unless only free pages are lost", async () => {
+    const folder = folders.path();
+    const writer = new LmdbStore(folder);
+    const writes = (count, size) =>
+      Array.from({ length: count }, (_, i) => ({ address: `/${i}`, account: account(new Uint8Array(size(i))) }));
+    writer.commit(
+      writes(300, (i) => (i % 100 === 0 ? 9000 : 50)),
+      HEAD,
+    );
+    writer.commit([{ address: "/large", account: account(new Uint8Array(40_000)) }], HEAD);
+    const withLarge = folders.path();
+    cpSync(folder, withLarge, { recursive: true });
+    writer.commit([{ address: "/large", account: undefined }], HEAD);
+    for (let i = 0; i < 8; i++)
+      writer.commit(
+        writes(1, () => 1),
+        HEAD,
+      );
+    await writer.close();
+
+    const outcomes = new Set();
+    for (const whole of [withLarge, folder]) {
+      const intact = new LmdbStore(whole);
+      const expected = fingerprint(intact);
+      await intact.close();
+      for (let size = statSync(join(whole, "data.mdb")).size - 4000; size > 0; size -= 4096) {
+        const cut = folders.path();
+        cpSync(whole, cut, { recursive: true });
+        truncateSync(join(cut, "data.mdb"), size);
+        let store: LmdbStore;
+        try {
+          store = new LmdbStore(cut);
+        } catch (error) {
+          expect(error).toEqual(refusal("damaged", "data.mdb is cut short"));
+          outcomes.add("refused");
+          continue;
+        }
+        expect(fingerprint(store)).toBe(expected);
+        store.commit(
+          writes(300, () => 200),
+          HEAD,
+        );
+        await store.close();
+        outcomes.add("opened");
+      }
+    }
+    expect(outcomes).toEqual(new Set(["refused", "opened"]));
   });
 
   test("writes nothing among other files", () => {
