@@ -40,21 +40,37 @@ export function any(...trees: Tree[]): Tree {
   return { kind: "any", trees: trees.map(checkTree) };
 }
 
-const unnegatable = new WeakMap<Tree, string>();
+const unnegatable = new WeakMap<object, string>();
 
-/** Marks a tree whose being false proves nothing, so that `not` refuses it and any tree that holds it. */
+/**
+ * Marks a tree whose being false proves nothing, so that `not` refuses it and any tree that holds it. Its parts are
+ * marked too, so that a branch, or a copy that shares anything with it, is refused as well.
+ */
 export function refuseUnderNot(tree: Tree, reason: string): void {
-  unnegatable.set(tree, reason);
+  for (const part of partsOf(tree)) unnegatable.set(part, reason);
 }
 
 /** True when the tree is false. A tree that failed stays failed. */
 export function not(tree: Tree): Tree {
-  const parts = new Set([checkTree(tree)]);
-  for (const part of parts) {
+  for (const part of partsOf(checkTree(tree))) {
     if (unnegatable.has(part)) throw new TypeError(`this tree cannot stand under not: ${unnegatable.get(part)}`);
-    if (part.kind !== "not") for (const child of childrenOf(part)) parts.add(child);
   }
   return { kind: "not", tree };
+}
+
+/** A tree's nodes, their lists and its calldata params. What lies under an inner `not` has been checked already. */
+function* partsOf(tree: Tree): Generator<object> {
+  const [nodes, params] = [new Set([tree]), new Set<Param>()];
+  for (const node of nodes) {
+    if (node.kind === "not") continue;
+    yield* [node, node.kind === "call" ? node.params : node.trees];
+    if (node.kind === "call") for (const param of node.params) params.add(param);
+    else for (const child of node.trees) nodes.add(child);
+  }
+  for (const param of params) {
+    if (param.source.kind === "calldata") yield param;
+    else if (param.source.kind === "field") params.add(param.source.base).add(param.source.key);
+  }
 }
 
 export function call(code: Code, name: string, ...args: Arg[]): Tree {

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { account, all, any, calldata, encode, field, float, not, proposal, replaceState, time } from "proviso";
+import { account, all, any, call, calldata, encode, field, float, not, proposal, replaceState, time } from "proviso";
 import { compile, podlog } from "proviso/podlog";
 import { describe, expect, it } from "vitest";
 import { errorOf, hex, holds, key, signed, verdict, world } from "./world.js";
@@ -190,6 +190,17 @@ it("refuses witnesses and cut recursion under not", () => {
   expect(() => not(podlog`REQUEST(Lt(${calldata("c")}, 1))`)).toThrow(/witness "c"/);
   expect(() => not(podlog`REQUEST(SignedBy(1, ${issuer.publicKey}))`)).toThrow(/signature/);
   expect(() => not(podlog`p(a) = OR(Equal(a, 1) p(a.next)) REQUEST(p(${account("/a")}))`)).toThrow(/p is cut off/);
+
+  const copy = (tree) =>
+    tree.kind === "call" ? call(tree.code, tree.name, ...tree.params) : all(...tree.trees.map(copy));
+  const pair = podlog`REQUEST(Lt(w.a, 1) Lt(w.b, 1))`;
+  const cut = podlog`p() = AND(p()) REQUEST(p())`;
+  for (const tree of [{ ...witnessed }, { ...cut }, pair.trees[1], copy(pair)]) {
+    expect(() => not(tree)).toThrow("cannot stand under not");
+  }
+  const shared = account("/a");
+  podlog`REQUEST(Lt(w, ${shared}))`;
+  expect(not(call("/code", "p", shared, calldata("w"))).kind).toBe("not");
 
   const negated = not(podlog`REQUEST(Lt(${account("/a")}.n, 1))`);
   const judge = (a) => verdict(negated, {}, { state: world({ "/a": a }) });
