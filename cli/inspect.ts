@@ -7,7 +7,7 @@ import { type Document, readDocument } from "../sdk/json/document.js";
 import { libraryManifest } from "../sdk/json/library.js";
 import type { StateFile } from "../sdk/json/state.js";
 import { writeTime } from "../sdk/json/time.js";
-import { parseManifest } from "../sdk/manifest/index.js";
+import { parseManifest } from "../sdk/manifest/parse.js";
 import { mermaid } from "../sdk/report/mermaid.js";
 import { moduleData, moduleHead, moduleText } from "../sdk/report/module.js";
 import * as overview from "../sdk/report/overview.js";

@@ -2,7 +2,7 @@ import { LIBRARY_MODULES, type LibraryModule, libraryModuleOf } from "../../host
 import { parseManifest } from "../manifest/parse.js";
 import { printSignature } from "../manifest/print.js";
 import { manifestSection } from "../manifest/section.js";
-import type { Manifest } from "../manifest/types.js";
+import { arityOf, type Manifest } from "../manifest/types.js";
 import { closest, quote } from "../text/index.js";
 import type { Source } from "./source.js";
 import type { Node } from "./syntax.js";
@@ -30,9 +30,7 @@ export function libraryCode(source: Source, name: Node, given: number): string {
   if (!module)
     source.fail(name, `the library has no predicate ${quote(text)}, and the call has no "code"`, libraryHelp(text));
   const predicate = libraryManifest(module).predicates[module.names.indexOf(text)];
-  const { parameters = [] } = predicate;
-  const least = parameters.filter(({ optional, rest }) => !optional && !rest).length;
-  const most = parameters.some(({ rest }) => rest) ? given : parameters.length;
+  const { least, most } = arityOf(predicate.parameters ?? []);
   if (given < least || given > most) {
     const message = `this call has too ${given < least ? "few" : "many"} params`;
     source.fail(name, message, `the predicate is ${printSignature(predicate)}`);

@@ -43,3 +43,11 @@ export interface Manifest {
   /** In the order of their entries. */
   readonly predicates: readonly PredicateInfo[];
 }
+
+/** How many params a call may give. With a rest parameter, `most` is infinite. */
+export function arityOf(parameters: readonly Parameter[]): { least: number; most: number } {
+  return {
+    least: parameters.filter(({ optional, rest }) => !optional && !rest).length,
+    most: parameters.some(({ rest }) => rest) ? Number.POSITIVE_INFINITY : parameters.length,
+  };
+}

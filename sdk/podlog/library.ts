@@ -2,7 +2,8 @@ import { LIBRARY_MODULES, libraryModuleOf } from "../../host/library.js";
 import { load } from "../../host/load.js";
 import { PROFILE } from "../../runtime/profile.js";
 import { ALIASES } from "../library/aliases.js";
-import { parseManifest } from "../manifest/index.js";
+import { parseManifest } from "../manifest/parse.js";
+import { arityOf } from "../manifest/types.js";
 
 export interface Signature {
   readonly parameters: readonly string[];
@@ -51,10 +52,11 @@ export function libraryPredicate(written: string): LibraryPredicate | undefined 
 export function signatureIn(manifest: string, name: string): Signature {
   const listed = parseManifest(manifest).predicates.find((predicate) => predicate.name === name)?.parameters;
   if (listed === undefined) return { parameters: ["..."], least: 0, most: MOST, takesParams: true };
+  const { least, most } = arityOf(listed);
   return {
     parameters: listed.map(({ name, rest, optional }) => `${rest ? "..." : ""}${name}${optional ? "?" : ""}`),
-    least: listed.filter(({ optional, rest }) => !optional && !rest).length,
-    most: listed.some(({ rest }) => rest) ? MOST : listed.length,
+    least,
+    most: Math.min(most, MOST),
     takesParams: listed.some(({ type }) => type.kind === "param"),
   };
 }

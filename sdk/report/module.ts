@@ -1,5 +1,6 @@
 import type { JsonObject } from "../json/print.js";
-import { type Field, type Manifest, type Parameter, printSignature, printType } from "../manifest/index.js";
+import { printSignature, printType } from "../manifest/print.js";
+import type { Field, Manifest, Parameter } from "../manifest/types.js";
 import { counted } from "../text/count.js";
 import { printable } from "../text/index.js";
 import type { Palette } from "../text/palette.js";

@@ -1,7 +1,8 @@
 import type { State } from "../../host/state.js";
 import type { Code } from "../../host/tree.js";
-import { type Parameter, parseManifest } from "../manifest/index.js";
+import { parseManifest } from "../manifest/parse.js";
 import { manifestSection } from "../manifest/section.js";
+import type { Parameter } from "../manifest/types.js";
 import { clip, printable } from "../text/index.js";
 
 type Signatures = Map<string, readonly Parameter[] | undefined>;

@@ -7,7 +7,8 @@ import { all, load, replaceState } from "proviso";
 import { build, InputError } from "proviso/build";
 import { compile, TestChain } from "proviso/testing";
 import { afterEach, describe, expect, test } from "vitest";
-import { parseManifest, printManifest } from "../../dist/sdk/manifest/index.js";
+import { parseManifest } from "../../dist/sdk/manifest/parse.js";
+import { printManifest } from "../../dist/sdk/manifest/print.js";
 import { project, proviso, typeErrors } from "./project.js";
 
 // Optimising Binaryen's own WebAssembly would take longer than these few builds do.
