@@ -1,18 +1,12 @@
-import { execFileSync } from "node:child_process";
-import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
-import { afterAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
+import { folder } from "../cli/folder.js";
 import { blocksUnder } from "./guide.js";
-import { scratch } from "./workload.js";
 
-const project = scratch();
-afterAll(project.remove);
-mkdirSync(project.path("node_modules"));
-symlinkSync(fileURLToPath(new URL("../..", import.meta.url)), project.path("node_modules/proviso"));
+const { write, node } = folder();
 
 function run(code: string) {
-  writeFileSync(project.path("main.mjs"), code);
-  return execFileSync(process.execPath, ["main.mjs"], { cwd: project.path("."), encoding: "utf8" });
+  write("main.mjs", code);
+  return node("main.mjs");
 }
 
 test("a node of one's own makes a block, and the next after a restart", () => {
@@ -22,13 +16,13 @@ test("a node of one's own makes a block, and the next after a restart", () => {
 
 test("the fee guard refuses a transaction that pays too little", () => {
   const [predicate, code, printed] = blocksUnder("Demand a fee");
-  writeFileSync(project.path("fee.ts"), predicate);
+  write("fee.ts", predicate);
   expect(run(code)).toBe(printed);
 });
 
 test("the store contract runs under node:test", () => {
   const [code] = blocksUnder("A store of your own");
-  writeFileSync(project.path("my-store.mjs"), 'export { MemoryState as MyStore } from "proviso";');
+  write("my-store.mjs", 'export { MemoryState as MyStore } from "proviso";');
   expect(run(code)).toMatch(/pass 8\n.*fail 0\n/);
 });
 

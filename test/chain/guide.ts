@@ -1,10 +1,10 @@
-import { readFileSync } from "node:fs";
+import { blocksOf, readPage } from "../docs.js";
 
-const GUIDE = readFileSync(new URL("../../docs/guides/validators.md", import.meta.url), "utf8");
+const GUIDE = readPage("docs/guides/validators.md");
 
 /** The code blocks under a heading of the validators' guide, up to the next heading. */
 export function blocksUnder(heading: string): string[] {
   const section = GUIDE.split(/^##+ /m).find((part) => part.startsWith(`${heading}\n`));
   if (section === undefined) throw new Error(`the guide has no section "${heading}"`);
-  return Array.from(section.matchAll(/^```\w+\n(.*?)^```$/gms), ([, code]) => code);
+  return blocksOf(section).map(({ code }) => code);
 }

@@ -1,14 +1,12 @@
-import { spawnSync } from "node:child_process";
-import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
-import { join } from "node:path";
 import { keyPair } from "proviso";
 import { formatKey, parseTransaction, parseTree } from "proviso/json";
 import { expect, it } from "vitest";
+import { commandsOf, filesOf, readPage } from "../docs.js";
 import { predicateModule } from "../wat.js";
-import { folder, ROOT } from "./folder.js";
+import { folder } from "./folder.js";
 
-const [files, cli] = ["files", "cli"].map((name) => readFileSync(join(ROOT, `docs/${name}.md`), "utf8"));
-const { proviso, write, path } = folder();
+const [files, cli] = ["files", "cli"].map((name) => readPage(`docs/${name}.md`));
+const { proviso, write, node } = folder();
 
 /** Keys are random, and gas follows the prices. */
 const steady = (text: string) =>
@@ -18,17 +16,15 @@ const steady = (text: string) =>
     .trim();
 
 it("prints what the docs show, from the files that they show", () => {
-  for (const [, name, text] of (files + cli).matchAll(/```\w+ title="(.*?)"\n(.*?)```/gs)) write(name, text);
-  const runs = [...cli.matchAll(/^\$ proviso ([^\n]*)\n(.*?)(?=^\$ |^```)/gms)];
+  for (const [name, text] of Object.entries(filesOf(files + cli))) write(name, text);
+  const runs = commandsOf(cli);
   expect(runs.length).toBeGreaterThan(6);
-  for (const [, line, shown] of runs) {
-    const { stdout, stderr } = proviso(...Array.from(line.matchAll(/'([^']*)'|\S+/g), (word) => word[1] ?? word[0]));
+  for (const { line, args, shown } of runs) {
+    const { stdout, stderr } = proviso(...args);
     expect(steady(stdout + stderr), line).toBe(steady(shown));
   }
 
-  mkdirSync(path("node_modules"));
-  symlinkSync(ROOT, path("node_modules/proviso"), "junction");
-  expect(spawnSync(process.execPath, ["read.mjs"], { cwd: path(""), encoding: "utf8" }).stdout).toBe("accepted\n");
+  expect(node("read.mjs")).toBe("accepted\n");
 });
 
 it("reads each form in the docs' tables", () => {

@@ -1,14 +1,14 @@
 import { spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { afterAll } from "vitest";
+import { afterAll, expect } from "vitest";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const CLI = join(ROOT, "dist/cli/main.js");
 
-/** A scratch folder in which the built command runs, under a small heap. */
+/** A scratch folder in which the built command runs, under a small heap, and scripts that import the package. */
 export function folder() {
   const root = mkdtempSync(join(tmpdir(), "proviso-cli-"));
   afterAll(() => rmSync(root, { recursive: true }));
@@ -21,6 +21,16 @@ export function folder() {
   return {
     path,
     run,
+    /** What a script prints. It must succeed. */
+    node(...args: string[]) {
+      if (!existsSync(path("node_modules/proviso"))) {
+        mkdirSync(path("node_modules"), { recursive: true });
+        symlinkSync(ROOT, path("node_modules/proviso"), "junction");
+      }
+      const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd: root, encoding: "utf8" });
+      expect(status, stdout + stderr).toBe(0);
+      return stdout;
+    },
     proviso: (...args: string[]) => run(args),
     json(...args: string[]) {
       const { status, stdout } = run([...args, "--json"]);

@@ -1,5 +1,4 @@
-import { spawnSync } from "node:child_process";
-import { cpSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { encodeTree } from "proviso";
 import { formatKey, parseTree } from "proviso/json";
@@ -8,11 +7,12 @@ import { expect, it } from "vitest";
 import { play } from "../../examples/play.js";
 import { scenario } from "../../examples/podlog/scenario.js";
 import { folder, ROOT } from "../cli/folder.js";
+import { commandsOf, filesOf, readPage } from "../docs.js";
 import { errorOf, hex, key } from "./world.js";
 
-const { proviso, json, write, bytes, path } = folder();
-const page = readFileSync(join(ROOT, "docs/podlog.md"), "utf8");
-for (const [, name, text] of page.matchAll(/```\w+ title="(.*?)"\n(.*?)```/gs)) write(name, text);
+const { proviso, json, write, bytes, path, node } = folder();
+const page = readPage("docs/podlog.md");
+for (const [name, text] of Object.entries(filesOf(page))) write(name, text);
 cpSync(join(ROOT, "examples/podlog"), path("examples"), { recursive: true });
 
 it("plays the examples", async () => {
@@ -22,16 +22,13 @@ it("plays the examples", async () => {
 });
 
 it("prints what the docs show", () => {
-  const runs = [...page.matchAll(/^\$ proviso ([^\n]*)\n(.*?)(?=^\$ |^```)/gms)].map(([, line, shown]) => {
-    const { stdout, stderr, status } = proviso(...line.split(" "));
+  const runs = commandsOf(page).map(({ args, shown }) => {
+    const { stdout, stderr, status } = proviso(...args);
     expect((stdout + stderr).trim()).toBe(shown.trim());
     return status;
   });
   expect(runs).toEqual([0, 1]);
-  mkdirSync(path("node_modules"));
-  symlinkSync(ROOT, path("node_modules/proviso"), "junction");
-  const { stdout } = spawnSync(process.execPath, ["adult.mjs"], { cwd: path(""), encoding: "utf8" });
-  expect(stdout).toBe("id id.signature adult.birthday\naccepted\n");
+  expect(node("adult.mjs")).toBe("id id.signature adult.birthday\naccepted\n");
 });
 
 it("solves from a file of records, for a transaction that gives its tree as Podlog", () => {

@@ -1,4 +1,5 @@
 // Everything that needs the compiler itself is in this one file, because a process's first build is by far its slowest.
+
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { setTimeout } from "node:timers/promises";
@@ -9,6 +10,7 @@ import { compile, TestChain } from "proviso/testing";
 import { afterEach, describe, expect, test } from "vitest";
 import { parseManifest } from "../../dist/sdk/manifest/parse.js";
 import { printManifest } from "../../dist/sdk/manifest/print.js";
+import { filesOf, readPage } from "../docs.js";
 import { project, proviso, typeErrors } from "./project.js";
 
 // Optimising Binaryen's own WebAssembly would take longer than these few builds do.
@@ -185,8 +187,7 @@ describe("proviso new", async () => {
 });
 
 describe("the authors' guide", async () => {
-  const blocks = readFileSync("docs/guides/authors.md", "utf8").matchAll(/^```\w+ (\S+)\n(.*?)^```/gms);
-  const { ship, ...files } = Object.fromEntries([...blocks].map(([, name, text]) => [name, text]));
+  const { ship, ...files } = filesOf(readPage("docs/guides/authors.md"));
   const path = project(files);
   await import(path("test/savings.test.ts"));
 

@@ -1,25 +1,17 @@
-import { spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { MultiDirectedGraph } from "graphology";
 import gexf from "graphology-gexf";
 import graphml from "graphology-graphml";
 import { all, intent, keyPair, sign, Validator, withCalldata } from "proviso";
-import { afterAll, describe, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { writeGraphml } from "../../examples/graph/graphml.js";
 import { thefts } from "../../examples/orders/greedy.js";
 import { CHAIN, openMarket, SOLVER } from "../../examples/orders/market.js";
 import { solve } from "../../examples/orders/solver.js";
+import { folder } from "../cli/folder.js";
+import { blocksOf, readPage } from "../docs.js";
 
-const folder = mkdtempSync(join(tmpdir(), "proviso-solver-"));
-afterAll(() => rmSync(folder, { recursive: true }));
-
-function node(...args) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: "utf8" });
-  expect(status, stdout + stderr).toBe(0);
-  return stdout;
-}
+const { read, write, node } = folder();
 
 const MISTAKES = `
 import { std } from "proviso";
@@ -44,29 +36,27 @@ pattern({ n: "integer" }, ($) => std.lt($.n, 1)).match(std.lt(0, 1))?.n satisfie
 `;
 
 test("the documents' examples compile strictly and run, and the types catch mistakes", () => {
-  mkdirSync(join(folder, "node_modules"));
-  symlinkSync(resolve("."), join(folder, "node_modules/proviso"), "junction");
   const pages = { reference: "docs/solver.md", guide: "docs/guides/applications.md" };
   for (const [name, page] of Object.entries(pages)) {
-    const blocks = Array.from(readFileSync(page, "utf8").matchAll(/^```ts\n(.*?)^```/gms), ([, code]) => code);
+    const blocks = blocksOf(readPage(page), "ts").map(({ code }) => code);
     expect(blocks.length).toBeGreaterThan(5);
-    writeFileSync(join(folder, `${name}.mts`), blocks.join("\n"));
+    write(`${name}.mts`, blocks.join("\n"));
   }
-  writeFileSync(join(folder, "mistakes.mts"), MISTAKES);
+  write("mistakes.mts", MISTAKES);
   const typeRoots = [resolve("node_modules/@types")];
   const compilerOptions = { strict: true, module: "nodenext", skipLibCheck: true, types: ["node"], typeRoots };
-  writeFileSync(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions }));
-  node("node_modules/typescript/bin/tsc", "-p", folder);
-  for (const name of Object.keys(pages)) node(join(folder, `${name}.mjs`));
+  write("tsconfig.json", JSON.stringify({ compilerOptions }));
+  node(resolve("node_modules/typescript/bin/tsc"));
+  for (const name of Object.keys(pages)) node(`${name}.mjs`);
 });
 
 describe("the graph example", () => {
   test("finds paths and components, and writes files that read back", () => {
-    const output = node("--import", "tsx", "examples/graph/main.ts", folder);
+    const output = node(resolve("node_modules/tsx/dist/cli.mjs"), resolve("examples/graph/main.ts"), ".");
     expect(output).toContain("Fewest days: Esbjerg > Aberdeen > Bergen > Tromsø");
     expect(output).toContain("Component: Cádiz, Tangier");
     for (const [extension, format] of Object.entries({ gexf, graphml })) {
-      const graph = format.parse(MultiDirectedGraph, readFileSync(join(folder, `ports.${extension}`), "utf8"));
+      const graph = format.parse(MultiDirectedGraph, read(`ports.${extension}`));
       expect([graph.order, graph.size]).toEqual([7, 7]);
       expect(graph.getNodeAttribute("/operators/tern", "name")).toBe("Tern & Petrel");
       expect(graph.getEdgeAttribute(graph.edges("/ports/bergen", "/ports/tromso")[0], "days")).toBe(3);

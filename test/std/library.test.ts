@@ -1,10 +1,10 @@
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
 import * as proviso from "proviso";
 import { expect, test } from "vitest";
 import { LIBRARY_MODULES } from "../../dist/host/library.js";
 import { BLOCK, CHAIN_ID, TYPICAL_USES, typicalState, typicalTransaction } from "../../scripts/std/uses.js";
 import { ALIASES, resolveAlias } from "../../sdk/library/aliases.js";
+import { blocksOf, readPage } from "../docs.js";
 
 const { all, call, create, genesis, intent, keyPair, MemoryState, remove, replacePredicates, replaceState } = proviso;
 const NAMES = LIBRARY_MODULES.flatMap(({ names }) => names);
@@ -41,7 +41,7 @@ test.each([["sum_of 5 2 3"], ["Sum 2 3 5"]])("proviso call std %s", (line) => {
 
 test("the reference page's guard allows what it says, and nothing else", () => {
   const [clerk, owner] = [keyPair(), keyPair()];
-  const [, source] = /```js\n(.*?)```/s.exec(readFileSync("docs/std.md", "utf8"));
+  const [{ code: source }] = blocksOf(readPage("docs/std.md"), "js");
   const scope = { ...proviso, address: "/till", clerk: clerk.publicKey, owner: owner.publicKey };
   const predicates = new Function(...Object.keys(scope), `${source}; return guard;`)(...Object.values(scope));
   const admin = keyPair();
