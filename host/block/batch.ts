@@ -2,7 +2,6 @@
  * The messages between a block and a worker. A batch holds consecutive transactions, each after the accounts that it
  * may read, less those that the batch has given already and that have not been written since.
  */
-import { PROFILE } from "../../runtime/profile.js";
 import type { Account, State, Write } from "../state.js";
 import type { Setting } from "../validate/collect.js";
 import { type Candidate, decodeCandidate } from "../validate/decode.js";
@@ -25,7 +24,6 @@ export interface Answer {
   readonly signatures: string[];
 }
 
-const { read, readByte } = PROFILE.transactionPrices;
 const FULL_BYTES = 4 << 20;
 
 /** What is known of each claim, as one character. */
@@ -48,22 +46,11 @@ export class Packer {
     return this.writer.length >= FULL_BYTES;
   }
 
-  add({ transaction, records }: Candidate, signatures: string, reads: Iterable<string>, state: State): void {
+  add({ transaction, records }: Candidate, signatures: string, reads: Meter["reads"]): void {
     const { writer, given } = this;
-    // Branches that never run are not paid for, so what is fetched for them has a bound too.
-    let gas = transaction.gasLimit;
-    const most = writer.length + PROFILE.transactionLimits.readBytes;
-    for (const address of reads) {
+    for (const [address, account] of reads) {
       const holds = given.get(address);
-      if (holds) continue;
-      if (gas < 0 || writer.length > most) {
-        writer.string(address);
-        writer.boolean(false);
-        continue;
-      }
-      const account = state.get(address);
-      gas -= read + (account ? (account.state.length + account.predicates.length) * readByte : 0);
-      if (account === undefined && holds === undefined && address === records[0]) continue;
+      if (holds || (account === undefined && holds === undefined && address === records[0])) continue;
       given.set(address, true);
       writer.string(address);
       writer.optionalBinary(account?.state);
@@ -85,17 +72,15 @@ export class Packer {
   }
 }
 
-const WITHHELD = Symbol("withheld");
-
 /** The accounts that a batch has given. Reading any other is a fault, so that none is taken to be absent by mistake. */
 class Given implements State {
-  readonly accounts = new Map<string, Account | undefined | typeof WITHHELD>();
+  readonly accounts = new Map<string, Account | undefined>();
   /** Nearly every transaction has one intent, which is unspent, so the absence of its record goes without saying. */
   firstRecord: string | undefined;
 
   get(address: string): Account | undefined {
     const account = this.accounts.get(address);
-    if (account === WITHHELD || !(account || address === this.firstRecord || this.accounts.has(address))) {
+    if (!(account || address === this.firstRecord || this.accounts.has(address))) {
       throw new Error(`the batch does not hold ${address}`);
     }
     return account;
@@ -124,9 +109,8 @@ export function evaluateBatch({ setting, bytes }: Batch): Answer {
   return answer;
 }
 
-function readAccount(reader: WireReader): Account | undefined | typeof WITHHELD {
-  const kind = reader.next();
-  if (kind !== "bytes") return kind === "nil" ? undefined : WITHHELD;
+function readAccount(reader: WireReader): Account | undefined {
+  if (reader.next() === "nil") return undefined;
   const state = reader.lastBytes();
   reader.next();
   return { state, predicates: reader.lastBytes() };

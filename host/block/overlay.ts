@@ -1,10 +1,14 @@
 import { equalBytes } from "../../runtime/bytes.js";
-import { byAddress } from "../address.js";
 import type { Account, State, Write } from "../state.js";
+
+const RUN = 4096;
 
 /** A state with the writes of a block's committed transactions over it. */
 export class Committed implements State {
   private readonly writes = new Map<string, Write>();
+  /** The addresses written, in sorted runs, so that little of the sorting is left for when the workers are idle. */
+  private readonly runs: string[][] = [];
+  private unsorted: string[] = [];
 
   constructor(private readonly base: State) {}
 
@@ -14,12 +18,19 @@ export class Committed implements State {
   }
 
   apply(diff: readonly Write[]): void {
-    for (const write of diff) this.writes.set(write.address, write);
+    for (const write of diff) {
+      const before = this.writes.size;
+      if (this.writes.set(write.address, write).size > before) this.unsorted.push(write.address);
+    }
+    if (this.unsorted.length < RUN) return;
+    this.runs.push(this.unsorted.sort());
+    this.unsorted = [];
   }
 
   /** The last write to each address, sorted. */
   diff(): Write[] {
-    return [...this.writes.values()].sort(byAddress);
+    const addresses = this.unsorted.concat(...this.runs).sort();
+    return addresses.map((address) => this.writes.get(address) as Write);
   }
 }
 
@@ -44,7 +55,7 @@ export class Guessed implements State {
   }
 
   /** Whether the transaction at this index saw the truth at each address. All those before it must be settled. */
-  held(index: number, reads: Iterable<string>): boolean {
+  held(index: number, reads: readonly string[]): boolean {
     if (this.wrongUntil.size === 0) return true;
     for (const address of reads) if ((this.wrongUntil.get(address) ?? 0) > index) return false;
     return true;

@@ -12,7 +12,7 @@
  * the block takes about as long as on one thread. Each transaction is evaluated at most twice.
  */
 import type { State, Write } from "../state.js";
-import { possibleReads } from "../validate/access.js";
+import { prefetch } from "../validate/access.js";
 import type { Setting } from "../validate/collect.js";
 import { type Candidate, decodeCandidate } from "../validate/decode.js";
 import { receiptFor } from "../validate/judge.js";
@@ -40,15 +40,15 @@ export interface Means {
   readonly pool: Pool;
 }
 
-/** A transaction that has been decoded and is not yet committed. */
+/** A transaction that is not yet committed. Keeping it decoded would cost the collector more than it saves. */
 interface Pending {
   readonly index: number;
-  readonly candidate: Candidate;
-  readonly reads: Iterable<string>;
+  readonly bytes: Uint8Array;
+  readonly reads: readonly string[];
   /** The writes that later transactions were told of. */
   readonly guess: readonly Write[];
   signatures: string;
-  /** The receipt on the guessed state; null if its worker gave up; undefined until either. */
+  /** The receipt on the guessed state; null if none will come; undefined until either. */
   receipt: Receipt | null | undefined;
 }
 
@@ -138,15 +138,22 @@ export class Schedule {
       const index = this.next;
       const candidate = this.decodeNext();
       if (candidate === undefined) continue;
-      const reads = possibleReads(candidate, guessed);
+      const { transaction, records } = candidate;
+      const reads = prefetch(candidate, guessed);
       const signatures = cache.empty ? "" : signaturesOf(this.claims(candidate));
-      packer.add(candidate, signatures, reads, guessed);
-      const guess = diffOf(candidate.transaction.proposals, candidate.records, guessed);
+      const { bytes } = transaction;
+      if (reads === undefined) {
+        this.pending.push({ index, bytes, reads: [], guess: [], signatures, receipt: null });
+        continue;
+      }
+      packer.add(candidate, signatures, reads);
+      const guess = diffOf(transaction.proposals, records, reads);
       guessed.assume(guess);
       packer.wrote(guess);
-      batch.push({ index, candidate, reads, guess, signatures, receipt: undefined });
+      const pending: Pending = { index, bytes, reads: [...reads.keys()], guess, signatures, receipt: undefined };
+      batch.push(pending);
+      this.pending.push(pending);
     }
-    this.pending.push(...batch);
     pool.submit(packer.finish(setting), (answer) => takeAnswer(batch, answer));
   }
 
@@ -161,15 +168,17 @@ export class Schedule {
     if (certain) this.record(index, receipt);
     else {
       this.guessed.assume(receipt.diff);
-      const reads = meter.reads.keys();
-      this.pending.push({ index, candidate, reads, guess: receipt.diff, signatures: signaturesOf(claims), receipt });
+      const { bytes } = candidate.transaction;
+      const reads = [...meter.reads.keys()];
+      this.pending.push({ index, bytes, reads, guess: receipt.diff, signatures: signaturesOf(claims), receipt });
     }
   }
 
   /** Says whether the earlier evaluation could stand. */
-  private commit({ index, candidate, reads, guess, signatures, receipt }: Pending): boolean {
+  private commit({ index, bytes, reads, guess, signatures, receipt }: Pending): boolean {
     let final = receipt;
     if (!final || !this.guessed.held(index, reads)) {
+      const candidate = decodeCandidate(bytes) as Candidate;
       const claims = claimsOf(candidate.transaction);
       learnSignatures(claims, signatures);
       const meter = new Meter(candidate.transaction.gasLimit, this.committed);

@@ -13,7 +13,7 @@ export interface AccessSet {
 }
 
 /** Every address that validation could read while the guards stay as they are in this state. */
-export function possibleReads({ transaction, records }: Candidate, state: State): Set<string> {
+function possibleReads({ transaction, records }: Candidate, state: State): Set<string> {
   const reads = new Set([ROOT]);
   const add = (address: string, as: string): unknown => as === "proposal" || reads.add(address);
   for (const proposal of transaction.proposals) {
@@ -30,6 +30,21 @@ export function possibleReads({ transaction, records }: Candidate, state: State)
     if (!(error instanceof Rejection)) throw error;
   }
   return reads;
+}
+
+/** The accounts at those addresses; or undefined, if the gas limit would not pay for reading them all. */
+export function prefetch({ transaction, records }: Candidate, state: State): Meter["reads"] | undefined {
+  const meter = new Meter(transaction.gasLimit, state);
+  const read = (address: string, as: string): unknown => as === "proposal" || meter.read(address);
+  try {
+    for (const record of records) meter.read(record);
+    for (const { expects } of transaction.intents) visitAddresses(expects, read);
+    for (const { tree } of collectGuards(transaction.proposals, meter)) visitAddresses(tree, read);
+  } catch (error) {
+    if (error instanceof Rejection) return undefined;
+    throw error;
+  }
+  return meter.reads;
 }
 
 export function accessSetOf(candidate: Candidate, state: State): AccessSet {
