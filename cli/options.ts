@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { PROFILE } from "../runtime/profile.js";
 import type { OutputOptions } from "./output.js";
 
 /** An option parser for a whole number, which may be written `1_000_000`. */
@@ -18,5 +19,5 @@ export function takesCall(command: Command): Command {
     .argument("<module>", "a .wasm file, a .ts source to compile, or std for the standard library")
     .argument("<name>", "the predicate")
     .argument("[json...]", "its arguments")
-    .option("--gas <n>", "the gas limit (default: 200000000)", wholeNumber);
+    .option("--gas <n>", `the gas limit (default: ${PROFILE.callLimits.defaultGas})`, wholeNumber);
 }
