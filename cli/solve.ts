@@ -8,12 +8,12 @@ import { SolverError } from "../sdk/solver/engine/goal.js";
 import { solve } from "../sdk/solver/podlog/solve.js";
 import { counted } from "../sdk/text/count.js";
 import { InputError, printable, quote } from "../sdk/text/index.js";
+import { blockOf } from "./block.js";
 import { readAnyFile, readInput, readOptions, readStateFile, wrongKind } from "./documents.js";
 import { exitWithAnswer } from "./exit.js";
 import { print } from "./output.js";
 import { compileOptions, printNotes, readProgram } from "./podlog.js";
 import type { CompileFlags } from "./podlog-options.js";
-import { readTime } from "./validate.js";
 
 export interface SolveFlags extends CompileFlags {
   state?: string;
@@ -34,7 +34,7 @@ export function solveFile(file: string, flags: SolveFlags): void {
   const { answers, notes } = solve(text, {
     ...compileOptions(file, flags),
     state: stored?.state,
-    block: { height: flags.height ?? stored?.height ?? 1, time: readTime(flags.time) ?? stored?.time ?? new Date() },
+    block: blockOf(flags, stored),
     proposals: flags.transaction === undefined ? [] : readProposals(flags.transaction),
     records: (flags.records ?? []).flatMap((each) => {
       const source = new Source(readInput(each), readOptions(each));

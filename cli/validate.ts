@@ -1,11 +1,11 @@
 import { resolve } from "node:path";
 import type { Receipt } from "../host/validate/receipt.js";
-import { type Block, Validator } from "../host/validator.js";
+import { Validator } from "../host/validator.js";
 import type { Transaction } from "../host/wire/transaction.js";
 import { PROFILE } from "../runtime/profile.js";
 import { formatState } from "../sdk/json/index.js";
 import { type JsonObject, printLine } from "../sdk/json/print.js";
-import { parseTime, TIME_HELP, writeTime } from "../sdk/json/time.js";
+import { writeTime } from "../sdk/json/time.js";
 import { explanationData, receiptData } from "../sdk/report/data.js";
 import { outlinesHtml } from "../sdk/report/html.js";
 import { type Outline, outline } from "../sdk/report/outline.js";
@@ -13,6 +13,7 @@ import { outlineText, receiptText } from "../sdk/report/text.js";
 import { grouped } from "../sdk/text/count.js";
 import { InputError, quote } from "../sdk/text/index.js";
 import type { Palette } from "../sdk/text/palette.js";
+import { blockOf } from "./block.js";
 import { readAnyFile, readStateFile, wrongKind } from "./documents.js";
 import { exitWithAnswer } from "./exit.js";
 import { refuseToReplace, writeFile } from "./files.js";
@@ -39,10 +40,7 @@ export function validate(stateFile: string, files: readonly string[], options: V
   const { state } = stored;
   const firstIntent = named.find(({ transaction }) => transaction.intents.length > 0)?.transaction.intents[0];
   const chainId = checkChainId(options.chainId) ?? stored.chainId ?? firstIntent?.chainId ?? "";
-  const block: Block = {
-    height: options.height ?? stored.height ?? 1,
-    time: readTime(options.time) ?? stored.time ?? new Date(),
-  };
+  const block = blockOf(options, stored);
   const time = writeTime(block.time);
   const setting = [
     `chain ${quote(chainId)}`,
@@ -105,10 +103,4 @@ function checkChainId(chainId: string | undefined): string | undefined {
   if (Buffer.byteLength(chainId ?? "") > most)
     throw new InputError({ message: `--chain-id is over ${most} bytes long` });
   return chainId;
-}
-
-export function readTime(text: string | undefined): Block["time"] | undefined {
-  const time = text === undefined ? undefined : parseTime(text);
-  if (text === undefined || time) return time;
-  throw new InputError({ message: `--time ${quote(text)} is not a time`, help: TIME_HELP });
 }
