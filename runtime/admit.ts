@@ -7,7 +7,7 @@ import { EXTERNAL, type FunctionType, type Module, PAGE_BYTES } from "./wasm/mod
 
 export const HOST_MODULE = "proviso:predicate/host@1.0.0";
 export const MANIFEST_SECTION = "proviso.manifest";
-const INTERFACE = "proviso:predicate@1.0.0";
+export const INTERFACE = "proviso:predicate@1.0.0";
 
 /** How many `i32` parameters and results a function has. */
 type Shape = readonly [params: number, results: number];

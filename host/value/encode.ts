@@ -1,6 +1,16 @@
 import { quote } from "../../runtime/printable.js";
 import { writeCanonical } from "./canonical.js";
-import { EncodingError, Float, MAX_NESTING, Raw, readsAsInteger, Timestamp, toTimestamp, type Value } from "./types.js";
+import {
+  EncodingError,
+  Float,
+  isRecord,
+  MAX_NESTING,
+  Raw,
+  readsAsInteger,
+  Timestamp,
+  toTimestamp,
+  type Value,
+} from "./types.js";
 import { type Writer, written } from "./writer.js";
 
 /** A value's canonical MessagePack. Throws `EncodingError`, naming the place, on what is no value. */
@@ -88,7 +98,6 @@ function writeContainer(writer: Writer, value: object, depth: number): void {
 
 function entriesOf(value: object): [unknown, unknown][] {
   if (value instanceof Map) return [...value];
-  const prototype = Object.getPrototypeOf(value);
-  if (prototype === null || Object.getPrototypeOf(prototype) === null) return Object.entries(value);
+  if (isRecord(value)) return Object.entries(value);
   throw new EncodingError(`an instance of ${value.constructor?.name} is not a value; use a plain object`);
 }

@@ -81,3 +81,10 @@ export function raw(bytes: Uint8Array): Raw {
   if (!(bytes instanceof Uint8Array)) throw new TypeError("raw() takes a Uint8Array");
   return new Raw(bytes);
 }
+
+/** A plain object, from any realm: it stands for a map with string keys. */
+export function isRecord(item: unknown): item is Record<string, unknown> {
+  if (typeof item !== "object" || item === null) return false;
+  const prototype = Object.getPrototypeOf(item);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}

@@ -1,8 +1,10 @@
 // Finds the predicates and the records of a program.
+
 import * as compiler from "assemblyscript";
 import { isPredicateName } from "../../host/tree.js";
+import { INTERFACE } from "../../runtime/admit.js";
 import { PROFILE } from "../../runtime/profile.js";
-import { INTERFACE_VERSION, type Manifest, type Parameter, type Type } from "../manifest/types.js";
+import type { Manifest, Parameter, Type } from "../manifest/types.js";
 import { hasDecorator, member } from "./assemblyscript.js";
 import { camelCase } from "./bindings.js";
 import { Problem } from "./problems.js";
@@ -55,7 +57,7 @@ export function analyse(program: compiler.Program, sources: Sources): Analysis {
     problems.push(new Problem("the file has no predicate", null, "export a function that returns bool"));
   }
   const manifest: Manifest = {
-    version: INTERFACE_VERSION,
+    version: INTERFACE,
     records: [...types.records.values()].map(({ name, fields }) => ({
       name,
       fields: fields.map(({ declaration: _, ...field }) => field),

@@ -1,4 +1,3 @@
-export const INTERFACE_VERSION = "proviso:predicate@1.0.0";
 export const INTEGERS = ["u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64"] as const;
 export const SCALARS = [
   ...INTEGERS,

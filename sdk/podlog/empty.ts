@@ -1,6 +1,7 @@
 import { decode } from "../../host/value/decode.js";
 import { encode } from "../../host/value/encode.js";
 import type { Value } from "../../host/value/types.js";
+import { isRecord } from "../../host/value/types.js";
 import { toHex } from "../../runtime/bytes.js";
 
 // In Podlog every empty container and every raw value of zeros is one value. predicates/podlog.ts is the validators' side.
@@ -12,11 +13,7 @@ export function partsOf(value: unknown): Value[] | undefined {
   if (Array.isArray(value)) return value;
   if (value instanceof Set) return [...value];
   if (value instanceof Map) return [...value].flat();
-  return isDictionary(value) ? Object.entries(value).flat() : undefined;
-}
-
-function isDictionary(value: unknown): value is Record<string, Value> {
-  return typeof value === "object" && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+  return isRecord(value) ? (Object.entries(value).flat() as Value[]) : undefined;
 }
 
 export function isEmpty(value: unknown): boolean {

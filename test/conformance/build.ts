@@ -1,4 +1,5 @@
 /* Writes vectors.json: npm run build:vectors. With --check, fails if it is not what this tree gives. */
+
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import * as proviso from "proviso";
@@ -6,11 +7,11 @@ import { PROFILE } from "proviso/runtime";
 import { LIBRARY_MODULES } from "../../dist/host/library.js";
 import { Sandbox } from "../../dist/runtime/sandbox.js";
 import { ACCOUNTS, BLOCK, CHAIN_ID, TYPICAL_USES, typicalTransaction } from "../../scripts/std/uses.js";
+import { hex } from "../values.js";
 import { CASES } from "./cases.js";
 import { runVector } from "./replay.js";
 
 const FILE = new URL("vectors.json", import.meta.url);
-const hex = (bytes) => Buffer.from(bytes).toString("hex");
 const modules = {};
 const calls = [];
 

@@ -1,5 +1,5 @@
 import { decode } from "../../../host/value/decode.js";
-import { Float, Raw, Timestamp, toTimestamp } from "../../../host/value/types.js";
+import { Float, isRecord, Raw, Timestamp, toTimestamp } from "../../../host/value/types.js";
 
 /** Equality as validators see it. What is no value (a class's instance, a cycle) equals only itself. */
 export function same(a: unknown, b: unknown): boolean {
@@ -22,12 +22,6 @@ export function keyOf(item: unknown): string | number {
 /** Like `keyOf`, but always text, and no fingerprint is the start of another, so they can be joined. */
 export function fingerprint(item: unknown): string {
   return print(item, []) ?? serial(item);
-}
-
-export function isRecord(item: unknown): item is Record<string, unknown> {
-  if (typeof item !== "object" || item === null) return false;
-  const prototype = Object.getPrototypeOf(item);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 const MAX_DEPTH = 128;

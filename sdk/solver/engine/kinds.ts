@@ -1,5 +1,5 @@
-import { Float, MAX_INTEGER, MIN_INTEGER, Timestamp, toTimestamp } from "../../../host/value/types.js";
-import { isRecord, same } from "./identity.js";
+import { Float, isRecord, MAX_INTEGER, MIN_INTEGER, Timestamp, toTimestamp } from "../../../host/value/types.js";
+import { same } from "./identity.js";
 
 export function integerOf(item: unknown): bigint | undefined {
   if (typeof item === "bigint") return item;

@@ -2,9 +2,10 @@ import { Param } from "../../../host/param.js";
 import { any, type Tree } from "../../../host/tree.js";
 import { decode } from "../../../host/value/decode.js";
 import type { Timestamp, Value } from "../../../host/value/types.js";
+import { isRecord } from "../../../host/value/types.js";
 import { equalBytes } from "../../../runtime/bytes.js";
 import { SolverError } from "../engine/goal.js";
-import { isRecord, same } from "../engine/identity.js";
+import { same } from "../engine/identity.js";
 import { integerOf, isInstant, numberOf } from "../engine/kinds.js";
 import { show } from "../query/show.js";
 

@@ -1,6 +1,6 @@
 import { decode } from "../../../host/value/decode.js";
-import { Raw } from "../../../host/value/types.js";
-import { fingerprint, isRecord, serial } from "../engine/identity.js";
+import { isRecord, Raw } from "../../../host/value/types.js";
+import { fingerprint, serial } from "../engine/identity.js";
 import { fieldOf } from "../engine/kinds.js";
 import { isKnown, listOf } from "../engine/term.js";
 import { type Domain, Row } from "./domain.js";

@@ -1,6 +1,6 @@
+import { isRecord } from "../../../host/value/types.js";
 import { toHex } from "../../../runtime/bytes.js";
 import { quote } from "../../../runtime/printable.js";
-import { isRecord } from "../engine/identity.js";
 import { isInstant, numberOf } from "../engine/kinds.js";
 
 const MOST_ITEMS = 6;

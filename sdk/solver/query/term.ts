@@ -1,6 +1,6 @@
+import { isRecord } from "../../../host/value/types.js";
 import { printable } from "../../../runtime/printable.js";
 import { type Relation, SolverError } from "../engine/goal.js";
-import { isRecord } from "../engine/identity.js";
 import * as numbers from "../engine/relations/numbers.js";
 import { contains, equality, membership, onText, relate } from "./comparison.js";
 import { and, type Condition, conditionOf, exists, forAll, provided } from "./condition.js";
