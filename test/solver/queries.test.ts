@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { float } from "proviso";
+import * as solver from "proviso/solver";
 import { describe, expect, test } from "vitest";
 
 const { and, collect, count, distances, exists, forAll, max, mean, min, not, or, predicate, select, sum, variable } =
