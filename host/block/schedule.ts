@@ -55,6 +55,8 @@ interface Pending {
 const BATCH = 48;
 /** Uncommitted transactions for each thread. */
 const WINDOW = 12 * BATCH;
+/** The window also closes once its transactions read this many addresses, which a few short ones' guards can name. */
+const WINDOW_READS = 1 << 18;
 /** A block that ends sooner than this starts no worker. */
 const START_MILLISECONDS = 2;
 const PAUSE_MILLISECONDS = 25;
@@ -64,6 +66,7 @@ export class Schedule {
   private readonly committed: Committed;
   private readonly guessed: Guessed;
   private readonly pending: Pending[] = [];
+  private pendingReads = 0;
   private packer: Packer | undefined;
   /** The first transaction that has not been decoded. */
   private next = 0;
@@ -97,7 +100,7 @@ export class Schedule {
     const window = WINDOW * (pool.size + 1);
     for (const end = performance.now() + milliseconds; pending.length > 0 || this.next < transactions.length; ) {
       if (performance.now() > end) return true;
-      const left = pending.length < window ? transactions.length - this.next : 0;
+      const left = pending.length < window && this.pendingReads < WINDOW_READS ? transactions.length - this.next : 0;
       // Batches shrink towards the end, so that the threads finish together.
       if (pool.poll() && left > 1) this.handOut(Math.min(BATCH, Math.ceil(left / (6 * (pool.size + 1)))));
       else if (left > 0 && pending[0]?.receipt === undefined) this.evaluateNext();
@@ -134,7 +137,7 @@ export class Schedule {
     this.packer ??= new Packer();
     const { packer } = this;
     const batch: Pending[] = [];
-    for (const end = this.next + count; this.next < end && !packer.full; ) {
+    for (const end = this.next + count; this.next < end && !packer.full && this.pendingReads < WINDOW_READS; ) {
       const index = this.next;
       const candidate = this.decodeNext();
       if (candidate === undefined) continue;
@@ -153,6 +156,7 @@ export class Schedule {
       const pending: Pending = { index, bytes, reads: [...reads.keys()], guess, signatures, receipt: undefined };
       batch.push(pending);
       this.pending.push(pending);
+      this.pendingReads += reads.size;
     }
     pool.submit(packer.finish(setting), (answer) => takeAnswer(batch, answer));
   }
@@ -171,11 +175,13 @@ export class Schedule {
       const { bytes } = candidate.transaction;
       const reads = [...meter.reads.keys()];
       this.pending.push({ index, bytes, reads, guess: receipt.diff, signatures: signaturesOf(claims), receipt });
+      this.pendingReads += reads.length;
     }
   }
 
   /** Says whether the earlier evaluation could stand. */
   private commit({ index, bytes, reads, guess, signatures, receipt }: Pending): boolean {
+    this.pendingReads -= reads.length;
     let final = receipt;
     if (!final || !this.guessed.held(index, reads)) {
       const candidate = decodeCandidate(bytes) as Candidate;
