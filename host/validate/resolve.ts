@@ -3,7 +3,7 @@ import { PROFILE } from "../../runtime/profile.js";
 import type { Param, Source } from "../param.js";
 import type { Proposal } from "../proposal.js";
 import { encode } from "../value/encode.js";
-import { fieldOf } from "../value/field.js";
+import { canonicalIfValid, findField } from "../value/field.js";
 import type { Decoded } from "../wire/transaction.js";
 import type { Setting } from "./collect.js";
 import type { Guard } from "./guard.js";
@@ -13,9 +13,11 @@ import { Rivals } from "./rivals.js";
 
 const PRICES = PROFILE.transactionPrices;
 
+type Kind = Source["kind"];
+
 /** A param as a predicate receives it. It is missing when it has neither `data` nor `change`. */
 export interface Resolved {
-  readonly kind: Source["kind"];
+  readonly kind: Kind;
   /** The value, the account's state, or the state that the proposal writes. */
   readonly data: Uint8Array | undefined;
   readonly address: string | undefined;
@@ -26,7 +28,7 @@ export interface Resolved {
   readonly rivals: number;
 }
 
-function plain(kind: Source["kind"], data: Uint8Array | undefined, address?: string, rivals = 0): Resolved {
+function plain(kind: Kind, data: Uint8Array | undefined, address?: string, rivals = 0): Resolved {
   return { kind, data, address, change: undefined, current: undefined, rivals };
 }
 
@@ -45,6 +47,8 @@ export class Resolver {
   /** The calldata that guards see: undefined for a key on which intents disagree. */
   private shared: Map<string, Uint8Array | undefined> | undefined;
   private rivals: Rivals | undefined;
+  /** The canonical form of each state that a field has used: undefined for one that is no value. */
+  private states: Map<Uint8Array, Uint8Array | undefined> | undefined;
 
   constructor(
     private readonly transaction: Decoded,
@@ -68,12 +72,14 @@ export class Resolver {
       case "time":
         return plain(source.kind, this.clock(source.kind));
       case "field": {
-        const { data, address, change, current, rivals } = this.resolve(source.base, trigger);
-        const key = this.resolve(source.key, trigger).data;
+        const base = this.resolve(source.base, trigger);
+        const key = this.resolve(source.key, trigger);
+        const { address, change, rivals } = base;
         // Without a key there is nothing to say of the proposal either, so the whole param is missing.
-        if (key === undefined) return plain("field", undefined, address, rivals);
-        const found = this.field(data, key);
-        return { kind: "field", data: found, address, change, current: this.field(current, key), rivals };
+        if (key.data === undefined) return plain("field", undefined, address, rivals);
+        const data = this.field(base.data, base.kind, key.data, key.kind);
+        const current = this.field(base.current, base.kind, key.data, key.kind);
+        return { kind: "field", data, address, change, current, rivals };
       }
     }
   }
@@ -108,9 +114,19 @@ export class Resolver {
     return this.shared.get(key);
   }
 
-  private field(container: Uint8Array | undefined, key: Uint8Array): Uint8Array | undefined {
+  private field(container: Uint8Array | undefined, from: Kind, key: Uint8Array, keyFrom: Kind): Uint8Array | undefined {
     if (container === undefined) return undefined;
     this.meter.charge(PRICES.field + (container.length + key.length) * PRICES.fieldByte);
-    return fieldOf(container, key);
+    const whole = this.canonical(container, from);
+    const sought = this.canonical(key, keyFrom);
+    return whole && sought && findField(whole, sought);
+  }
+
+  /** Only a state can be invalid or out of order, and finding that out costs more than a look-up pays. */
+  private canonical(bytes: Uint8Array, from: Kind): Uint8Array | undefined {
+    if (from !== "account" && from !== "proposal") return bytes;
+    this.states ??= new Map();
+    if (!this.states.has(bytes)) this.states.set(bytes, canonicalIfValid(bytes));
+    return this.states.get(bytes);
   }
 }

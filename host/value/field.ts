@@ -8,15 +8,22 @@ import { EncodingError } from "./types.js";
  * when either input is not wholly a valid value: a repeated key must not read one way here and another in a guest.
  */
 export function fieldOf(container: Uint8Array, key: Uint8Array): Uint8Array | undefined {
+  const [whole, sought] = [canonicalIfValid(container), canonicalIfValid(key)];
+  return whole && sought && findField(whole, sought);
+}
+
+export function canonicalIfValid(bytes: Uint8Array): Uint8Array | undefined {
   try {
-    return find(new Reader(canonical(container), true), canonical(key));
+    return canonical(bytes);
   } catch (error) {
     if (error instanceof EncodingError) return undefined;
     throw error;
   }
 }
 
-function find(reader: Reader, key: Uint8Array): Uint8Array | undefined {
+/** `fieldOf`, for a container and a key that are known to be canonical. */
+export function findField(container: Uint8Array, key: Uint8Array): Uint8Array | undefined {
+  const reader = new Reader(container, true);
   const kind = reader.next();
   if (kind !== "map" && kind !== "array") return undefined;
   const count = reader.size;

@@ -7,6 +7,7 @@ const scratch = new DataView(new ArrayBuffer(12));
 const scratchBytes = new Uint8Array(scratch.buffer);
 const encoder = new TextEncoder();
 const SET_EXTENSION = 1;
+const LONGEST_HEAD = 6;
 
 /** Writes MessagePack items, each in its canonical form. */
 export class Writer extends Output {
@@ -131,10 +132,14 @@ export class Writer extends Output {
 
   /** Turns the array that was written from `start` into a set. */
   closeSet(start: number): void {
-    const content = this.bytes.slice(start, this.length);
+    const size = this.length - start;
+    // The array moves clear of the longest head, and back once that is written. Nested sets make no garbage that way.
+    this.reserve(LONGEST_HEAD);
+    this.bytes.copyWithin(start + LONGEST_HEAD, start, this.length);
     this.length = start;
-    this.extension(SET_EXTENSION, content.length);
-    this.append(content);
+    this.extension(SET_EXTENSION, size);
+    this.bytes.copyWithin(this.length, start + LONGEST_HEAD, start + LONGEST_HEAD + size);
+    this.length += size;
   }
 
   /**
@@ -149,16 +154,16 @@ export class Writer extends Output {
     let sorted = 1;
     while (sorted < count && compare(sorted - 1, sorted) < 0) sorted++;
     if (sorted >= count) return;
-    const order = Array.from({ length: count }, (_, i) => i).sort(compare);
+    const order = orderOf(count, compare);
     for (let i = 1; i < count; i++) {
       if (compare(order[i - 1], order[i]) === 0) throw new EncodingError(`${what} appears twice`);
     }
-    const first = marks[0];
-    const entries = bytes.slice(first, this.length);
-    this.length = first;
-    for (const i of order) {
-      this.append(entries, marks[2 * i] - first, i + 1 < count ? marks[2 * i + 2] - first : entries.length);
-    }
+    // The entries are written again after the end, in order, and then moved back.
+    const end = this.length;
+    this.reserve(end - marks[0]);
+    for (const i of order) this.append(this.bytes, marks[2 * i], i + 1 < count ? marks[2 * i + 2] : end);
+    this.bytes.copyWithin(marks[0], end, this.length);
+    this.length = end;
   }
 
   private extension(type: number, size: number): void {
@@ -194,6 +199,18 @@ export class Writer extends Output {
     this.byte(tag);
     this.append(scratchBytes, 0, size);
   }
+}
+
+/** The numbers below `count`, sorted. The engine's sort takes longer to start than a few take to insert. */
+function orderOf(count: number, compare: (a: number, b: number) => number): number[] {
+  const order = new Array<number>(count);
+  const few = count <= 12;
+  for (let i = 0; i < count; i++) {
+    let at = i;
+    for (; few && at > 0 && compare(i, order[at - 1]) < 0; at--) order[at] = order[at - 1];
+    order[at] = i;
+  }
+  return few ? order : order.sort(compare);
 }
 
 let spare: Writer | undefined;
