@@ -1,6 +1,9 @@
 /* Which transactions may share a block. Whatever `prepare` gives, `isProposable` accepts. Neither runs a predicate. */
+import { PROFILE } from "../../runtime/profile.js";
 import { EncodingError } from "../value/types.js";
 import { decodeTransaction } from "../wire/transaction.js";
+
+const PRICES = PROFILE.transactionPrices;
 
 /** Undefined for bytes that are no transaction. */
 export function declaredGas(transaction: Uint8Array): number | undefined {
@@ -10,6 +13,12 @@ export function declaredGas(transaction: Uint8Array): number | undefined {
     if (error instanceof EncodingError) return undefined;
     throw error;
   }
+}
+
+/** Undefined, too, for a limit that does not pay for the bytes, or a block could be all decoding and count no gas. */
+function proposedGas(transaction: Uint8Array): number | undefined {
+  const limit = declaredGas(transaction);
+  return limit !== undefined && limit >= PRICES.transaction + transaction.length * PRICES.byte ? limit : undefined;
 }
 
 /** CometBFT counts a transaction with its protobuf tag and length. */
@@ -29,7 +38,7 @@ export function prepare(waiting: readonly Uint8Array[], maxBytes: number, maxGas
   let gas = 0;
   for (const transaction of waiting) {
     const size = sizeInBlock(transaction);
-    const limit = declaredGas(transaction);
+    const limit = proposedGas(transaction);
     if (limit === undefined || limit > maxGas || size > maxBytes) continue;
     bytes += size;
     gas += limit;
@@ -42,7 +51,7 @@ export function prepare(waiting: readonly Uint8Array[], maxBytes: number, maxGas
 export function isProposable(transactions: readonly Uint8Array[], maxGas: number): boolean {
   let gas = 0;
   return transactions.every((transaction) => {
-    gas += declaredGas(transaction) ?? Number.POSITIVE_INFINITY;
+    gas += proposedGas(transaction) ?? Number.POSITIVE_INFINITY;
     return gas <= maxGas;
   });
 }

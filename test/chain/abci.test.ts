@@ -136,13 +136,15 @@ describe("proposals", () => {
 
   test("fit the gas, keep their order, and pass the check", async () => {
     const node = await started({ maxGas: 3_000_000n });
-    const [a, b, c, small] = [making("/a"), making("/b", 2e6), making("/c", 2e6 + 1), making("/d", 1)];
+    const [a, b, c, small] = [making("/a"), making("/b", 2e6), making("/c", 2e6 + 1), making("/d", 10_000)];
     expect(await prepare(node, [a, making("/huge", 4e6), text("junk"), b, small])).toEqual([a, b]);
     expect(await prepare(node, [a, c, small])).toEqual([a]);
     expect(await status(node, [a, b])).toBe(ACCEPT);
     expect(await status(node, [])).toBe(ACCEPT);
     expect(await status(node, [making("/locked/a")])).toBe(ACCEPT);
     expect(await status(node, [a, c])).toBe(REJECT);
+    expect(await prepare(node, [making("/unpaid", 2000), a])).toEqual([a]);
+    expect(await status(node, [making("/unpaid", 2000)])).toBe(REJECT);
     expect(await status(node, [a, text("junk")])).toBe(REJECT);
     expect(await status(node, [new Uint8Array((2 << 20) + 1)])).toBe(REJECT);
   });
