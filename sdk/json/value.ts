@@ -3,6 +3,7 @@ import { encode } from "../../host/value/encode.js";
 import { Float, MAX_INTEGER, MAX_NESTING, MIN_INTEGER, Timestamp, type Value } from "../../host/value/types.js";
 import { toHex } from "../../runtime/bytes.js";
 import { didYouMean, quote } from "../text/index.js";
+import { identityOf } from "./identity.js";
 import { readPublicKey } from "./key.js";
 import { type Json, Numeral } from "./print.js";
 import type { Source } from "./source.js";
@@ -134,7 +135,7 @@ function readMap(source: Source, node: Node, depth: number): Value {
 
 function readDistinct(source: Source, node: Node, depth: number, seen: Set<string>, noun: string): Value {
   const value = readValue(source, node, depth);
-  const identity = typeof value === "object" ? toHex(encode(value)) : `${typeof value}:${value}`;
+  const identity = identityOf(value);
   if (seen.has(identity)) source.fail(node, `repeated ${noun}`, "remove one of the two");
   seen.add(identity);
   return value;
