@@ -212,6 +212,15 @@ export class Writer {
     return { kind: "recur", procedure, args: given.filter(({ open }) => open), site };
   }
 
+  /** A `field` that was bound or interpolated reads its container just as an anchored key does. */
+  private given(term: Term, site: Site, conditions: Node[]): Term {
+    if (term.kind !== "field") return term;
+    this.lowering.budget.spend(1);
+    const [base, key] = [this.given(term.base, site, conditions), this.given(term.key, site, conditions)];
+    conditions.push(this.checks.reading(base, key, site));
+    return term;
+  }
+
   /** Adds to `conditions` what must hold for the term to mean what the text says. */
   private term(operand: Operand, site: Site, conditions: Node[]): Term {
     const { terms } = this;
@@ -219,12 +228,14 @@ export class Writer {
     switch (operand.kind) {
       case "unresolved":
         return missing(operand);
-      case "variable":
-        return site.variables.get(operand.name) as Term;
+      case "variable": {
+        const term = site.variables.get(operand.name) as Term;
+        return this.open.size === 0 ? this.given(term, site, conditions) : term;
+      }
       case "value":
         return terms.value(operand.value);
       case "param":
-        return this.param(operand.param);
+        return this.given(this.param(operand.param), site, conditions);
       case "field": {
         const [base, key] = [this.term(operand.base, site, conditions), this.term(operand.key, site, conditions)];
         conditions.push(this.checks.reading(base, key, site));
