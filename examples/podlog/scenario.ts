@@ -13,6 +13,7 @@ import {
   type Proposal,
   proposal,
   type ReceiptCode,
+  raw,
   replaceState,
   sign,
   signValue,
@@ -28,6 +29,13 @@ import { type SignedRecord, type SolveOptions, solve } from "proviso/solver";
 import type { Scenario, Stage, Step } from "../scenario.js";
 
 type Calldata = Record<string, Value>;
+
+const NONE = new Uint8Array();
+
+/** The guard says who may write in the book. It must not let them take it over as well. */
+function guestBook(address: string, guard: Tree): Proposal {
+  return create(address, null, all(std.immutablePredicates(), guard));
+}
 
 function compiled(name: string, bind: Record<string, Arg>): Tree {
   const file = fileURLToPath(new URL(name, import.meta.url));
@@ -46,9 +54,8 @@ function witnesses(tree: Tree, options: SolveOptions): Calldata {
 
 /** The state that these proposals make, as a solver would know it. */
 function stateOf(creations: readonly Proposal[]): MemoryState {
-  const none = new Uint8Array();
   return new MemoryState(
-    creations.map(({ address, state = none, predicates = none }) => [address, { state, predicates }]),
+    creations.map(({ address, state = NONE, predicates = NONE }) => [address, { state, predicates }]),
   );
 }
 
@@ -57,7 +64,7 @@ class Story {
 
   constructor(private readonly stage: Stage) {}
 
-  signed(key: KeyPair, authorizes: string[], expects: Tree = all()): Intent {
+  signed(key: KeyPair, authorizes: string[], expects: Tree): Intent {
     const { chainId, height, pace } = this.stage;
     return sign(intent({ chainId, expiry: height + 100 * pace, authorizes, expects }), key);
   }
@@ -66,15 +73,20 @@ class Story {
     this.steps.push({ title, expected, transaction: transaction({ intents, proposals }) });
   }
 
-  /** Creates accounts at the top level. */
+  /** Creates accounts at the top level. The admin signs for these states and guards, or a solver would choose them. */
   open(title: string, proposals: Proposal[]): void {
     const addresses = proposals.map(({ address }) => address);
-    this.add(title, "accepted", [this.signed(this.stage.admin, addresses)], proposals);
+    const pins = proposals.flatMap(({ address, state = NONE, predicates = NONE }) => [
+      std.equal(proposal(address), raw(state)),
+      std.writesGuard(proposal(address), predicates),
+    ]);
+    this.add(title, "accepted", [this.signed(this.stage.admin, addresses, all(...pins))], proposals);
   }
 
   /** Signs the guest book at an address, whose guard decides who may. */
   visit(title: string, expected: ReceiptCode, address: string, key: KeyPair, calldata: Calldata): void {
-    this.add(title, expected, [withCalldata(this.signed(key, [address]), calldata)], [replaceState(address, title)]);
+    const entry = this.signed(key, [address], std.equal(proposal(address), title));
+    this.add(title, expected, [withCalldata(entry, calldata)], [replaceState(address, title)]);
   }
 }
 
@@ -94,7 +106,7 @@ function ageAndSanctions(story: Story): void {
   });
   const accounts = [
     create("/sanctions", new Set(["C-90"]), std.requireEd25519Signature(registry.publicKey)),
-    create("/tavern", null, guard),
+    guestBook("/tavern", guard),
   ];
   story.open("A tavern opens, for adults who are not under sanctions", accounts);
 
@@ -119,7 +131,7 @@ function webOfTrust(story: Story): void {
   const vouch = (from: KeyPair, to: KeyPair): SignedRecord => signed({ vouches_for: to.publicKey }, from);
   const records = [vouch(founder, dee), vouch(dee, founder), vouch(dee, eli), vouch(eli, fay)];
   const guard = compiled("club.podlog", { founder: founder.publicKey });
-  story.open("A club opens, for friends of the founder's friends", [create("/club", null, guard)]);
+  story.open("A club opens, for friends of the founder's friends", [guestBook("/club", guard)]);
 
   const found = witnesses(guard, { records, signers: [eli.publicKey] });
   story.visit("Eli shows a chain of two attestations", "accepted", "/club", eli, found);
@@ -146,7 +158,7 @@ function limitOrder(story: Story): void {
     most: 20,
     price: 3,
   });
-  const order = story.signed(gus, [apples], expects);
+  const order = story.signed(gus, [apples], all(expects, std.exclusive(proposal(coins))));
   const fill = (sold: number, paid: number): Proposal[] => [replaceState(apples, 50 - sold), replaceState(coins, paid)];
   const found = witnesses(expects, { state: stateOf(accounts), proposals: fill(12, 36) });
   const attempt = (title: string, expected: ReceiptCode, calldata: Calldata, proposals: Proposal[]): void =>

@@ -35,12 +35,16 @@ export function signed(stage: Stage, authorizes: string[], expects: Tree, ...key
 
 /** Stores the code at a top-level address, for good. Anyone may then create a token below it. */
 export async function deployCode(stage: Stage, address: string): Promise<Transaction> {
-  return deploy(stage, address, await compileToken());
+  return deploy(stage, address, await compileToken(), call(address, "registry"));
 }
 
-/** Stores a module at a top-level address, for good, and leaves the accounts below it to their own guards. */
-export function deploy(stage: Stage, address: string, wasm: Uint8Array): Transaction {
-  const guard = std.isMissing(proposal(address));
+/** Stores a module at a top-level address. The default guard keeps it for good, and leaves those below it to their own. */
+export function deploy(
+  stage: Stage,
+  address: string,
+  wasm: Uint8Array,
+  guard: Tree = std.isMissing(proposal(address)),
+): Transaction {
   // The admin's signature counts for any proposal that this tree allows, so it pins both the code and the guard.
   const hash = createHash("sha256").update(wasm).digest();
   const pinned = all(std.stateHash(proposal(address), hash), std.writesGuard(proposal(address), encodeTree(guard)));

@@ -51,7 +51,7 @@ test("thefts are refused, each for its own reason", async () => {
         { intents: [minting], proposals: [replaceState(token.address, 101), token.open(alice, 101)] },
       ],
       ["accepted", { intents: [minting], proposals: [replaceState(token.address, 100), token.open(alice, 100)] }],
-      ["is_missing is false", { proposals: [replaceState("/token", 0)] }],
+      ["the code cannot change", { proposals: [replaceState("/token", 0)] }],
       ["there for good", { proposals: [remove(token.address)] }],
       [
         "there for good",

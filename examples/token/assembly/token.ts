@@ -16,6 +16,24 @@ import {
 const KEY_DIGITS = 64;
 
 /**
+ * The guard of the account that holds this code. A token, directly below it, keeps the guard that it was created with.
+ * Otherwise a thief could create it unguarded, fill it with balances, and then delete it or give it the true guard.
+ */
+export function registry(trigger: Trigger, tx: Transaction): bool {
+  const self = trigger.address;
+  const proposals = tx.proposalsUnder(self);
+  for (let i = 0; i < proposals.length; i++) {
+    const proposal = proposals[i];
+    if (i == 0 && proposal.isAt(self)) return reason("the code cannot change");
+    const isLasting = proposal.change == Change.Create || proposal.change == Change.ReplaceState;
+    if (!isLasting && proposal.address.lastIndexOf("/") == self.length) {
+      return reason("a token and its guard are there for good");
+    }
+  }
+  return true;
+}
+
+/**
  * The token's guard: its balances add up to its supply, which only the mint key changes.
  * `walletGuard` is the encoded guard of a wallet, less the wallet's address, with which it ends.
  */
