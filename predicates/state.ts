@@ -22,11 +22,13 @@ function balanceAfter(proposal: Param): u64 {
 }
 
 /**
- * The balance rises by `amount` or more. A new account starts from 0, and has whatever guard its creator chose: see
+ * The balance rises by `amount` or more. A deletion is never a gain, even of 0. A new account starts from 0, and has whatever guard its creator chose: see
  * `only_changes` and `writes_guard`. One payment can meet two such calls: see `exclusive`.
  */
 export function gains_at_least(proposal: Param, amount: u64): bool {
   expectBalanceChange(proposal);
+  // "Anyone may pay in" is written with an amount of 0, and must not let anyone delete an empty account.
+  if (proposal.change == Change.Delete) return reason("the account is deleted");
   const before = balanceBefore(proposal);
   const after = balanceAfter(proposal);
   return after >= before && after - before >= amount;

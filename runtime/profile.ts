@@ -74,6 +74,8 @@ export const PROFILE = {
     guardBytes: 64 << 10,
     /** The states and guards of all the accounts that a transaction reads. */
     readBytes: 16 << 20,
+    /** All the guards that a transaction triggers. They are held decoded, which takes up to a hundred times as much. */
+    triggeredBytes: 2 << 20,
     /** The resolved parameters of one call. A call with more fails. */
     callBytes: 8 << 20,
     /** How many blocks ahead an intent may expire, which bounds the records of spent intents. */

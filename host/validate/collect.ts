@@ -9,7 +9,7 @@ import type { Meter } from "./meter.js";
 import { Rejection } from "./receipt.js";
 
 const PRICES = PROFILE.transactionPrices;
-const { expiryHorizon } = PROFILE.transactionLimits;
+const { expiryHorizon, triggeredBytes } = PROFILE.transactionLimits;
 
 /** Where and when a transaction is judged. */
 export interface Setting {
@@ -63,6 +63,7 @@ export function checkProposals(proposals: readonly Proposal[], meter: Meter): vo
 export function collectGuards(proposals: readonly Proposal[], meter: Meter): Guard[] {
   const guards: Guard[] = [];
   const reached = new Map<string, Link | undefined>();
+  let size = 0;
   /** The nearest guard at or above an address. */
   const reach = (address: string, changed: boolean): Link | undefined => {
     const known = reached.get(address);
@@ -72,6 +73,11 @@ export function collectGuards(proposals: readonly Proposal[], meter: Meter): Gua
     if (account) {
       const { predicates } = account;
       meter.charge(predicates.length * PRICES.guardByte);
+      size += predicates.length;
+      if (size > triggeredBytes) {
+        const message = `the limit on triggeredBytes is ${triggeredBytes}, and the guard of ${address} passes it`;
+        throw new Rejection("too-large", message);
+      }
       guard = { address, tree: changed ? readGuard(predicates) : sharedGuard(address, predicates), changes: [] };
       guards.push(guard);
     }

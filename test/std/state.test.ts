@@ -83,7 +83,7 @@ test.each([
       judge(std[name](param, amount), scene),
       () => {
         need(made.kind !== "none" && made.kind !== "predicates" && isNatural(amount));
-        return model(gainOf(made), amount);
+        return !(name === "gainsAtLeast" && made.kind === "delete") && model(gainOf(made), amount);
       },
     ];
   });
