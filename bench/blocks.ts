@@ -1,26 +1,19 @@
 import assert from "node:assert";
-import { createRequire } from "node:module";
-import { type BlockResult, decodeTransaction, intentId, Validator } from "proviso";
+import { decodeTransaction, intentId, Validator } from "proviso";
 import { figure, interleaved, type Section } from "./section.js";
-import { BLOCK, CHAIN_ID, GAS_LIMIT, type Shape, transfers, type Workload } from "./workload.js";
+import { BLOCK, CHAIN_ID, cascade, GAS_LIMIT, sodium, transfers, type Workload } from "./workload.js";
 
 const SMALL = 10_000;
 const LARGE = 100_000;
-const sodium = createRequire(import.meta.url)("sodium-native");
 
 const options = { chainId: CHAIN_ID, signatureCache: 0, blockGasLimit: LARGE * GAS_LIMIT };
 const alone = new Validator({ ...options, workers: 0 });
 const paired = new Validator({ ...options, workers: 1 });
 
-function blockOf(validator: Validator, { state, transactions }: Workload, accepted = true): () => Promise<BlockResult> {
+function blockOf(validator: Validator, { state, transactions }: Workload, code = "accepted"): () => Promise<void> {
   return async () => {
-    const result = await validator.validateBlock(transactions, state, BLOCK);
-    assert(
-      result.receipts.every(
-        ({ code }) => code === (accepted ? "accepted" : "guard-refused") || (code === "intent-refused" && !accepted),
-      ),
-    );
-    return result;
+    const { receipts } = await validator.validateBlock(transactions, state, BLOCK);
+    assert(receipts.every((receipt) => receipt.code === code));
   };
 }
 
@@ -63,34 +56,34 @@ async function transfer({ state, transactions }: Workload): Promise<Section> {
 export async function blocks(): Promise<Section[]> {
   const large = await transfers(LARGE);
   const independent = { state: large.state, transactions: large.transactions.slice(0, SMALL) };
+  const chained = await transfers(SMALL, { chained: true });
+  const single = await transfer(independent);
+  await blockOf(paired, independent)();
+
   const perSecond = (count: number, time: number): string => figure((1000 * count) / time);
   const rows = [["Block", "One thread, tx/s", "Two, tx/s", "Speed-up"]];
-  const speedup = async (shape: Shape, workload: Workload): Promise<number> => {
-    const [one, two] = [alone, paired].map((validator) => blockOf(validator, workload, shape !== "cascade"));
-    const times = await interleaved(3, { one, two }, shape === "independent");
-    const label = `10,000, ${shape === "cascade" ? "every guess wrong" : shape}`;
+  const compare = async (label: string, workload: Workload, code?: string): Promise<Record<"one" | "two", number>> => {
+    const times = await interleaved(
+      3,
+      { one: blockOf(alone, workload, code), two: blockOf(paired, workload, code) },
+      false,
+    );
     rows.push([label, perSecond(SMALL, times.one), perSecond(SMALL, times.two), `${figure(times.one / times.two)}×`]);
-    return times.one / times.two;
+    return times;
   };
-  const speedupIndependent = await speedup("independent", independent);
-  const single = await transfer(independent);
-  const chained = await transfers(SMALL, { shape: "chained" });
-  const speedupChained = await speedup("chained", chained);
-  const cascadeSlowdown = 1 / (await speedup("cascade", await transfers(SMALL, { shape: "cascade" })));
+  const wrong = await compare("10,000, every guess wrong", cascade(chained), "guard-refused");
+  const linked = await compare("10,000, chained", chained);
+  const apart = await compare("10,000, independent", independent);
+  const { whole } = await interleaved(1, { whole: blockOf(paired, large) }, false);
+  rows.push(["100,000, independent", "", perSecond(LARGE, whole), ""]);
 
-  const before = await interleaved(1, { small: blockOf(paired, independent), large: blockOf(paired, large) }, false);
-  const after = await interleaved(1, { small: blockOf(paired, independent) }, false);
-  const blockGrowth = before.large / LARGE / ((before.small + after.small) / 2 / SMALL);
-  rows.push(["100,000, independent", "", perSecond(LARGE, before.large), ""]);
-  const peakMegabytes = process.resourceUsage().maxRSS / 1024;
-  const transactionsPerSecond = (1000 * LARGE) / before.large;
   const keys = {
-    speedupIndependent,
-    speedupChained,
-    cascadeSlowdown,
-    blockGrowth,
-    transactionsPerSecond,
-    peakMegabytes,
+    speedupIndependent: apart.one / apart.two,
+    speedupChained: linked.one / linked.two,
+    cascadeSlowdown: wrong.two / wrong.one,
+    blockGrowth: whole / LARGE / (apart.two / SMALL),
+    transactionsPerSecond: (1000 * LARGE) / whole,
+    peakMegabytes: process.resourceUsage().maxRSS / 1024,
   };
   return [single, { title: "Blocks of signed transfers, no signature cached", rows, keys }];
 }

@@ -27,7 +27,7 @@ const encoder = new Encoder();
 /** Half of the calls are true, and every answer is checked. */
 function repeat(equal: Equal): Contender["round"] {
   return (count) => {
-    for (let i = 0; i < count; i++) assert(equal(1000 + i, 1000 + (i & ~1)) === (i % 2 === 0));
+    for (let i = 0; i < count; i++) if (equal(1000 + i, 1000 + (i & ~1)) !== (i % 2 === 0)) assert.fail();
   };
 }
 
@@ -60,7 +60,7 @@ async function extism(): Promise<Contender["round"]> {
   return async (count) => {
     for (let i = 0; i < count; i++) {
       const output = await plugin.call("uint_equal", encoder.encode([1000 + i, 1000 + (i & ~1)]));
-      assert(output?.bytes()[0] === (i + 1) % 2);
+      if (output?.bytes()[0] !== (i + 1) % 2) assert.fail();
     }
     // It keeps every input and output until then.
     await plugin.reset();

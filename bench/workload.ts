@@ -1,4 +1,10 @@
-/* Signed transfers of the example token, on the standard genesis. Each runs eight predicate calls and one signature. */
+/*
+ * Signed transfers of the example token, on the standard genesis. Each runs eight predicate calls and one signature.
+ * Building 100,000 one by one would take longer than validating them, so each is a copy of the first, with its own
+ * addresses, salt and signature written in.
+ */
+import { hash } from "node:crypto";
+import { createRequire } from "node:module";
 import {
   type Account,
   type Block,
@@ -7,7 +13,6 @@ import {
   encodeTree,
   genesis,
   intent,
-  type KeyPair,
   keyPair,
   MemoryState,
   proposal,
@@ -19,66 +24,114 @@ import {
 } from "proviso";
 import { compileToken, Token, trade } from "../examples/token/token.js";
 
+export const sodium = createRequire(import.meta.url)("sodium-native");
 export const CHAIN_ID = "bench";
 export const BLOCK: Block = { height: 1, time: new Date(0) };
 export const GAS_LIMIT = 5_000_000;
 const BALANCE = 1_000_000;
 const KEYS = 10_000;
+/** In a transaction of one intent: the heads before its body, those between that and its claim's key, and the key's. */
+const [BEFORE_BODY, BEFORE_CLAIM, CLAIM_BYTES] = [4, 3, 74];
 
 export interface Workload {
   readonly state: MemoryState;
   readonly transactions: Uint8Array[];
 }
 
-/**
- * - `independent`: no two transfers share an account.
- * - `chained`: each transfer is paid from the account that the one before paid into, and needs that money.
- * - `cascade`: the chain, with its first transfer forged, so that every one is rejected and every guess is wrong.
- */
-export type Shape = "independent" | "chained" | "cascade";
-
-const keys: KeyPair[] = [];
-
-function seed(n: number): Uint8Array {
-  return new Uint8Array(Uint32Array.of(n, 0, 0, 0, 0, 0, 0, 1).buffer);
-}
-
-function key(n: number): KeyPair {
-  keys[n] ??= keyPair(seed(n));
-  return keys[n];
-}
-
 interface Options {
-  readonly shape?: Shape;
+  /** Each transfer is paid from the account that the one before paid into. Otherwise no two share an account. */
+  readonly chained?: boolean;
   /** It tells apart the intents of workloads that are otherwise alike. */
   readonly expiry?: number;
 }
 
-export async function transfers(count: number, options: Options = {}): Promise<Workload> {
-  const { shape = "independent", expiry = 1000 } = options;
-  const code = { state: raw(await compileToken()), predicates: std.isMissing(proposal("/token")) };
-  const accounts: Map<string, Account> = genesis({ accounts: { "/token": code } });
-  const transactions: Uint8Array[] = [];
-  let token = new Token("/token/t0", key(0).publicKey);
-  const open = (owner: Uint8Array, balance: number): void => {
-    accounts.set(token.wallet(owner), { state: encode(balance), predicates: encodeTree(token.walletGuard(owner)) });
+interface Signer {
+  readonly hex: string;
+  readonly secret: Buffer;
+}
+
+const signers: Signer[] = [];
+
+function signer(n: number): Signer {
+  if (signers[n]) return signers[n];
+  const [key, secret] = [Buffer.alloc(32), Buffer.alloc(64)];
+  sodium.crypto_sign_seed_keypair(key, secret, hash("sha256", `payer ${n}`, "buffer"));
+  signers[n] = { hex: key.toString("hex"), secret };
+  return signers[n];
+}
+
+/** Gives a function that copies the bytes, with each of these texts replaced by another of its length. */
+function template(bytes: Uint8Array, ...texts: string[]): (...replacements: string[]) => Buffer {
+  const original = Buffer.from(bytes).toString("latin1");
+  const places = texts.map((text) => Array.from(original.matchAll(new RegExp(text, "g")), ({ index }) => index));
+  return (...replacements) => {
+    const copy = Buffer.from(bytes);
+    for (const [i, text] of replacements.entries()) for (const at of places[i]) copy.write(text, at, "latin1");
+    return copy;
   };
-  for (let i = 0; i < count; i++) {
-    // Making a key takes as long as signing, so independent transfers use the same keys again in another token.
-    if (i === 0 || (shape === "independent" && i % KEYS === 0)) {
-      token = new Token(`/token/t${i / KEYS}`, key(0).publicKey);
-      accounts.set(token.address, { state: encode(2 ** 50), predicates: encodeTree(token.guard) });
-    }
-    const payer = key(shape === "independent" ? i % KEYS : i);
-    const payee = shape === "independent" ? seed(i) : key(i + 1).publicKey;
-    if (shape === "independent" || i === 0) open(payer.publicKey, BALANCE + 10);
-    open(payee, BALANCE);
-    const [from, to] = [token.wallet(payer.publicKey), token.wallet(payee)];
-    const terms = { chainId: CHAIN_ID, expiry, salt: seed(i).subarray(0, 16), authorizes: [from] };
-    const signer = shape === "cascade" && i === 0 ? key(1) : payer;
-    const intents = [sign(intent({ ...terms, expects: trade(from, 10, to, 10) }), signer)];
+}
+
+/** Gives a function that makes a signed transfer of 10, from a wallet that holds 10 more than the payee's. */
+function transferMaker(token: Token, expiry: number): (payer: Signer, payee: string, salt: number) => Uint8Array {
+  const keys = [keyPair(), keyPair()].sort((a, b) => Buffer.compare(a.publicKey, b.publicKey));
+  const salt = "SALT".repeat(4);
+  // Proposals are sorted, so there is a template for each order of the two wallets.
+  const [rising, falling] = [keys, keys.toReversed()].map(([payer, payee]) => {
+    const [from, to] = [token.wallet(payer.publicKey), token.wallet(payee.publicKey)];
+    const terms = { chainId: CHAIN_ID, expiry, salt: Buffer.from(salt), authorizes: [from] };
+    const intents = [sign(intent({ ...terms, expects: trade(from, 10, to, 10) }), payer)];
     const proposals = [replaceState(from, BALANCE), replaceState(to, BALANCE + 10)];
-    transactions.push(encodeTransaction(transaction({ intents, proposals, gasLimit: GAS_LIMIT })));
+    const bytes = encodeTransaction(transaction({ intents, proposals, gasLimit: GAS_LIMIT }));
+    return template(bytes, from.slice(-64), to.slice(-64), salt);
+  });
+  return (payer, payee, count) => {
+    const bytes = (payer.hex < payee ? rising : falling)(payer.hex, payee, String(count).padStart(salt.length));
+    const claim = bytes.indexOf("ed25519:");
+    const body = bytes.subarray(BEFORE_BODY, claim - BEFORE_CLAIM);
+    const signature = bytes.subarray(claim + CLAIM_BYTES, claim + CLAIM_BYTES + 64);
+    sodium.crypto_sign_detached(signature, hash("sha256", body, "buffer"), payer.secret);
+    return bytes;
+  };
+}
+
+/** Gives a function that makes the wallet of a key, which is given in hex. */
+function walletMaker(token: Token): (owner: string, balance: Uint8Array) => [string, Account] {
+  const { publicKey } = keyPair();
+  const guard = template(encodeTree(token.walletGuard(publicKey)), token.wallet(publicKey).slice(-64));
+  return (owner, state) => {
+    const predicates = guard(owner);
+    const address = predicates.toString("latin1", predicates.length - token.address.length - 65);
+    return [
+      address,
+      { state: state.slice(), predicates: new Uint8Array(predicates.buffer, predicates.byteOffset, predicates.length) },
+    ];
+  };
+}
+
+export async function transfers(count: number, { chained = false, expiry = 1000 }: Options = {}): Promise<Workload> {
+  const code = { state: raw(await compileToken()), predicates: std.isMissing(proposal("/token")) };
+  const accounts = [...genesis({ accounts: { "/token": code } })];
+  const transactions: Uint8Array[] = [];
+  const [rich, poor] = [encode(BALANCE + 10), encode(BALANCE)];
+  // Making a key takes as long as signing, so independent transfers use the same keys again in another token.
+  const each = chained ? count : KEYS;
+  for (let first = 0; first < count; first += each) {
+    const token = new Token(`/token/t${first / each}`, keyPair(new Uint8Array(32)).publicKey);
+    accounts.push([token.address, { state: encode(2 ** 50), predicates: encodeTree(token.guard) }]);
+    const [transfer, wallet] = [transferMaker(token, expiry), walletMaker(token)];
+    for (let i = 0; i < Math.min(each, count - first); i++) {
+      const payee = chained ? signer(i + 1).hex : hash("sha256", `payee ${i}`);
+      if (!chained || i === 0) accounts.push(wallet(signer(i).hex, rich));
+      accounts.push(wallet(payee, poor));
+      transactions.push(transfer(signer(i), payee, i));
+    }
   }
   return { state: new MemoryState(accounts), transactions };
+}
+
+/** A chain whose first signature is forged. Each transfer needs the one before, so all are rejected and every guess is wrong. */
+export function cascade({ state, transactions }: Workload): Workload {
+  const forged = Buffer.from(transactions[0]);
+  forged[forged.indexOf("ed25519:") + CLAIM_BYTES] ^= 1;
+  return { state, transactions: transactions.with(0, forged) };
 }

@@ -30,9 +30,10 @@ export interface Predicates {
 const EMPTY_VIEW = Uint8Array.of(0x93, 0x90, 0x90, 0);
 const NO_PROPOSALS = Uint8Array.of(0x90);
 const NO_TRANSACTION: Context = { transaction: () => EMPTY_VIEW, proposals: () => NO_PROPOSALS };
-const INLINE_HEAD = Uint8Array.of(0x96, 0);
-const INLINE_TAIL = Uint8Array.of(0xc0, 0xc0, 0xc0, 0);
-const DIRECT_TRIGGER = Uint8Array.of(0x93, 2, 0xc0, 0x90);
+/** Fixed parts of the framing, each as one big-endian number: `[0,` then `nil, nil, nil, 0]`, and `[2, nil, []]`. */
+const INLINE_HEAD = 0x9600;
+const INLINE_TAIL = 0xc0c0c000 | 0;
+const DIRECT_TRIGGER = 0x9302c090 | 0;
 
 /** Admits a module. Throws `AdmissionError`, which says why, on one that validators would refuse. */
 export function load(wasm: Uint8Array | ArrayBuffer): Predicates {
@@ -93,7 +94,7 @@ function directCall(args: Args): Writer {
   writer.array(args.length);
   for (let i = 0; i < args.length; i++) {
     const arg = args[i];
-    writer.append(INLINE_HEAD);
+    writer.short(INLINE_HEAD);
     if (arg === undefined) writer.nil();
     else if (arg instanceof Raw) writer.binary(arg.bytes);
     else {
@@ -101,9 +102,9 @@ function directCall(args: Args): Writer {
       writeValue(writer, arg);
       writer.closeBinary(start);
     }
-    writer.append(INLINE_TAIL);
+    writer.word(INLINE_TAIL);
   }
-  writer.append(DIRECT_TRIGGER);
+  writer.word(DIRECT_TRIGGER);
   if (writer.bytes.length <= 1 << 20) spare = writer;
   return writer;
 }

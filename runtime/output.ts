@@ -11,7 +11,10 @@ export class Output {
   }
 
   reserve(extra: number): void {
-    if (this.length + extra <= this.bytes.length) return;
+    if (this.length + extra > this.bytes.length) this.grow(extra);
+  }
+
+  private grow(extra: number): void {
     const larger = new Uint8Array(Math.max(2 * this.bytes.length, this.length + extra));
     larger.set(this.bytes);
     this.bytes = larger;
@@ -19,8 +22,28 @@ export class Output {
   }
 
   byte(value: number): void {
-    if (this.length === this.bytes.length) this.reserve(1);
+    if (this.length === this.bytes.length) this.grow(1);
     this.bytes[this.length++] = value;
+  }
+
+  /** Two bytes, big-endian. */
+  short(value: number): void {
+    this.reserve(2);
+    const { bytes, length } = this;
+    bytes[length] = value >> 8;
+    bytes[length + 1] = value;
+    this.length = length + 2;
+  }
+
+  /** Four bytes, big-endian. */
+  word(value: number): void {
+    this.reserve(4);
+    const { bytes, length } = this;
+    bytes[length] = value >> 24;
+    bytes[length + 1] = value >> 16;
+    bytes[length + 2] = value >> 8;
+    bytes[length + 3] = value;
+    this.length = length + 4;
   }
 
   append(source: Uint8Array, start = 0, end: number = source.length): void {

@@ -187,12 +187,12 @@ export class Writer extends Output {
   }
 
   private fixed(tag: number, value: number, size: number): void {
-    this.reserve(5);
-    const { bytes } = this;
-    let at = this.length;
-    bytes[at++] = tag;
-    for (let shift = 8 * size - 8; shift >= 0; shift -= 8) bytes[at++] = value >>> shift;
-    this.length = at;
+    if (size === 1) this.short((tag << 8) | (value & 0xff));
+    else {
+      this.byte(tag);
+      if (size === 2) this.short(value);
+      else this.word(value);
+    }
   }
 
   private tagged(tag: number, size: number): void {
