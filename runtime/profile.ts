@@ -142,7 +142,7 @@ export const PROFILE = {
     authorization: 200,
     read: 2000,
     readByte: 1,
-    guardByte: 20,
+    guardByte: 60,
     node: 50,
     param: 80,
     field: 400,
