@@ -30,15 +30,18 @@ export interface Predicates {
 /** Builders of calls to the module that is stored at an address. With no address, each tree embeds the module. */
 export function bind(code: proviso.Code = wasm()): Predicates {
   const builder =
-    (name: string) =>
-    (...args: unknown[]): proviso.Tree =>
-      proviso.call(code, name, ...(args as proviso.Arg[]));
+    (name: string, least: number, most: number) =>
+    (...args: unknown[]): proviso.Tree => {
+      if (args.length >= least && args.length <= most) return proviso.call(code, name, ...(args as proviso.Arg[]));
+      const count = least === most ? least : args.length < least ? "at least " + least : "at most " + most;
+      throw new TypeError("wrong number of arguments: " + name + " takes " + count + ", not " + args.length);
+    };
   return {
-    sumOf: builder("sum_of"),
-    productOf: builder("product_of"),
-    maxOf: builder("max_of"),
-    hashOf: builder("hash_of"),
-    rateAtLeast: builder("rate_at_least"),
+    sumOf: builder("sum_of", 3, 3),
+    productOf: builder("product_of", 3, 3),
+    maxOf: builder("max_of", 3, 3),
+    hashOf: builder("hash_of", 3, 3),
+    rateAtLeast: builder("rate_at_least", 4, 4),
   };
 }
 

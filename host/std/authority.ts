@@ -35,16 +35,19 @@ export interface Predicates {
 /** Builders of calls to the module that is stored at an address. With no address, each tree embeds the module. */
 export function bind(code: proviso.Code = wasm()): Predicates {
   const builder =
-    (name: string) =>
-    (...args: unknown[]): proviso.Tree =>
-      proviso.call(code, name, ...(args as proviso.Arg[]));
+    (name: string, least: number, most: number) =>
+    (...args: unknown[]): proviso.Tree => {
+      if (args.length >= least && args.length <= most) return proviso.call(code, name, ...(args as proviso.Arg[]));
+      const count = least === most ? least : args.length < least ? "at least " + least : "at most " + most;
+      throw new TypeError("wrong number of arguments: " + name + " takes " + count + ", not " + args.length);
+    };
   return {
-    multisig: builder("multisig"),
-    signedBy: builder("signed_by"),
-    hashLock: builder("hash_lock"),
-    before: builder("before"),
-    after: builder("after"),
-    merkleMember: builder("merkle_member"),
+    multisig: builder("multisig", 2, 2),
+    signedBy: builder("signed_by", 3, 3),
+    hashLock: builder("hash_lock", 2, 2),
+    before: builder("before", 2, 2),
+    after: builder("after", 2, 2),
+    merkleMember: builder("merkle_member", 3, 3),
   };
 }
 

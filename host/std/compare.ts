@@ -38,17 +38,20 @@ export interface Predicates {
 /** Builders of calls to the module that is stored at an address. With no address, each tree embeds the module. */
 export function bind(code: proviso.Code = wasm()): Predicates {
   const builder =
-    (name: string) =>
-    (...args: unknown[]): proviso.Tree =>
-      proviso.call(code, name, ...(args as proviso.Arg[]));
+    (name: string, least: number, most: number) =>
+    (...args: unknown[]): proviso.Tree => {
+      if (args.length >= least && args.length <= most) return proviso.call(code, name, ...(args as proviso.Arg[]));
+      const count = least === most ? least : args.length < least ? "at least " + least : "at most " + most;
+      throw new TypeError("wrong number of arguments: " + name + " takes " + count + ", not " + args.length);
+    };
   return {
-    equal: builder("equal"),
-    notEqual: builder("not_equal"),
-    lt: builder("lt"),
-    ltEq: builder("lt_eq"),
-    gt: builder("gt"),
-    gtEq: builder("gt_eq"),
-    between: builder("between"),
+    equal: builder("equal", 2, 2),
+    notEqual: builder("not_equal", 2, 2),
+    lt: builder("lt", 2, 2),
+    ltEq: builder("lt_eq", 2, 2),
+    gt: builder("gt", 2, 2),
+    gtEq: builder("gt_eq", 2, 2),
+    between: builder("between", 3, 3),
   };
 }
 

@@ -67,24 +67,27 @@ export interface Predicates {
 /** Builders of calls to the module that is stored at an address. With no address, each tree embeds the module. */
 export function bind(code: proviso.Code = wasm()): Predicates {
   const builder =
-    (name: string) =>
-    (...args: unknown[]): proviso.Tree =>
-      proviso.call(code, name, ...(args as proviso.Arg[]));
+    (name: string, least: number, most: number) =>
+    (...args: unknown[]): proviso.Tree => {
+      if (args.length >= least && args.length <= most) return proviso.call(code, name, ...(args as proviso.Arg[]));
+      const count = least === most ? least : args.length < least ? "at least " + least : "at most " + most;
+      throw new TypeError("wrong number of arguments: " + name + " takes " + count + ", not " + args.length);
+    };
   return {
-    contains: builder("contains"),
-    notContains: builder("not_contains"),
-    containsKey: builder("contains_key"),
-    keyEquals: builder("key_equals"),
-    containsElement: builder("contains_element"),
-    setContains: builder("set_contains"),
-    isEmptyMap: builder("is_empty_map"),
-    isEmptySet: builder("is_empty_set"),
-    containerInsert: builder("container_insert"),
-    containerUpdate: builder("container_update"),
-    containerDelete: builder("container_delete"),
-    setInsert: builder("set_insert"),
-    setDelete: builder("set_delete"),
-    subset: builder("subset"),
+    contains: builder("contains", 3, 3),
+    notContains: builder("not_contains", 2, 2),
+    containsKey: builder("contains_key", 2, 2),
+    keyEquals: builder("key_equals", 3, 3),
+    containsElement: builder("contains_element", 2, 2),
+    setContains: builder("set_contains", 2, 2),
+    isEmptyMap: builder("is_empty_map", 1, 1),
+    isEmptySet: builder("is_empty_set", 1, 1),
+    containerInsert: builder("container_insert", 4, 4),
+    containerUpdate: builder("container_update", 4, 4),
+    containerDelete: builder("container_delete", 3, 3),
+    setInsert: builder("set_insert", 3, 3),
+    setDelete: builder("set_delete", 3, 3),
+    subset: builder("subset", 2, 2),
   };
 }
 

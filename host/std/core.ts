@@ -64,23 +64,26 @@ export interface Predicates {
 /** Builders of calls to the module that is stored at an address. With no address, each tree embeds the module. */
 export function bind(code: proviso.Code = wasm()): Predicates {
   const builder =
-    (name: string) =>
-    (...args: unknown[]): proviso.Tree =>
-      proviso.call(code, name, ...(args as proviso.Arg[]));
+    (name: string, least: number, most: number) =>
+    (...args: unknown[]): proviso.Tree => {
+      if (args.length >= least && args.length <= most) return proviso.call(code, name, ...(args as proviso.Arg[]));
+      const count = least === most ? least : args.length < least ? "at least " + least : "at most " + most;
+      throw new TypeError("wrong number of arguments: " + name + " takes " + count + ", not " + args.length);
+    };
   return {
-    constant: builder("constant"),
-    immutableState: builder("immutable_state"),
-    immutablePredicates: builder("immutable_predicates"),
-    bytesEqual: builder("bytes_equal"),
-    requireEd25519Signature: builder("require_ed25519_signature"),
-    uintEqual: builder("uint_equal"),
-    uintGreaterThan: builder("uint_greater_than"),
-    uintGreaterThanEqual: builder("uint_greater_than_equal"),
-    uintGreaterThanBy: builder("uint_greater_than_by"),
-    uintLessThan: builder("uint_less_than"),
-    uintLessThanEqual: builder("uint_less_than_equal"),
-    uintLessThanBy: builder("uint_less_than_by"),
-    rootGuard: builder("root_guard"),
+    constant: builder("constant", 1, 1),
+    immutableState: builder("immutable_state", 0, 1),
+    immutablePredicates: builder("immutable_predicates", 0, 1),
+    bytesEqual: builder("bytes_equal", 2, 2),
+    requireEd25519Signature: builder("require_ed25519_signature", 1, 1),
+    uintEqual: builder("uint_equal", 2, 2),
+    uintGreaterThan: builder("uint_greater_than", 2, 2),
+    uintGreaterThanEqual: builder("uint_greater_than_equal", 2, 2),
+    uintGreaterThanBy: builder("uint_greater_than_by", 3, 3),
+    uintLessThan: builder("uint_less_than", 2, 2),
+    uintLessThanEqual: builder("uint_less_than_equal", 2, 2),
+    uintLessThanBy: builder("uint_less_than_by", 3, 3),
+    rootGuard: builder("root_guard", 0, 1),
   };
 }
 

@@ -33,16 +33,19 @@ export interface Predicates {
 /** Builders of calls to the module that is stored at an address. With no address, each tree embeds the module. */
 export function bind(code: proviso.Code = wasm()): Predicates {
   const builder =
-    (name: string) =>
-    (...args: unknown[]): proviso.Tree =>
-      proviso.call(code, name, ...(args as proviso.Arg[]));
+    (name: string, least: number, most: number) =>
+    (...args: unknown[]): proviso.Tree => {
+      if (args.length >= least && args.length <= most) return proviso.call(code, name, ...(args as proviso.Arg[]));
+      const count = least === most ? least : args.length < least ? "at least " + least : "at most " + most;
+      throw new TypeError("wrong number of arguments: " + name + " takes " + count + ", not " + args.length);
+    };
   return {
-    member: builder("member"),
-    length: builder("length"),
-    append: builder("append"),
-    reverse: builder("reverse"),
-    permutation: builder("permutation"),
-    allDifferent: builder("all_different"),
+    member: builder("member", 2, 2),
+    length: builder("length", 2, 2),
+    append: builder("append", 3, 3),
+    reverse: builder("reverse", 2, 2),
+    permutation: builder("permutation", 2, 2),
+    allDifferent: builder("all_different", 1, 1),
   };
 }
 

@@ -44,18 +44,21 @@ export interface Predicates {
 /** Builders of calls to the module that is stored at an address. With no address, each tree embeds the module. */
 export function bind(code: proviso.Code = wasm()): Predicates {
   const builder =
-    (name: string) =>
-    (...args: unknown[]): proviso.Tree =>
-      proviso.call(code, name, ...(args as proviso.Arg[]));
+    (name: string, least: number, most: number) =>
+    (...args: unknown[]): proviso.Tree => {
+      if (args.length >= least && args.length <= most) return proviso.call(code, name, ...(args as proviso.Arg[]));
+      const count = least === most ? least : args.length < least ? "at least " + least : "at most " + most;
+      throw new TypeError("wrong number of arguments: " + name + " takes " + count + ", not " + args.length);
+    };
   return {
-    validAt: builder("valid_at"),
-    validDuring: builder("valid_during"),
-    withinBounds: builder("within_bounds"),
-    withinKm: builder("within_km"),
-    inPolygon: builder("in_polygon"),
-    withinManhattan: builder("within_manhattan"),
-    withinExact: builder("within_exact"),
-    withinMahalanobis: builder("within_mahalanobis"),
+    validAt: builder("valid_at", 3, 3),
+    validDuring: builder("valid_during", 4, 4),
+    withinBounds: builder("within_bounds", 6, 6),
+    withinKm: builder("within_km", 5, 5),
+    inPolygon: builder("in_polygon", 3, 3),
+    withinManhattan: builder("within_manhattan", 3, 3),
+    withinExact: builder("within_exact", 2, 2),
+    withinMahalanobis: builder("within_mahalanobis", 4, 4),
   };
 }
 

@@ -77,27 +77,30 @@ export interface Predicates {
 /** Builders of calls to the module that is stored at an address. With no address, each tree embeds the module. */
 export function bind(code: proviso.Code = wasm()): Predicates {
   const builder =
-    (name: string) =>
-    (...args: unknown[]): proviso.Tree =>
-      proviso.call(code, name, ...(args as proviso.Arg[]));
+    (name: string, least: number, most: number) =>
+    (...args: unknown[]): proviso.Tree => {
+      if (args.length >= least && args.length <= most) return proviso.call(code, name, ...(args as proviso.Arg[]));
+      const count = least === most ? least : args.length < least ? "at least " + least : "at most " + most;
+      throw new TypeError("wrong number of arguments: " + name + " takes " + count + ", not " + args.length);
+    };
   return {
-    podlogEqual: builder("podlog_equal"),
-    podlogNotEqual: builder("podlog_not_equal"),
-    podlogLt: builder("podlog_lt"),
-    podlogLtEq: builder("podlog_lt_eq"),
-    podlogSumOf: builder("podlog_sum_of"),
-    podlogProductOf: builder("podlog_product_of"),
-    podlogMaxOf: builder("podlog_max_of"),
-    podlogHashOf: builder("podlog_hash_of"),
-    podlogContains: builder("podlog_contains"),
-    podlogNotContains: builder("podlog_not_contains"),
-    podlogSetContains: builder("podlog_set_contains"),
-    podlogSetNotContains: builder("podlog_set_not_contains"),
-    podlogInsert: builder("podlog_insert"),
-    podlogSetInsert: builder("podlog_set_insert"),
-    podlogUpdate: builder("podlog_update"),
-    podlogDelete: builder("podlog_delete"),
-    podlogArray: builder("podlog_array"),
+    podlogEqual: builder("podlog_equal", 2, 2),
+    podlogNotEqual: builder("podlog_not_equal", 2, 2),
+    podlogLt: builder("podlog_lt", 2, 2),
+    podlogLtEq: builder("podlog_lt_eq", 2, 2),
+    podlogSumOf: builder("podlog_sum_of", 3, 3),
+    podlogProductOf: builder("podlog_product_of", 3, 3),
+    podlogMaxOf: builder("podlog_max_of", 3, 3),
+    podlogHashOf: builder("podlog_hash_of", 3, 3),
+    podlogContains: builder("podlog_contains", 3, 3),
+    podlogNotContains: builder("podlog_not_contains", 2, 2),
+    podlogSetContains: builder("podlog_set_contains", 2, 2),
+    podlogSetNotContains: builder("podlog_set_not_contains", 2, 2),
+    podlogInsert: builder("podlog_insert", 4, 4),
+    podlogSetInsert: builder("podlog_set_insert", 3, 3),
+    podlogUpdate: builder("podlog_update", 4, 4),
+    podlogDelete: builder("podlog_delete", 3, 3),
+    podlogArray: builder("podlog_array", 1, Infinity),
   };
 }
 

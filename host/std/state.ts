@@ -44,18 +44,21 @@ export interface Predicates {
 /** Builders of calls to the module that is stored at an address. With no address, each tree embeds the module. */
 export function bind(code: proviso.Code = wasm()): Predicates {
   const builder =
-    (name: string) =>
-    (...args: unknown[]): proviso.Tree =>
-      proviso.call(code, name, ...(args as proviso.Arg[]));
+    (name: string, least: number, most: number) =>
+    (...args: unknown[]): proviso.Tree => {
+      if (args.length >= least && args.length <= most) return proviso.call(code, name, ...(args as proviso.Arg[]));
+      const count = least === most ? least : args.length < least ? "at least " + least : "at most " + most;
+      throw new TypeError("wrong number of arguments: " + name + " takes " + count + ", not " + args.length);
+    };
   return {
-    gainsAtLeast: builder("gains_at_least"),
-    losesAtMost: builder("loses_at_most"),
-    sumConserved: builder("sum_conserved"),
-    onlyChanges: builder("only_changes"),
-    onlyChangesUnder: builder("only_changes_under"),
-    writesGuard: builder("writes_guard"),
-    stateHash: builder("state_hash"),
-    exclusive: builder("exclusive"),
+    gainsAtLeast: builder("gains_at_least", 2, 2),
+    losesAtMost: builder("loses_at_most", 2, 2),
+    sumConserved: builder("sum_conserved", 1, 1),
+    onlyChanges: builder("only_changes", 2, 2),
+    onlyChangesUnder: builder("only_changes_under", 2, 2),
+    writesGuard: builder("writes_guard", 2, 2),
+    stateHash: builder("state_hash", 2, 2),
+    exclusive: builder("exclusive", 1, 1),
   };
 }
 

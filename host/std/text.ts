@@ -21,13 +21,16 @@ export interface Predicates {
 /** Builders of calls to the module that is stored at an address. With no address, each tree embeds the module. */
 export function bind(code: proviso.Code = wasm()): Predicates {
   const builder =
-    (name: string) =>
-    (...args: unknown[]): proviso.Tree =>
-      proviso.call(code, name, ...(args as proviso.Arg[]));
+    (name: string, least: number, most: number) =>
+    (...args: unknown[]): proviso.Tree => {
+      if (args.length >= least && args.length <= most) return proviso.call(code, name, ...(args as proviso.Arg[]));
+      const count = least === most ? least : args.length < least ? "at least " + least : "at most " + most;
+      throw new TypeError("wrong number of arguments: " + name + " takes " + count + ", not " + args.length);
+    };
   return {
-    startsWith: builder("starts_with"),
-    endsWith: builder("ends_with"),
-    containsText: builder("contains_text"),
+    startsWith: builder("starts_with", 2, 2),
+    endsWith: builder("ends_with", 2, 2),
+    containsText: builder("contains_text", 2, 2),
   };
 }
 

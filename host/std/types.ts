@@ -38,17 +38,20 @@ export interface Predicates {
 /** Builders of calls to the module that is stored at an address. With no address, each tree embeds the module. */
 export function bind(code: proviso.Code = wasm()): Predicates {
   const builder =
-    (name: string) =>
-    (...args: unknown[]): proviso.Tree =>
-      proviso.call(code, name, ...(args as proviso.Arg[]));
+    (name: string, least: number, most: number) =>
+    (...args: unknown[]): proviso.Tree => {
+      if (args.length >= least && args.length <= most) return proviso.call(code, name, ...(args as proviso.Arg[]));
+      const count = least === most ? least : args.length < least ? "at least " + least : "at most " + most;
+      throw new TypeError("wrong number of arguments: " + name + " takes " + count + ", not " + args.length);
+    };
   return {
-    isString: builder("is_string"),
-    isInteger: builder("is_integer"),
-    isAtomic: builder("is_atomic"),
-    isNil: builder("is_nil"),
-    isMissing: builder("is_missing"),
-    isPresent: builder("is_present"),
-    matchesSchema: builder("matches_schema"),
+    isString: builder("is_string", 1, 1),
+    isInteger: builder("is_integer", 1, 1),
+    isAtomic: builder("is_atomic", 1, 1),
+    isNil: builder("is_nil", 1, 1),
+    isMissing: builder("is_missing", 1, 1),
+    isPresent: builder("is_present", 1, 1),
+    matchesSchema: builder("matches_schema", 2, 2),
   };
 }
 

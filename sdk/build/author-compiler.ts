@@ -113,9 +113,34 @@ export class AuthorCompiler extends compiler.Compiler {
     return module.block(null, [module.call(abort.internalName, [marked], compiler.TypeRef.None), module.unreachable()]);
   }
 
+  override makeEq(...args: Parameters<compiler.Compiler["makeEq"]>): Expression {
+    this.refuseIdentity(args[2], args[3]);
+    return super.makeEq(...args);
+  }
+
+  override makeNe(...args: Parameters<compiler.Compiler["makeNe"]>): Expression {
+    this.refuseIdentity(args[2], args[3]);
+    return super.makeNe(...args);
+  }
+
   override emitDiagnostic(...args: Parameters<compiler.Compiler["emitDiagnostic"]>): void {
     args[2] &&= this.blame(args[2]);
     super.emitDiagnostic(...args);
+  }
+
+  /** Two decoded objects are never one, so `sender != banned` on bytes would let everyone through. */
+  private refuseIdentity(type: compiler.Type, node: compiler.Node): void {
+    const name = type.getClass()?.prototype.name;
+    const { source } = node.range;
+    if (!name || !(node instanceof compiler.BinaryExpression) || source.isLibrary || this.origins.has(source)) return;
+    if ([node.left, node.right].some((side) => side instanceof compiler.NullExpression)) return;
+    const help =
+      name === "Uint8Array"
+        ? 'use bytesEqual, from "proviso/sdk"'
+        : "compare their parts, or take each as a Value; for identity, compare changetype<usize> of each";
+    this.problems.push(
+      new Problem(`this compares where two ${name}s are in memory, not what they hold`, node.range, help),
+    );
   }
 
   /** Whether a failure names this place: it is in the author's own text. */

@@ -1,5 +1,6 @@
 import * as compiler from "assemblyscript";
 import { type Diagnostic, InputError } from "../text/diagnostic.js";
+import { didYouMean } from "../text/suggest.js";
 import { type Sources, shown } from "./sources.js";
 
 /** Something wrong with the author's code. */
@@ -19,6 +20,11 @@ const HELP: [RegExp, string][] = [
   [/^Not implemented: Exceptions/, "nothing can be caught: `fail` and `throw` end the call"],
   [/^Not implemented: union types/, "take a Value, and look at its kind"],
   [/^Type '.*' cannot be nullable/, "give it a default, or take a Value and check isNil"],
+  [
+    /^Type '(.*) \| null' is not assignable to type '\1'/,
+    "keep it in a variable and test that, or add ! to fail on null",
+  ],
+  [/^Type expected/, "every parameter, field and result needs a type, as in `function f(a: u64): bool`"],
   [/^Cannot find name '(any|unknown|object|JSON)'/, 'use Value, from "proviso/sdk"'],
   [/^Cannot find name '(bigint|BigInt)'/, "use u64 or i64"],
   [/^Cannot find name 'Buffer'/, "use Uint8Array"],
@@ -32,12 +38,21 @@ export function takeProblems(program: compiler.Program): Problem[] {
   const helpFor = (message: string): string | undefined => {
     const name = /^Cannot find name '(\w+)'/.exec(message)?.[1];
     if (name && guest?.lookupExport(name)) return `add: import { ${name} } from "proviso/sdk";`;
+    const imported = /^Module '(?:.*\/)?sdk' has no exported member '(\w+)'/.exec(message)?.[1];
+    if (imported) return didYouMean(imported, guest?.exports?.keys() ?? []);
+    const [, property, type] = /^Property '(\w+)' does not exist on type '(.*)'/.exec(message) ?? [];
+    if (property) return didYouMean(property, membersOf(program.instancesByName.get(type)));
     return HELP.find(([pattern]) => pattern.test(message))?.[1];
   };
   return program.diagnostics
     .splice(0)
     .filter((diagnostic) => compiler.isError(diagnostic))
     .map(({ message, range }) => new Problem(plain(message), range, helpFor(message)));
+}
+
+function membersOf(type: compiler.Element | null | undefined): string[] {
+  const members = [...(type?.members ?? [])];
+  return members.filter(([, element]) => element.isPublic).map(([name]) => name);
 }
 
 /** Without the compiler's paths to library types, which the author never wrote. */

@@ -117,7 +117,27 @@ describe("errors point at the author's text, several at once", () => {
     );
   });
 
+  test("slips get a suggestion, and objects are not compared by their places", async () => {
+    const main = `import { Param } from "proviso/sdk";
+      class Bid { amount: u64; next: Bid | null; }
+      export function a(key: Uint8Array, banned: Uint8Array, x: Bid, y: Bid, s: string, p: Param): bool {
+        if (x.next == null || s == "" || p.value == p.value) return false;
+        return key != banned && x == y && x.amuont > 0 && p.ismissing && p.current.isNil;
+      }`;
+    expect(await errorsOf({ "main.ts": main })).toEqual(
+      matching(
+        /\[key != banned\].*use bytesEqual/,
+        /\[x == y\].*two Bids.*compare their parts/,
+        /\[amuont\].*did you mean "amount"/,
+        /\[ismissing\].*did you mean "isMissing"/,
+        /\[p.current\].*add !/,
+      ),
+    );
+  });
+
   test.each([
+    ['import { reasn } from "proviso/sdk";', /\[reasn\].*did you mean "reason"/],
+    ["export function f(n: u8) { return true; }", /needs a type/],
     ["class A { a?: u64 }", /\[a\?\].*@optional/],
     ['import { all } from "proviso";', /\["proviso"\].*"proviso\/sdk"/],
     [`export function deep(n: u8): bool { return ${"n + ".repeat(20_000)}n > 0; }`, /\[deep\].*broke down/],
