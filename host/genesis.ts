@@ -1,5 +1,6 @@
 import { checkAddress, isAtOrBelow, parentOf, ROOT } from "./address.js";
 import { LIBRARY_MODULES } from "./library.js";
+import { checkOptions } from "./options.js";
 import { create } from "./proposal.js";
 import type { Account } from "./state.js";
 import { std } from "./std/index.js";
@@ -19,9 +20,8 @@ const RESERVED = ["/std", "/spent"];
 
 /** A chain's first accounts, sorted: the root with its guard, the standard library, and `accounts`. */
 export function genesis(options: GenesisOptions = {}): Map<string, Account> {
-  const { admin, guard, accounts = {}, ...unknown } = options;
-  const [stray] = Object.keys(unknown);
-  if (stray !== undefined) throw new TypeError(`genesis has no option ${stray}: it takes admin, guard and accounts`);
+  checkOptions("genesis", options, ["admin", "guard", "accounts"]);
+  const { admin, guard, accounts = {} } = options;
   if (admin !== undefined && !(admin instanceof Uint8Array && admin.length === 32)) {
     throw new TypeError("the admin must be a public key of 32 bytes, such as keyPair().publicKey");
   }

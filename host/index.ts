@@ -6,7 +6,7 @@ export { type Store, StoreError } from "./chain/store.js";
 export { type GenesisOptions, genesis } from "./genesis.js";
 export { intent, sign, withCalldata } from "./intent.js";
 export { type KeyPair, keyPair, signValue } from "./keys.js";
-export { load, type Predicates } from "./load.js";
+export { type LoadedModule, load } from "./load.js";
 export { MemoryState } from "./memory-state.js";
 export { type MerkleTree, merkleTree } from "./merkle.js";
 export { type Arg, account, calldata, field, height, Param, proposal, time } from "./param.js";

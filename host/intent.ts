@@ -2,6 +2,7 @@ import { signEd25519 } from "#platform";
 import { toHex } from "../runtime/bytes.js";
 import { checkAddress } from "./address.js";
 import type { KeyPair } from "./keys.js";
+import { checkOptions } from "./options.js";
 import { checkTree, type Tree } from "./tree.js";
 import { encode } from "./value/encode.js";
 import { Raw, type Value } from "./value/types.js";
@@ -22,6 +23,7 @@ export interface IntentOptions {
 }
 
 export function intent(options: IntentOptions): Intent {
+  checkOptions("intent", options, ["chainId", "expiry", "expects", "authorizes", "calldata", "salt"]);
   const { chainId, expiry, authorizes = [], expects, calldata = {} } = options;
   const salt = options.salt ?? crypto.getRandomValues(new Uint8Array(16));
   if (typeof chainId !== "string") throw new TypeError("an intent needs a chainId, as a string");
@@ -29,7 +31,7 @@ export function intent(options: IntentOptions): Intent {
   if (!Array.isArray(authorizes)) throw new TypeError("an intent's authorizes must be an array of addresses");
   const unsigned: Intent = {
     chainId,
-    expiry: checkNatural(expiry, "an intent's expiry"),
+    expiry: checkNatural(expiry, "an intent's expiry, a block height,"),
     salt,
     authorizes: [...new Set(authorizes.map(checkAddress))].sort(),
     expects: checkTree(expects),

@@ -1,7 +1,7 @@
 import { publicKeyOf, sha256, signEd25519 } from "#platform";
 import { copyBytes } from "../runtime/bytes.js";
 import { encode } from "./value/encode.js";
-import type { Value } from "./value/types.js";
+import { NO_VALUE, type Value } from "./value/types.js";
 
 /** An Ed25519 key. The seed is its secret. */
 export interface KeyPair {
@@ -9,10 +9,22 @@ export interface KeyPair {
   readonly seed: Uint8Array;
 }
 
+/** A plain object would be encoded as a map wherever it stood for its public key, and so publish the seed. */
+class SecretKeyPair implements KeyPair {
+  constructor(
+    readonly publicKey: Uint8Array,
+    readonly seed: Uint8Array,
+  ) {}
+
+  get [NO_VALUE](): string {
+    return "a key pair is not a value, since it holds a secret; use its publicKey";
+  }
+}
+
 /** The key for a 32-byte seed, or a new random one. */
 export function keyPair(seed: Uint8Array = crypto.getRandomValues(new Uint8Array(32))): KeyPair {
   if (!(seed instanceof Uint8Array) || seed.length !== 32) throw new TypeError("a seed must be 32 bytes");
-  return { publicKey: publicKeyOf(seed), seed: copyBytes(seed) };
+  return new SecretKeyPair(publicKeyOf(seed), copyBytes(seed));
 }
 
 const VALUE_DOMAIN = new TextEncoder().encode("proviso/value/1");

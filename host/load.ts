@@ -19,7 +19,7 @@ export interface CallOptions {
 type Args = readonly (Value | undefined)[];
 
 /** The predicates of an admitted module. */
-export interface Predicates {
+export interface LoadedModule {
   readonly names: readonly string[];
   /** The text of the manifest section. */
   readonly manifest: string;
@@ -36,7 +36,7 @@ const INLINE_TAIL = 0xc0c0c000 | 0;
 const DIRECT_TRIGGER = 0x9302c090 | 0;
 
 /** Admits a module. Throws `AdmissionError`, which says why, on one that validators would refuse. */
-export function load(wasm: Uint8Array | ArrayBuffer): Predicates {
+export function load(wasm: Uint8Array | ArrayBuffer): LoadedModule {
   const sandbox = startedSandbox(wasm);
   return {
     names: sandbox.names,

@@ -1,6 +1,6 @@
 import { checkAddress, parentOf, ROOT } from "./address.js";
 import type { Store } from "./chain/store.js";
-import type { Account, Write } from "./state.js";
+import { type Account, checkAccount, type Write } from "./state.js";
 
 /** Accounts in memory. */
 export class MemoryState implements Store {
@@ -10,12 +10,10 @@ export class MemoryState implements Store {
   private committed: Uint8Array | undefined;
 
   constructor(accounts: Iterable<readonly [string, Account]> = []) {
-    for (const [address, account] of accounts) {
-      if (!(account?.state instanceof Uint8Array && account.predicates instanceof Uint8Array)) {
-        throw new TypeError(`the account ${address} needs state and predicates as bytes: use encode and encodeTree`);
-      }
-      this.put(checkAddress(address), account);
+    if (!(Symbol.iterator in Object(accounts))) {
+      throw new TypeError("expected [address, account] pairs, such as genesis({ accounts }) gives");
     }
+    for (const [address, account] of accounts) this.put(checkAddress(address), checkAccount(address, account));
   }
 
   get(address: string): Account | undefined {

@@ -1,6 +1,6 @@
 import { checkAddress } from "./address.js";
 import { encode } from "./value/encode.js";
-import type { Raw, Value } from "./value/types.js";
+import { NO_VALUE, type Raw, type Value } from "./value/types.js";
 
 /** Where a param's value comes from. An inline value is held in its canonical encoding. */
 export type Source =
@@ -20,6 +20,10 @@ export class Param {
 
   get kind(): Source["kind"] {
     return this.source.kind;
+  }
+
+  get [NO_VALUE](): string {
+    return `the ${this.kind} param is not a value; it can be a whole argument of a call in a tree, which a transaction resolves`;
   }
 }
 

@@ -24,10 +24,15 @@ export function isPredicateName(name: unknown): boolean {
 
 export function checkTree(tree: Tree): Tree {
   if (!TREE_KINDS.includes(tree?.kind)) {
-    const found = Array.isArray(tree) ? "an array (spread it)" : typeof tree;
-    throw new TypeError(`expected a tree, as made by call, all, any or not, but got ${found}`);
+    throw new TypeError(`expected a tree, as made by call, all, any or not, but got ${describe(tree)}`);
   }
   return tree;
+}
+
+function describe(found: unknown): string {
+  if (Array.isArray(found)) return "an array (spread it)";
+  if (typeof found === "boolean") return `a boolean (write ${found ? "all()" : "any()"})`;
+  return Object(found).tree ? "an object that holds one (take its tree)" : typeof found;
 }
 
 /** True when every tree is, and so when there is none. */
@@ -75,6 +80,9 @@ function* partsOf(tree: Tree): Generator<object> {
 
 export function call(code: Code, name: string, ...args: Arg[]): Tree {
   if (!isPredicateName(name)) throw new TypeError("a predicate's name is 1 to 64 letters, digits and underscores");
+  if (typeof code !== "string" && !(code instanceof Uint8Array)) {
+    throw new TypeError("a call's code is the address of a stored module, or a module's bytes, such as its wasm");
+  }
   return {
     kind: "call",
     code: code instanceof Uint8Array ? code : checkAddress(code),

@@ -2,6 +2,7 @@ import { createPool } from "#threads";
 import { PROFILE } from "../runtime/profile.js";
 import type { Pool } from "./block/pool.js";
 import { type BlockResult, Schedule } from "./block/schedule.js";
+import { checkOptions } from "./options.js";
 import type { State } from "./state.js";
 import { type AccessSet, accessSetOf } from "./validate/access.js";
 import type { Setting } from "./validate/collect.js";
@@ -25,6 +26,8 @@ export interface ValidatorOptions {
   readonly blockGasLimit?: number;
 }
 
+export const VALIDATOR_OPTIONS: readonly string[] = ["chainId", "blockGasLimit", "workers", "signatureCache"];
+
 /** The block that a transaction is judged in. */
 export interface Block {
   readonly height: number;
@@ -46,6 +49,7 @@ export class Validator {
     if (typeof options?.chainId !== "string" || new TextEncoder().encode(options.chainId).length > chainIdBytes) {
       throw new TypeError(`a Validator needs a chainId: a string of at most ${chainIdBytes} bytes`);
     }
+    checkOptions("a Validator", options, VALIDATOR_OPTIONS);
     this.chainId = options.chainId;
     this.signatures = new SignatureCache(checkNatural(options.signatureCache ?? 100_000, "signatureCache"));
     this.blockGasLimit = checkNatural(options.blockGasLimit ?? 100_000_000_000, "blockGasLimit");

@@ -1,5 +1,5 @@
 import { equalBytes } from "../../runtime/bytes.js";
-import type { Account, State, Write } from "../state.js";
+import { type Account, readAccount, type State, type Write } from "../state.js";
 
 const RUN = 4096;
 
@@ -14,7 +14,7 @@ export class Committed implements State {
 
   get(address: string): Account | undefined {
     const write = this.writes.get(address);
-    return write ? write.account : this.base.get(address);
+    return write ? write.account : readAccount(this.base, address);
   }
 
   apply(diff: readonly Write[]): void {

@@ -1,8 +1,9 @@
 import { copyBytes, equalBytes } from "../../runtime/bytes.js";
 import { Committed } from "../block/overlay.js";
+import { checkOptions } from "../options.js";
 import type { Write } from "../state.js";
 import type { Receipt } from "../validate/receipt.js";
-import { type Block, Validator, type ValidatorOptions } from "../validator.js";
+import { type Block, VALIDATOR_OPTIONS, Validator, type ValidatorOptions } from "../validator.js";
 import { Timestamp, toTimestamp } from "../value/types.js";
 import type { Transaction } from "../wire/transaction.js";
 import { hashBlock } from "./hash.js";
@@ -45,6 +46,7 @@ export class Chain {
     options: ChainOptions,
   ) {
     if (typeof store?.commit !== "function") throw new TypeError("a Chain needs a store, such as a MemoryState");
+    checkOptions("a Chain", options, [...VALIDATOR_OPTIONS, "genesis", "firstHeight"]);
     const head = readHead(store);
     const { genesis, firstHeight = head?.firstHeight ?? 1, ...rules } = options ?? {};
     if (!Number.isSafeInteger(firstHeight) || firstHeight < 1) {
@@ -102,6 +104,7 @@ export class Chain {
 
   /** Stores an executed block's diff, height and hash in one step. If it throws, the chain is where it was. */
   commit(block: ExecutedBlock): void {
+    if (block instanceof Promise) throw new TypeError("commit takes an executed block, not its promise: await execute");
     const head = this.candidates.get(block);
     if (!head) throw new RangeError(`commit takes what execute gave for the next block, at height ${this.height + 1}`);
     if (!equalBytes(this.store.head() ?? new Uint8Array(), encodeHead(this.head))) {

@@ -54,8 +54,10 @@ function put(address: string, state: string = address): Write {
 }
 
 function assertHolds(store: Store, writes: readonly Write[], head: string): void {
-  for (const { address, account } of writes) assert.deepEqual(shown(store.get(address)), shown(account), address);
-  assert.equal(hex(store.head()), hex(text(head)), "the head");
+  for (const { address, account } of writes) {
+    assert.deepEqual(shown(store.get(address)), shown(account), `get("${address}") gives the wrong account`);
+  }
+  assert.equal(hex(store.head()), hex(text(head)), "head() is not what the last whole commit was given");
 }
 
 const CLAUSES: Record<string, (store: Store, reopen: () => Promise<Store>) => void | Promise<void>> = {
@@ -100,7 +102,7 @@ const CLAUSES: Record<string, (store: Store, reopen: () => Promise<Store>) => vo
     assert.equal(hex(head), hex(text("1")));
   },
 
-  async "a commit that fails changes nothing"(store, reopen) {
+  async "a commit whose diff throws part of the way through changes nothing"(store, reopen) {
     const before = [put("/a"), put("/b"), gone("/c")];
     store.commit(before, text("1"));
     function* failing(): Iterable<Write> {
@@ -122,7 +124,11 @@ const CLAUSES: Record<string, (store: Store, reopen: () => Promise<Store>) => vo
     for (const prefix of [...all, "/a.b", "/z", "/none"]) {
       for (const after of [undefined, ...all, "/a/a", "/zz"]) {
         const expected = all.filter((address) => isAtOrBelow(address, prefix) && address > (after ?? ""));
-        assert.deepEqual(addresses(store.list(prefix, after)), expected, `${prefix} after ${after}`);
+        assert.deepEqual(
+          addresses(store.list(prefix, after)),
+          expected,
+          `list("${prefix}"${after ? `, "${after}"` : ""}) is wrong`,
+        );
       }
     }
     for (const [address, account] of store.list()) assert.deepEqual(shown(account), shown(put(address).account));

@@ -1,6 +1,6 @@
 import { PROFILE } from "../../runtime/profile.js";
 import { LIBRARY } from "../address.js";
-import type { Account, State } from "../state.js";
+import { type Account, readAccount, type State } from "../state.js";
 import { Rejection } from "./receipt.js";
 
 const PRICES = PROFILE.transactionPrices;
@@ -39,7 +39,7 @@ export class Meter {
     const known = this.reads.get(address);
     if (known !== undefined || this.reads.has(address)) return known;
     this.charge(PRICES.read);
-    const account = this.state.get(address);
+    const account = readAccount(this.state, address);
     this.reads.set(address, account);
     if (account === undefined) return undefined;
     const size = account.state.length + account.predicates.length;

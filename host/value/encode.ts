@@ -5,6 +5,7 @@ import {
   Float,
   isRecord,
   MAX_NESTING,
+  NO_VALUE,
   Raw,
   readsAsInteger,
   Timestamp,
@@ -99,5 +100,6 @@ function writeContainer(writer: Writer, value: object, depth: number): void {
 function entriesOf(value: object): [unknown, unknown][] {
   if (value instanceof Map) return [...value];
   if (isRecord(value)) return Object.entries(value);
+  if (NO_VALUE in value) throw new EncodingError(String(value[NO_VALUE]));
   throw new EncodingError(`an instance of ${value.constructor?.name} is not a value; use a plain object`);
 }

@@ -19,6 +19,9 @@ export const MIN_INTEGER: bigint = -(2n ** 63n);
 export const MAX_INTEGER: bigint = 2n ** 64n - 1n;
 export const MAX_NESTING = 64;
 
+/** The key under which a class says what to write instead, when one of its instances is taken for a value. */
+export const NO_VALUE: unique symbol = Symbol("why this is no value");
+
 /** Something that is no value, or bytes that are not in the format they were read as. */
 export class EncodingError extends Error {
   override readonly name: string = "EncodingError";

@@ -1,10 +1,11 @@
 import { createHash } from "node:crypto";
-import { parentOf } from "../../host/address.js";
+import { checkAddress, parentOf } from "../../host/address.js";
 import { type GenesisOptions, genesis } from "../../host/genesis.js";
 import { type Calldata, intent, sign } from "../../host/intent.js";
 import { type KeyPair, keyPair } from "../../host/keys.js";
 import { load } from "../../host/load.js";
 import { MemoryState } from "../../host/memory-state.js";
+import { checkOptions } from "../../host/options.js";
 import { create, type Proposal } from "../../host/proposal.js";
 import type { Account } from "../../host/state.js";
 import { transaction } from "../../host/transaction.js";
@@ -18,6 +19,9 @@ import { raw, type Value } from "../../host/value/types.js";
 import type { Intent } from "../../host/wire/intent.js";
 import type { Transaction } from "../../host/wire/transaction.js";
 import { printable } from "../../runtime/printable.js";
+import { outline } from "../report/outline.js";
+import { outlineText } from "../report/text.js";
+import { palette } from "../text/palette.js";
 
 /** As for `genesis`. The admin is the key named "admin". */
 export type TestChainOptions = Omit<GenesisOptions, "admin">;
@@ -58,12 +62,6 @@ function logsOf(trace: Trace): string[] {
 
 const INTENT_FIELDS = ["signers", "authorizes", "expects", "calldata", "expiry"];
 
-/** A misspelt `expects` would otherwise make a test pass. */
-function checkFields(given: object, known: readonly string[]): void {
-  const stray = Object.keys(given).find((key) => !known.includes(key));
-  if (stray !== undefined) throw new TypeError(`unknown field "${stray}": expected ${known.join(", ")}`);
-}
-
 /** A chain in memory, judged by the real validator. Its keys, salts and clock are the same on every run. */
 export class TestChain {
   readonly chainId: string = "test";
@@ -101,13 +99,13 @@ export class TestChain {
 
   /** An account's state as a value, or undefined when there is no such account. */
   get(address: string): Value | undefined {
-    const account = this.state.get(address);
+    const account = this.state.get(checkAddress(address));
     return account && decode(account.state);
   }
 
   /** A signed intent for this chain. */
   intent(parts: TestIntent): Intent {
-    checkFields(parts, INTENT_FIELDS);
+    checkOptions("an intent", parts, INTENT_FIELDS);
     const { signers = [], authorizes, expects = all(), calldata, expiry = this.height + 1000 } = parts;
     const unsigned = intent({
       chainId: this.chainId,
@@ -122,7 +120,7 @@ export class TestChain {
 
   /** Applies a transaction. Throws a `RejectedError` if it is rejected. */
   submit(submission: Submission): Receipt {
-    const explanation = this.explain(submission);
+    const explanation = this.validator.explain(this.assemble(submission), this.state, this);
     if (!explanation.receipt.accepted) throw new RejectedError(explanation);
     this.state.apply(explanation.receipt.diff);
     return explanation.receipt;
@@ -135,13 +133,16 @@ export class TestChain {
     return receipt;
   }
 
-  /** What would happen, call by call. It changes no account. */
-  explain(submission: Submission): Explanation {
-    return this.validator.explain(this.assemble(submission), this.state, this);
+  /** What would happen, call by call. `text` is what `proviso validate --explain` prints. It changes no account. */
+  explain(submission: Submission): Explanation & { readonly text: string } {
+    const assembled = this.assemble(submission);
+    const explanation = this.validator.explain(assembled, this.state, this);
+    const facts = [`height ${this.height}`, this.time.toISOString()];
+    return { ...explanation, text: outlineText(outline(explanation, assembled, this.state, facts), palette(false)) };
   }
 
   private assemble(submission: Submission): Transaction {
-    checkFields(submission, [...INTENT_FIELDS, "intents", "proposals", "gasLimit"]);
+    checkOptions("a submission", submission, [...INTENT_FIELDS, "intents", "proposals", "gasLimit"]);
     const { intents = [], proposals = [], gasLimit, ...own } = submission;
     const authorizes = own.authorizes ?? (own.signers ? proposals.map(({ address }) => address) : []);
     const added = Object.keys(own).length > 0 ? [this.intent({ ...own, authorizes })] : [];

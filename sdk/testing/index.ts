@@ -1,12 +1,12 @@
 import { fileURLToPath } from "node:url";
-import { load, type Predicates } from "../../host/load.js";
+import { type LoadedModule, load } from "../../host/load.js";
 import type { BuildOptions } from "../build/options.js";
 import { cachedBuild } from "./cache.js";
 
 export { RejectedError, type Submission, TestChain, type TestChainOptions, type TestIntent } from "./chain.js";
 
 /** A compiled module, loaded in the sandbox that validators use. */
-export interface TestModule extends Predicates {
+export interface TestModule extends LoadedModule {
   readonly wasm: Uint8Array;
 }
 

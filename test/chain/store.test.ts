@@ -51,7 +51,7 @@ test("the contract catches a store that lists by text, or commits in pieces", as
   const failed = [];
   for (const { name, run } of storeContract({ create: () => new Careless() }))
     await run().catch(() => failed.push(name));
-  expect(failed).toEqual([expect.stringContaining("a commit that fails"), expect.stringContaining("a listing holds")]);
+  expect(failed).toEqual([expect.stringContaining("diff throws"), expect.stringContaining("a listing holds")]);
 });
 
 describe("LmdbStore", () => {

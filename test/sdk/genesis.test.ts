@@ -64,7 +64,7 @@ test.each([
   [{ accounts: { "/a": { state: 1 } } }, "needs a state"],
   [{ accounts: new Map() }, "must be an object"],
   [{ admin: p.keyPair() }, "public key of 32 bytes"],
-  [{ adminKey: 1 }, "no option adminKey"],
+  [{ adminKey: 1 }, 'no option "adminKey"'],
 ])("genesis refuses bad options %#", (options, message) => {
   expect(() => p.genesis(options)).toThrow(message);
 });
@@ -132,6 +132,6 @@ test("a test chain is the same on every run, has a clock, and refuses a misspelt
   expect(one.trySubmit({ intents: [intent] }).code).toBe("intent-refused");
   one.height = 5;
   expect([1, 2].map(() => one.trySubmit({ intents: [intent] }).code)).toEqual(["accepted", "replayed"]);
-  expect(() => one.submit({ expect: any() })).toThrow('unknown field "expect"');
+  expect(() => one.submit({ expect: any() })).toThrow('no option "expect"');
   expect(() => one.deploy("/code", Uint8Array.of(1))).toThrow(p.AdmissionError);
 });

@@ -58,7 +58,10 @@ export function solve(program: string | Tree, options: SolveOptions = {}): Solut
   const isText = typeof program === "string";
   refuseUnknown(options, isText ? [...SEARCH_OPTIONS, ...COMPILE_OPTIONS] : SEARCH_OPTIONS);
   const compilation = isText ? fit(program, options) : compilationOf(program);
-  if (!compilation) throw new TypeError("solve takes Podlog text, or the very tree that compile or podlog returned");
+  if (!compilation) {
+    const help = "for a decoded or joined tree, compile its text again with the same bindings";
+    throw new TypeError(`solve takes Podlog text, or the very tree that compile or podlog returned: ${help}`);
+  }
   const solver = new Solver(compilation, options);
   return { tree: compilation.tree, answers: solver.answers(), notes: solver.notes };
 }
