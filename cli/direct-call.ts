@@ -57,6 +57,10 @@ function readArgument(text: string, index: number): Value | undefined {
   }
   const source = new Source(text, readOptions(file));
   const tagged = tagOf(source.root);
+  if (tagged && /^\$(account|proposal|calldata|block)$/.test(tagged.tag.value)) {
+    const help = "pass the value itself, or put the call in a guard or an intent and run proviso validate";
+    source.fail(tagged.tag, `a direct call has no transaction, so nothing resolves ${quote(tagged.tag.value)}`, help);
+  }
   if (tagged?.tag.value === "$missing") {
     return tagged.content.value === true ? undefined : source.fail(tagged.content, "expected true");
   }

@@ -59,6 +59,13 @@ function read(file: string): Document {
       help: "inspect the module that proviso build writes",
     });
   }
+  if (/\.podl(og|ang)$/.test(file)) {
+    throw new InputError({
+      message: "this is Podlog",
+      file,
+      help: "use proviso podlog check, or proviso podlog compile",
+    });
+  }
   const bytes = readInput(file);
   return file.endsWith(".wasm") ? { kind: "module", wasm: bytes } : readDocument(bytes, readOptions(file), "state");
 }

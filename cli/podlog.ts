@@ -169,6 +169,7 @@ function readBinding(name: string, text: string): Param {
     if (!(error instanceof TypeError)) throw error;
     help = error.message;
   }
+  if (text.endsWith(".key")) help ??= `for its public key, write '${name}={ "$publicKey": ${quote(text)} }'`;
   help ??= `write JSON, such as '${name}="text"', or account:ADDRESS, proposal:ADDRESS, calldata:KEY, block:time or block:height`;
   throw new InputError({ message: `cannot bind ${name} to ${quote(text)}`, help });
 }

@@ -1,4 +1,6 @@
 import { resolve } from "node:path";
+import { LIBRARY } from "../host/address.js";
+import type { State } from "../host/state.js";
 import type { Receipt } from "../host/validate/receipt.js";
 import { Validator } from "../host/validator.js";
 import type { Transaction } from "../host/wire/transaction.js";
@@ -69,7 +71,9 @@ export function validate(stateFile: string, files: readonly string[], options: V
     const reports = options.explain
       ? outlines.map((each) => outlineText(each, paint))
       : receipts.map((receipt, i) => receiptText(named[i].name, receipt, paint));
-    return [...reports, ...closing(receipts, options, paint)].join(options.explain ? "\n\n" : "\n");
+    return [...reports, ...closing(receipts, options, paint), ...advice(receipts, state)].join(
+      options.explain ? "\n\n" : "\n",
+    );
   });
   exitWithAnswer(accepted);
 }
@@ -79,6 +83,12 @@ function closing(receipts: readonly Receipt[], { explain, html }: ValidateOption
   const lines = receipts.length > 1 ? [`${grouped(accepted)} of ${grouped(receipts.length)} accepted`] : [];
   const canTellMore = !explain && html === undefined && receipts.some(({ refusal }) => refusal);
   return canTellMore ? [...lines, paint.dim("Add --explain to see each call.")] : lines;
+}
+
+function advice(receipts: readonly Receipt[], state: State): string[] {
+  const calls = receipts.flatMap(({ refusal }) => refusal?.calls ?? []);
+  const lacksLibrary = calls.some(({ address }) => address?.startsWith(LIBRARY) && !state.get(address));
+  return lacksLibrary ? ['The state lacks the standard library. "genesis": true in its file installs it.'] : [];
 }
 
 function readTransactions(file: string): Named[] {

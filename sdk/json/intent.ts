@@ -19,7 +19,7 @@ export function readIntent(source: Source, node: Node): Intent {
   );
   const result = intent({
     chainId: readChainId(source, chainId),
-    expiry: source.count(expiry),
+    expiry: source.count(expiry, "an expiry is a block height. For a date, call before with the block's time"),
     // Never random: a file must give the same id each time, or its signatures would not hold.
     salt: salt ? readSalt(source, salt) : new Uint8Array(),
     authorizes: authorizes && readAuthorizes(source, authorizes),

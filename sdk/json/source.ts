@@ -13,6 +13,15 @@ export interface ReadOptions {
   readFile?: (path: string) => Uint8Array;
 }
 
+/** Words that Proviso or its docs use elsewhere for what a key holds. */
+const SYNONYMS = new Map([
+  ["guard", "predicates"],
+  ["args", "params"],
+  ["arguments", "params"],
+  ["witnesses", "calldata"],
+  ["gas", "gasLimit"],
+]);
+
 const NOUNS: Record<Node["type"], string> = {
   null: "null",
   boolean: "a boolean",
@@ -100,8 +109,8 @@ export class Source {
   }
 
   /** A height, a gas limit or the like. */
-  count(node: Node): number {
-    if (node.type !== "number") this.expected(node, "a whole number");
+  count(node: Node, help?: string): number {
+    if (node.type !== "number") this.expected(node, "a whole number", help);
     if (/^\d+$/.test(node.value) && Number.isSafeInteger(Number(node.value))) return Number(node.value);
     this.fail(node, `expected a whole number from 0 to ${Number.MAX_SAFE_INTEGER}, in digits alone`);
   }
@@ -143,7 +152,9 @@ export class Source {
   }
 
   unknown(span: Span, what: string, word: string, known: readonly string[]): never {
-    this.fail(span, `unknown ${what}`, didYouMean(word, known) ?? `choose from ${known.join(", ")}`);
+    const synonym = SYNONYMS.get(word);
+    const meant = synonym && known.includes(synonym) ? synonym : word;
+    this.fail(span, `unknown ${what}`, didYouMean(meant, known) ?? `choose from ${known.join(", ")}`);
   }
 
   /** The file that a node names, by a path from this file's folder. */

@@ -4,7 +4,7 @@ import type { Account } from "../../host/state.js";
 import { encode } from "../../host/value/encode.js";
 import type { Timestamp } from "../../host/value/types.js";
 import { readStateBytes, writeBytes } from "./bytes.js";
-import { checkFormat } from "./format.js";
+import { checkFormat, memberOf } from "./format.js";
 import { readGenesis } from "./genesis.js";
 import { readChainId } from "./intent.js";
 import type { Json, JsonObject } from "./print.js";
@@ -30,6 +30,13 @@ const MAX_ADDRESSES = 250_000;
 
 export function readState(source: Source, node: Node): StateFile {
   checkFormat(source, node, "state");
+  if (memberOf(node, "genesis_time")) {
+    source.fail(
+      node,
+      "expected a state, found CometBFT's genesis",
+      "a node reads that file's app_state from CometBFT: pass --chain-id in place of --genesis",
+    );
+  }
   const fields = source.fields(node, "a state", [], ["format", "chainId", "height", "time", "genesis", "accounts"]);
   const { chainId, height, time, genesis, accounts } = fields;
   return {

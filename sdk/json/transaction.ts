@@ -57,6 +57,7 @@ function readProposals(source: Source, node: Node): Proposal[] {
 const CHANGE_KEYS = ["create", "state", "predicates", "delete"] as const;
 
 function readChange(source: Source, node: Node): Omit<Proposal, "address"> {
+  if (node.type !== "object") source.expected(node, "a proposal", 'to replace the state, write { "state": ... }');
   const fields = source.fields(node, "a proposal", [], CHANGE_KEYS);
   const [change, second] = CHANGE_KEYS.filter((key) => fields[key]);
   if (change === undefined || second !== undefined) {

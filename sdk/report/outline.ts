@@ -7,6 +7,7 @@ import type { Intent } from "../../host/wire/intent.js";
 import type { Transaction } from "../../host/wire/transaction.js";
 import { grouped } from "../text/count.js";
 import { clip, printable } from "../text/index.js";
+import { previewDifference } from "./difference.js";
 import { paramNames } from "./param-names.js";
 import { previewBytes, previewCode, previewGuard, previewParam } from "./preview.js";
 import { previewConsent, previewSignatures, type Signature, signaturesOf } from "./signatures.js";
@@ -75,10 +76,13 @@ const ACTIONS = { create: "create", state: "replace state", predicates: "replace
 
 export function changeOf({ address, change, state, predicates }: Proposal, before?: State): Change {
   const current = change === "create" ? undefined : before?.get(address);
+  const action = ACTIONS[change];
+  if (change === "state" && current && state)
+    return { address, action, detail: previewDifference(current.state, state) };
   const old = current && (change === "predicates" ? previewGuard(current.predicates) : previewBytes(current.state));
   const written = [state && previewBytes(state), predicates && previewGuard(predicates)].filter(Boolean);
   const detail = [old, written.join(", guarded by ")].filter(Boolean).join(" → ");
-  return { address, action: ACTIONS[change], detail };
+  return { address, action, detail };
 }
 
 function intentNote(intent: Intent, signatures: readonly Signature[]): string {
@@ -109,6 +113,7 @@ function previewResolved({ data, change, current }: Resolved): string {
   const show = (bytes: Uint8Array | undefined): string => (bytes ? previewBytes(bytes) : "missing");
   if (change === undefined) return show(data);
   if (change === "create") return `${show(data)} (new)`;
-  if (change === "state") return `${show(current)} → ${show(data)}`;
+  if (change === "state")
+    return current && data ? previewDifference(current, data) : `${show(current)} → ${show(data)}`;
   return `${show(current)} (${change === "delete" ? "deleted" : "guard replaced"})`;
 }

@@ -11,8 +11,8 @@ import { counted } from "../text/count.js";
 import { clip, quote } from "../text/index.js";
 
 // Everything here is one short line of printable text, at a cost that does not grow with what it stands for.
-const WIDTH = 120;
-const MAX_DECODED_BYTES = 4096;
+export const WIDTH = 120;
+export const MAX_DECODED_BYTES = 4096;
 
 const previews = new WeakMap<Uint8Array, string>();
 const hashes = new WeakMap<Uint8Array, string>();

@@ -31,6 +31,33 @@ write("state.json", {
 write("one.json", set(1));
 
 describe("validate", () => {
+  it("shows the fields of a long record that change", () => {
+    const state = { about: "x".repeat(200), bids: { ann: 1, "b\u001bo": 2 }, closes: { $time: [0, 0] } };
+    const predicates = { call: "is_nil", params: [{ $proposal: "/a" }] };
+    write("long.json", { genesis: true, accounts: { "/a": { state, predicates } } });
+    write("bid.json", { proposals: { "/a": { state: { ...state, bids: { ann: 3, cy: [4] } } } } });
+    const shown = '.bids.ann: 1 → 3; .bids["b\\u001bo"]: 2 → absent; .bids.cy: absent → [4]';
+    expect(proviso("validate", "long.json", "bid.json", "--explain").stdout.split(shown)).toHaveLength(3);
+  });
+
+  it.each([
+    [{ accounts: { "/counter": { predicates: equal(1, 1) } } }, set(1), '"genesis": true in its file'],
+    [{ accounts: { "/counter": { guard: true } } }, set(1), 'did you mean "predicates"?'],
+    [{ genesis_time: "2030-01-01T00:00:00Z" }, set(1), "found CometBFT's genesis"],
+    [{}, { proposals: { "/counter": 1 } }, 'write { "state": ... }'],
+    [{}, { intents: [{ ...terms, expiry: "2030-01-01" }] }, "an expiry is a block height"],
+  ])("says how to mend a newcomer's files %#", (state, transaction, advice) => {
+    write("first.json", state);
+    const { stdout, stderr } = run(["validate", "first.json", "-"], JSON.stringify(transaction));
+    expect(stdout + stderr).toContain(advice);
+  });
+
+  it("points from Podlog and from a key's name to what reads them", () => {
+    write("a.podlog", "REQUEST(Equal(key, 1))");
+    expect(proviso("inspect", "a.podlog").stderr).toContain("proviso podlog check");
+    expect(proviso("solve", "a.podlog", "--bind", "key=keys/alice.key").stderr).toContain('"$publicKey"');
+  });
+
   it("judges in order, from JSON, arrays, binary and standard input, and writes the state after", () => {
     write("many.json", [set(5), set(2)]);
     write("three.bin", encodeTransaction(parseTransaction(JSON.stringify(set(3)))));
