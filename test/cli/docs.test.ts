@@ -1,7 +1,7 @@
 import { keyPair } from "proviso";
 import { formatKey, parseTransaction, parseTree } from "proviso/json";
 import { expect, it } from "vitest";
-import { commandsOf, filesOf, readPage } from "../docs.js";
+import { blocksOf, commandsOf, filesOf, readPage } from "../docs.js";
 import { predicateModule } from "../wat.js";
 import { folder } from "./folder.js";
 
@@ -25,6 +25,12 @@ it("prints what the docs show, from the files that they show", () => {
   }
 
   expect(node("read.mjs")).toBe("accepted\n");
+});
+
+it("prints what the README's example shows", () => {
+  const readme = readPage("README.md");
+  for (const [name, text] of Object.entries(filesOf(readme))) write(name, text);
+  expect(node("pay.mjs")).toBe(blocksOf(readme, "text")[0].code);
 });
 
 it("reads each form in the docs' tables", () => {
