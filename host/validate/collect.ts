@@ -43,12 +43,14 @@ export function checkProposals(proposals: readonly Proposal[], meter: Meter): vo
   for (const { address, change, state, predicates } of proposals) {
     const stored = (change === "create" ? address.length : 0) + (state?.length ?? 0) + (predicates?.length ?? 0);
     meter.charge(PRICES.write + stored * PRICES.storedByte);
-    const exists = meter.read(address) !== undefined;
+    const account = meter.read(address);
     if (change !== "create") {
-      if (!exists) throw new Rejection("no-account", `${address} cannot be changed, since it does not exist`);
+      if (!account) throw new Rejection("no-account", `${address} cannot be changed, since it does not exist`);
+      // The diff holds the whole account, so the state that stays is held, hashed and stored again.
+      if (change === "predicates") meter.charge(account.state.length * PRICES.storedByte);
       continue;
     }
-    if (exists) throw new Rejection("account-exists", `${address} cannot be created, since it exists`);
+    if (account) throw new Rejection("account-exists", `${address} cannot be created, since it exists`);
     const parent = parentOf(address);
     if (parent === undefined || meter.read(parent) === undefined) {
       throw new Rejection("no-parent", `${address} cannot be created until its parent exists`);

@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
-import { all, any, call, replaceState, transaction } from "proviso";
+import { all, any, call, replacePredicates, replaceState, transaction } from "proviso";
+import { parseValue } from "proviso/json";
 import { expect, test } from "vitest";
 import { PROFILE } from "../../runtime/profile.js";
 import { block, holding, validator, world } from "../host/world.js";
@@ -18,6 +19,31 @@ test("the guards that one transaction triggers have a limit", () => {
     );
   expect(changing(addresses.slice(1)).code).toBe("accepted");
   expect(changing(addresses)).toMatchObject({ code: "too-large", message: expect.stringContaining("triggeredBytes") });
+});
+
+test("replacing a guard pays for storing the account's state again", () => {
+  const { readByte, storedByte } = PROFILE.transactionPrices;
+  const gasFor = (size: number) => {
+    const state = world({ "/a": { ...holding(0), state: new Uint8Array(size) } });
+    return validator.validate(transaction({ proposals: [replacePredicates("/a", all())] }), state, block).gasUsed;
+  };
+  expect(gasFor(1001) - gasFor(1)).toBe(1000 * (readByte + storedByte));
+});
+
+test("repeats in nested JSON sets are found by value, at any size", () => {
+  const twice = (a: string, b: string) => () => parseValue(`{ "$set": [${a}, ${b}] }`);
+  for (const count of [1, 500]) {
+    const items = Array.from({ length: count }, (_, i) => i + 1);
+    const set = (list: unknown[]) => `[{ "$set": [0, ${list}] }]`;
+    expect(twice(set(items), set(items.toReversed()))).toThrow("repeated element");
+    expect(twice(`{ "a": [${items}], "b": 1 }`, `{ "$map": [["b", 1], ["a", [${items}]]] }`)).toThrow(
+      "repeated element",
+    );
+    for (const other of [`[[0, ${items}]]`, set([...items, '"1"']), set([...items, "1.0"])]) {
+      expect(twice(set(items), other)()).toHaveProperty("size", 2);
+    }
+  }
+  expect(twice('["a", "b"]', '["a\\",\\"b"]')()).toHaveProperty("size", 2);
 });
 
 test("a block does not hold all its transactions decoded while workers run", () => {
