@@ -3,7 +3,7 @@ import { decodeIntent, type Intent } from "../../host/wire/intent.js";
 import { decodeTransaction, type Transaction } from "../../host/wire/transaction.js";
 import { binaryKind, readBinary } from "./binary.js";
 import { isWasm } from "./bytes.js";
-import { type Kind, kindOf } from "./format.js";
+import { type Kind, kindOf, memberOf } from "./format.js";
 import { readIntent } from "./intent.js";
 import { parseKey } from "./key.js";
 import { type ReadOptions, Source } from "./source.js";
@@ -27,6 +27,10 @@ export function readDocument(bytes: Uint8Array, options: ReadOptions, likely: Ki
 
   const source = new Source(bytes, options);
   const { root } = source;
+  const first = root.type === "array" ? root.value[0] : undefined;
+  if (memberOf(root, "records") || (first && memberOf(first, "value"))) {
+    source.fail(root, "these are signed records", "give them to proviso solve with --records");
+  }
   if (root.type === "array") {
     if (root.value.length === 0) source.fail(root, "this list holds no transaction");
     return { kind: "transactions", transactions: root.value.map((item) => readTransaction(source, item)) };

@@ -1,5 +1,5 @@
-import { EncodingError } from "../../host/value/types.js";
-import { type Json, type JsonObject, Numeral, printLine } from "../json/print.js";
+import { EncodingError, isRecord } from "../../host/value/types.js";
+import { type Json, type JsonObject, printLine } from "../json/print.js";
 import { writeEncoded } from "../json/value.js";
 import { clip, quote } from "../text/index.js";
 import { MAX_DECODED_BYTES, previewBytes, WIDTH } from "./preview.js";
@@ -22,7 +22,7 @@ function changedFields(before: Uint8Array, after: Uint8Array): string[] {
   if (Math.max(before.length, after.length) > MAX_DECODED_BYTES) return [];
   try {
     const [old, written] = [writeEncoded(before), writeEncoded(after)];
-    return isRecord(old) && isRecord(written) ? differences(old, written, "") : [];
+    return hasFields(old) && hasFields(written) ? differences(old, written, "") : [];
   } catch (error) {
     if (error instanceof EncodingError) return [];
     throw error;
@@ -34,14 +34,13 @@ function differences(before: JsonObject, after: JsonObject, path: string): strin
   return [...new Set([...old.keys(), ...written.keys()])].flatMap((key) => {
     const place = path + (/^[A-Za-z_]\w*$/.test(key) ? `.${key}` : `[${quote(key)}]`);
     const [a, b] = [old.get(key), written.get(key)];
-    if (isRecord(a) && isRecord(b)) return differences(a, b, place);
+    if (hasFields(a) && hasFields(b)) return differences(a, b, place);
     const [from, to] = [a, b].map((json) => (json === undefined ? "absent" : printLine(json)));
     return from === to ? [] : `${place}: ${clip(from, WIDTH)} → ${clip(to, WIDTH)}`;
   });
 }
 
 /** Not a tagged form such as `{ "$time": … }`. */
-function isRecord(json: Json | undefined): json is JsonObject {
-  if (typeof json !== "object" || json === null || Array.isArray(json) || json instanceof Numeral) return false;
-  return !Object.keys(json)[0]?.startsWith("$");
+function hasFields(json: Json | undefined): json is JsonObject {
+  return isRecord(json) && !Object.keys(json)[0]?.startsWith("$");
 }

@@ -52,9 +52,10 @@ describe("validate", () => {
     expect(stdout + stderr).toContain(advice);
   });
 
-  it("points from Podlog and from a key's name to what reads them", () => {
+  it("points from Podlog, records and a key's name to what reads them", () => {
     write("a.podlog", "REQUEST(Equal(key, 1))");
     expect(proviso("inspect", "a.podlog").stderr).toContain("proviso podlog check");
+    expect(run(["inspect", "-"], '[{ "value": 1, "signWith": "a.key" }]').stderr).toContain("--records");
     expect(proviso("solve", "a.podlog", "--bind", "key=keys/alice.key").stderr).toContain('"$publicKey"');
   });
 
