@@ -8,7 +8,7 @@ import { parse } from "@marcbachmann/cel-js";
 import { Encoder } from "@msgpack/msgpack";
 import asc from "assemblyscript/asc";
 import { load } from "proviso";
-import { build } from "proviso/build";
+import { compile } from "proviso/testing";
 import { figure, interleaved, type Section } from "./section.js";
 
 type Equal = (a: number, b: number) => boolean;
@@ -83,7 +83,7 @@ function cedarPolicy(): Equal {
 }
 
 export async function calls(): Promise<Section> {
-  const { wasm } = await build(source("equal"));
+  const { wasm } = await compile(source("equal"));
   const predicates = load(wasm);
   const expression = parse("a == b");
   const contenders = {

@@ -37,6 +37,8 @@ if (unknown !== undefined) {
 } else {
   if (!values.json)
     console.log(`Node ${process.versions.node}, ${availableParallelism()} cores of ${cpus()[0]?.model}`);
+  // This fills the build cache, so that the compiler counts towards no part's memory.
+  await (await import("../examples/token/token.js")).compileToken();
   const keys: Record<string, number> = {};
   for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) {
     const command = [...process.execArgv, "--no-warnings", fileURLToPath(import.meta.url), "--part", name];
