@@ -10,7 +10,7 @@ export function wholeNumber(text: string): number {
 }
 
 export interface CallOptions extends OutputOptions {
-  gasLimit?: number;
+  gas?: number;
 }
 
 /** The command line that `call` and `profile` share. */
@@ -19,9 +19,5 @@ export function takesCall(command: Command): Command {
     .argument("<module>", "a .wasm file, a .ts source to compile, or std for the standard library")
     .argument("<name>", "the predicate")
     .argument("[json...]", "its arguments")
-    .option(
-      "--gas-limit <n>",
-      `the most gas that the call may use (default: ${PROFILE.callLimits.defaultGas})`,
-      wholeNumber,
-    );
+    .option("--gas <n>", `the most gas that the call may use (default: ${PROFILE.callLimits.defaultGas})`, wholeNumber);
 }

@@ -8,7 +8,7 @@ Each argument is one JSON value. { "$bytes": "00ff" } is bytes, and { "$missing"
 
 Examples:
   proviso call std uint_equal 7 7
-  proviso call build/limit.wasm within_limit '"alice"' '{ "amount": 5 }' --gas-limit 100000`;
+  proviso call build/limit.wasm within_limit '"alice"' '{ "amount": 5 }' --gas 100000`;
 
 export function register(program: Command): void {
   takesCall(program.command("call"))
@@ -25,7 +25,7 @@ async function call(module: string, written: string, texts: string[], options: C
     import("../../sdk/report/call.js"),
   ]);
   const { wasm, name, args } = await readDirectCall(module, written, texts);
-  const outcome = load(wasm).call(name, args, { gasLimit: options.gasLimit });
+  const outcome = load(wasm).call(name, args, { gasLimit: options.gas });
   print(options, { ...outcome }, (paint) => outcomeText(outcome, paint));
   exitWithAnswer(outcome.verdict === "true");
 }

@@ -24,7 +24,7 @@ async function run(module: string, written: string, texts: string[], options: Ca
     import("../../sdk/report/call.js"),
   ]);
   const { wasm, name, args } = await readDirectCall(module, written, texts);
-  const result = profile(wasm, name, args, { gasLimit: options.gasLimit });
+  const result = profile(wasm, name, args, { gasLimit: options.gas });
   const { outcome, functions, hostGas } = result;
   print(options, { ...outcome, functions, hostGas }, (paint) => profileText(result, paint));
   exitWithAnswer(outcome.verdict === "true");

@@ -29,7 +29,7 @@ describe("call", () => {
     [["is_missing", '{"$missing":true}'], 0, "true"],
     [["uint_equal", '{"$raw":"cd0007"}', "7"], 0, "true"],
     [["uint_equal", "7"], 1, "failed"],
-    [["uint_equal", "7", "7", "--gas-limit", "1_000"], 1, "out-of-gas"],
+    [["uint_equal", "7", "7", "--gas", "1_000"], 1, "out-of-gas"],
   ])("std %j", (args, status, verdict) => {
     expect(json("call", "std", ...args)).toMatchObject({ status, data: { verdict } });
   });
@@ -41,7 +41,7 @@ describe("call", () => {
     [["std", "is_nil", '{"$proposal":"/a"}'], "run proviso validate"],
     [["simd.wasm", "p"], "uses simd"],
     [["absent.wasm", "p"], "cannot read absent.wasm"],
-    [["std", "equal", "--gas-limit", "-1"], "whole number"],
+    [["std", "equal", "--gas", "-1"], "whole number"],
   ])("refuses %j", (args, message) => {
     expect(proviso("call", ...args)).toEqual({ status: 2, stdout: "", stderr: expect.stringContaining(message) });
   });
