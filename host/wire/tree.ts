@@ -87,6 +87,8 @@ function writeParam(writer: Writer, { source }: Param, fields: number): void {
   else if (source.kind === "field") {
     writeParam(writer, source.base, checkLimit("fieldDepth", fields + 1));
     writeParam(writer, source.key, fields + 1);
+    // A field that is its own base and key doubles at each level.
+    checkLimit("transactionBytes", writer.length);
   }
 }
 
