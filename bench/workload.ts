@@ -8,6 +8,7 @@ import { createRequire } from "node:module";
 import {
   type Account,
   type Block,
+  call,
   encode,
   encodeTransaction,
   encodeTree,
@@ -15,11 +16,9 @@ import {
   intent,
   keyPair,
   MemoryState,
-  proposal,
   raw,
   replaceState,
   sign,
-  std,
   transaction,
 } from "proviso";
 import { compileToken, Token, trade } from "../examples/token/token.js";
@@ -109,7 +108,7 @@ function walletMaker(token: Token): (owner: string, balance: Uint8Array) => [str
 }
 
 export async function transfers(count: number, { chained = false, expiry = 1000 }: Options = {}): Promise<Workload> {
-  const code = { state: raw(await compileToken()), predicates: std.isMissing(proposal("/token")) };
+  const code = { state: raw(await compileToken()), predicates: call("/token", "registry") };
   const accounts = [...genesis({ accounts: { "/token": code } })];
   const transactions: Uint8Array[] = [];
   const [rich, poor] = [encode(BALANCE + 10), encode(BALANCE)];

@@ -16,7 +16,7 @@ function ownedBy(address: string, { publicKey }: proviso.KeyPair): proviso.Tree 
 }
 
 const accounts = {
-  "/token": { state: raw(await compileToken()), predicates: std.isMissing(proposal("/token")) },
+  "/token": { state: raw(await compileToken()), predicates: call("/token", "registry") },
   [usdx.address]: { state: 125, predicates: usdx.guard },
   [alice]: { state: 100, predicates: ownedBy(alice, aliceKey) },
   [bob]: { state: 25, predicates: ownedBy(bob, bobKey) },

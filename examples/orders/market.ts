@@ -1,17 +1,5 @@
 import { createHash } from "node:crypto";
-import {
-  genesis,
-  type Intent,
-  intent,
-  keyPair,
-  MemoryState,
-  proposal,
-  raw,
-  sign,
-  std,
-  type Tree,
-  type Value,
-} from "proviso";
+import { call, genesis, type Intent, intent, keyPair, MemoryState, raw, sign, type Tree, type Value } from "proviso";
 import { compileToken, Token, trade } from "../token/token.js";
 
 export const CHAIN = "orders";
@@ -39,7 +27,7 @@ export async function openMarket(orders: number): Promise<Market> {
   const owners = [SOLVER, ...traders.map(({ publicKey }) => publicKey)];
 
   const accounts: Record<string, { state: Value; predicates: Tree }> = {};
-  accounts["/token"] = { state: raw(await compileToken()), predicates: std.isMissing(proposal("/token")) };
+  accounts["/token"] = { state: raw(await compileToken()), predicates: call("/token", "registry") };
   for (const token of tokens) {
     accounts[token.address] = { state: BALANCE * owners.length, predicates: token.guard };
     for (const owner of owners)
