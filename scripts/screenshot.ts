@@ -6,7 +6,7 @@ import { compileToken, signed, Token, trade } from "../examples/token/token.js";
 import { launchChromium } from "./chromium.js";
 import { explainedPage } from "./explained-page.js";
 
-const { any, genesis, keyPair, MemoryState, proposal, raw, replaceState, std, transaction } = proviso;
+const { any, call, genesis, keyPair, MemoryState, proposal, raw, replaceState, std, transaction } = proviso;
 const [minter, aliceKey, bobKey] = [1, 2, 3].map((byte) => keyPair(new Uint8Array(32).fill(byte)));
 const usdx = new Token("/token/usdx", minter.publicKey);
 const [alice, bob] = [`${usdx.address}/alice`, `${usdx.address}/bob`];

@@ -43,8 +43,11 @@ function writeAddresses(writer: Writer, addresses: readonly string[]): void {
 
 /** Views are written where the last one was, since a new buffer costs more than writing a typical view does. */
 let scratch = new Writer(4096);
+/** Counts them, so that a view can tell whether it is still there. */
+let written = 0;
 
 function emptyScratch(): Writer {
+  written++;
   if (scratch.bytes.length > 1 << 20) scratch = new Writer(4096);
   scratch.length = 0;
   return scratch;
@@ -52,6 +55,9 @@ function emptyScratch(): Writer {
 
 /** What its methods give is good until one is next called. */
 export class View implements Context {
+  /** The count at which every proposal was last written. Each guard on the way to the root tends to ask for that. */
+  private allWritten = -1;
+
   constructor(
     private readonly decoded: Decoded,
     private readonly signers: readonly Signers[],
@@ -66,9 +72,11 @@ export class View implements Context {
   }
 
   proposals(address: string): Uint8Array {
-    const writer = emptyScratch();
-    this.writeProposals(writer, this.atOrBelow(address));
-    return writer.view();
+    const found = this.atOrBelow(address);
+    const isAll = found.length === this.decoded.proposals.length;
+    if (!isAll || this.allWritten !== written) this.writeProposals(emptyScratch(), found);
+    if (isAll) this.allWritten = written;
+    return scratch.view();
   }
 
   private writeTransaction(writer: Writer): void {
