@@ -68,10 +68,11 @@ export async function blocks(): Promise<Section[]> {
       { one: blockOf(alone, workload, code), two: blockOf(paired, workload, code) },
       false,
     );
-    rows.push([label, perSecond(SMALL, times.one), perSecond(SMALL, times.two), `${figure(times.one / times.two)}×`]);
+    const { length } = workload.transactions;
+    rows.push([label, perSecond(length, times.one), perSecond(length, times.two), `${figure(times.one / times.two)}×`]);
     return times;
   };
-  const wrong = await compare("10,000, every guess wrong", cascade(chained), "guard-refused");
+  const wrong = await compare("3,000, every guess wrong", cascade(chained, 3000), "guard-refused");
   const linked = await compare("10,000, chained", chained);
   const apart = await compare("10,000, independent", independent);
   const { whole } = await interleaved(1, { whole: blockOf(paired, large) }, false);

@@ -1,8 +1,8 @@
 /* `npm run bench [-- [--json] [PART ...]]`. Each part has a process to itself, so that none warms or burdens another. */
-import { execFileSync } from "node:child_process";
+import { execFile } from "node:child_process";
 import { availableParallelism, cpus } from "node:os";
 import { fileURLToPath } from "node:url";
-import { parseArgs } from "node:util";
+import { parseArgs, promisify } from "node:util";
 import { table } from "../sdk/report/table.js";
 import { figure, type Section } from "./section.js";
 
@@ -14,9 +14,27 @@ const PARTS: Record<string, Part> = {
   wide: async () => (await import("./wide.js")).wide(),
   gas: async () => (await import("./gas.js")).gas(),
   metering: async () => (await import("./metering.js")).metering(),
-  commands: async () => (await import("./commands.js")).commands(),
   solver: async () => (await import("./solver.js")).solver(),
+  commands: async () => (await import("./commands.js")).commands(),
 };
+
+/** With no part named: stages of lanes. A lane takes one core, so two run side by side; blocks take both. */
+const PLAN = [
+  [["blocks"]],
+  [
+    ["calls", "wide", "solver"],
+    ["gas", "metering"],
+  ],
+];
+
+async function runLane(names: readonly string[]): Promise<Section[]> {
+  const sections: Section[] = [];
+  for (const name of names) {
+    const command = [...process.execArgv, "--no-warnings", fileURLToPath(import.meta.url), "--part", name];
+    sections.push(...JSON.parse((await promisify(execFile)(process.execPath, command)).stdout));
+  }
+  return sections;
+}
 
 function print({ title, rows, keys }: Section): void {
   const figures = Object.entries(keys).map(([key, value]) => `${key} ${figure(value)}`);
@@ -40,10 +58,8 @@ if (unknown !== undefined) {
   // This fills the build cache, so that the compiler counts towards no part's memory.
   await (await import("../examples/token/token.js")).compileToken();
   const keys: Record<string, number> = {};
-  for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) {
-    const command = [...process.execArgv, "--no-warnings", fileURLToPath(import.meta.url), "--part", name];
-    const output = execFileSync(process.execPath, command, { encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] });
-    for (const section of JSON.parse(output) as Section[]) {
+  for (const lanes of positionals.length > 0 ? positionals.map((name) => [[name]]) : PLAN) {
+    for (const section of (await Promise.all(lanes.map(runLane))).flat()) {
       Object.assign(keys, section.keys);
       if (!values.json) print(section);
     }

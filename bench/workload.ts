@@ -129,8 +129,8 @@ export async function transfers(count: number, { chained = false, expiry = 1000 
 }
 
 /** A chain whose first signature is forged. Each transfer needs the one before, so all are rejected and every guess is wrong. */
-export function cascade({ state, transactions }: Workload): Workload {
+export function cascade({ state, transactions }: Workload, count: number): Workload {
   const forged = Buffer.from(transactions[0]);
   forged[forged.indexOf("ed25519:") + CLAIM_BYTES] ^= 1;
-  return { state, transactions: transactions.with(0, forged) };
+  return { state, transactions: [forged, ...transactions.slice(1, count)] };
 }

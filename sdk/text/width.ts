@@ -1,6 +1,7 @@
 const WIDE =
   /^[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff01-\uff60\uffe0-\uffe6\u{20000}-\u{3fffd}]|\ufe0f/u;
-const PLAIN = /^[ -~]*$/;
+/** ASCII, and the marks that reports draw with. Anything else needs a segmenter, which is slow to load. */
+const PLAIN = /^[ -~…·×–→✓✗│├└─█]*$/;
 
 /** The terminal columns that printable text takes. */
 export function displayWidth(text: string): number {
