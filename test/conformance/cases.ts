@@ -151,7 +151,7 @@ export const CASES: Case[] = [
     `${host("sha256", 0, 3, 8)} (i64.eq (i64.load (i32.load (i32.const 8))) (i64.const ${ABC.readBigInt64LE()}))`,
     '(data (i32.const 0) "abc")',
   ),
-  hosted("transaction", "true", `${host("transaction", 8)} (i32.eq (i32.load (i32.const 12)) (i32.const 5))`),
+  hosted("transaction", "true", `${host("transaction", 8)} (i32.eq (i32.load (i32.const 12)) (i32.const 4))`),
   hosted("proposals", "true", `${host("proposals", 0, 2000, 8)} (i32.load (i32.const 12))`),
   hosted("log and reason", "false", `${times(3, host("log", 0, 5000))} ${host("reason", 65_536, 0)} (i32.const 0)`),
   hosted("fail", "failed", then(host("fail", 0, 7))),

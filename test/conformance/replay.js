@@ -4,7 +4,7 @@ import { fromHex } from "../../dist/runtime/bytes.js";
 import { Output } from "../../dist/runtime/output.js";
 import { Sandbox } from "../../dist/runtime/sandbox.js";
 
-export function runVector(sandbox, { entry, input, gasLimit, transaction = "9490909000", proposals = {} }) {
+export function runVector(sandbox, { entry, input, gasLimit, transaction = "93909000", proposals = {} }) {
   const call = new Output();
   call.append(fromHex(input));
   return sandbox.call(entry, call, gasLimit, {
