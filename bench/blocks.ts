@@ -57,7 +57,6 @@ export async function blocks(): Promise<Section[]> {
   const large = await transfers(LARGE);
   const independent = { state: large.state, transactions: large.transactions.slice(0, SMALL) };
   const chained = await transfers(SMALL, { chained: true });
-  const single = await transfer(independent);
   await blockOf(paired, independent)();
 
   const perSecond = (count: number, time: number): string => figure((1000 * count) / time);
@@ -75,6 +74,7 @@ export async function blocks(): Promise<Section[]> {
   const wrong = await compare("3,000, every guess wrong", cascade(chained, 3000), "guard-refused");
   const linked = await compare("10,000, chained", chained);
   const apart = await compare("10,000, independent", independent);
+  const single = await transfer(independent);
   const { whole } = await interleaved(1, { whole: blockOf(paired, large) }, false);
   rows.push(["100,000, independent", "", perSecond(LARGE, whole), ""]);
 

@@ -35,7 +35,7 @@ try {
   assert.equal(await page.locator(".reason").innerText(), SHOWN);
   assert.equal(await page.locator(".log td").innerText(), SHOWN);
   assert.ok((await page.locator("header").first().innerText()).includes(chainId));
-  assert.deepEqual(await page.locator("li.skipped code").allInnerTexts(), ["equal", "root_guard"]);
+  assert.deepEqual(await page.locator("li.skipped code").allTextContents(), ["equal", "root_guard"]);
 
   // Only the tree that refused starts open, and the others open without a script.
   const passed = page.locator("details.true").first();
