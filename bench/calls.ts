@@ -1,12 +1,16 @@
 /* One comparison of two integers, from JavaScript values to a boolean, in Proviso and in the alternatives. */
 import assert from "node:assert";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { setFlagsFromString } from "node:v8";
 import * as cedar from "@cedar-policy/cedar-wasm/nodejs";
 import { createPlugin } from "@extism/extism";
 import { parse } from "@marcbachmann/cel-js";
 import { Encoder } from "@msgpack/msgpack";
-import asc from "assemblyscript/asc";
 import { load } from "proviso";
 import { compile } from "proviso/testing";
 import { figure, interleaved, type Section } from "./section.js";
@@ -49,13 +53,13 @@ function freshInstances(wasm: Uint8Array): Equal {
 }
 
 async function extism(): Promise<Contender["round"]> {
-  let data: Uint8Array | undefined;
-  const { error } = await asc.main([source("extism"), "-O3", "--use", "abort=", "-o", "plugin.wasm"], {
-    writeFile: (_name, contents) => {
-      data = contents as Uint8Array;
-    },
-  });
-  assert(data, error ?? "the plugin did not compile");
+  const folder = mkdtempSync(join(tmpdir(), "proviso-bench-"));
+  const file = join(folder, "plugin.wasm");
+  // In a process of its own, since the engine would go on optimising the compiler for seconds.
+  const asc = createRequire(import.meta.url).resolve("assemblyscript/bin/asc.js");
+  execFileSync(process.execPath, ["--liftoff-only", asc, source("extism"), "-O3", "--use", "abort=", "-o", file]);
+  const data = new Uint8Array(readFileSync(file));
+  rmSync(folder, { recursive: true });
   const plugin = await createPlugin({ wasm: [{ data }] });
   return async (count) => {
     for (let i = 0; i < count; i++) {

@@ -7,7 +7,7 @@ import { keyPair } from "proviso";
 import { formatKey } from "proviso/json";
 import { figure, interleaved, type Section } from "./section.js";
 
-const CLI = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
+const CLI = fileURLToPath(new URL("../dist/bin/main.js", import.meta.url));
 const BARE = "node -e 0";
 const COMMANDS = [
   "--help",

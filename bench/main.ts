@@ -22,17 +22,18 @@ const PARTS: Record<string, Part> = {
 const PLAN = [
   [["blocks"]],
   [
-    ["calls", "wide", "solver"],
-    ["gas", "metering"],
+    ["calls", "wide", "metering"],
+    ["gas", "solver"],
   ],
 ];
 
+async function node(...args: string[]): Promise<string> {
+  return (await promisify(execFile)(process.execPath, [...process.execArgv, "--no-warnings", ...args])).stdout;
+}
+
 async function runLane(names: readonly string[]): Promise<Section[]> {
   const sections: Section[] = [];
-  for (const name of names) {
-    const command = [...process.execArgv, "--no-warnings", fileURLToPath(import.meta.url), "--part", name];
-    sections.push(...JSON.parse((await promisify(execFile)(process.execPath, command)).stdout));
-  }
+  for (const name of names) sections.push(...JSON.parse(await node(fileURLToPath(import.meta.url), "--part", name)));
   return sections;
 }
 
@@ -55,8 +56,8 @@ if (unknown !== undefined) {
 } else {
   if (!values.json)
     console.log(`Node ${process.versions.node}, ${availableParallelism()} cores of ${cpus()[0]?.model}`);
-  // This fills the build cache, so that the compiler counts towards no part's memory.
-  await (await import("../examples/token/token.js")).compileToken();
+  // Optimising the compiler would take longer than running it.
+  await node("--liftoff-only", fileURLToPath(new URL("prepare.ts", import.meta.url)));
   const keys: Record<string, number> = {};
   for (const lanes of positionals.length > 0 ? positionals.map((name) => [[name]]) : PLAN) {
     for (const section of (await Promise.all(lanes.map(runLane))).flat()) {

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const CLI = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
+const CLI = fileURLToPath(new URL("../dist/bin/main.js", import.meta.url));
 
 /** The page that the built command writes for a state and a file of transactions. */
 export function explainedPage(state: string, transactions: string): string {

@@ -7,7 +7,7 @@ import { Request, Response } from "cosmjs-types/tendermint/abci/types";
 import { FrameReader, ProtobufWriter } from "../../dist/host/abci/frames.js";
 import { at, chainId } from "./workload.js";
 
-export const CLI = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
+export const CLI = fileURLToPath(new URL("../../dist/bin/main.js", import.meta.url));
 
 export const frame = (request) =>
   Request.encode(Request.fromPartial(request), new ProtobufWriter().fork()).ldelim().finish();

@@ -82,7 +82,7 @@ function wasmtime() {
     JSON.stringify(modules, (name, value) => (name ? metering(value) : value)),
   );
   writeFileSync(core, modules["/std/1/compare"], "base64");
-  run(process.execPath, here("../../dist/cli/main.js"), "component", core, "-o", component);
+  run(process.execPath, here("../../dist/bin/main.js"), "component", core, "-o", component);
   show("Wasmtime 51", run(python, here("wasmtime_host.py"), VECTORS, metered, component));
 }
 

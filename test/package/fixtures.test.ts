@@ -63,7 +63,7 @@ test("the standard genesis is the same, library and all", () => {
 test("a key file and signed records open", () => {
   expect(hex(parseKey(readFile("alice.key")).publicKey)).toBe(record.publicKey);
   const command = [
-    "dist/cli/main.js",
+    "dist/bin/main.js",
     "solve",
     `${FOLDER}/request.podlog`,
     "--records",

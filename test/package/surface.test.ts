@@ -14,7 +14,7 @@ function namesIn(file: string) {
 }
 
 function commandsOf(path: string[]): string[] {
-  const help = execFileSync(process.execPath, ["dist/cli/main.js", ...path, "--help"], { encoding: "utf8" });
+  const help = execFileSync(process.execPath, ["dist/bin/main.js", ...path, "--help"], { encoding: "utf8" });
   const section = (title: string) => new RegExp(`^${title}:\n(.*?)(\n\n|$(?![^]))`, "ms").exec(help)?.[1] ?? "";
   const flags = [...section("Options").matchAll(/^ {2}(-.*?)(?: {2}|$)/gm)].map(([, flag]) => flag);
   const below = [...section("Commands").matchAll(/^ {2}([a-z]+)/gm)].map(([, name]) => name);

@@ -14,7 +14,7 @@ writeFileSync(core, modules[MODULE], "base64");
 afterAll(() => rmSync(folder, { recursive: true }));
 
 const proviso = (args, root = ".") =>
-  spawnSync(process.execPath, [join(root, "dist/cli/main.js"), "component", ...args], { encoding: "utf8" });
+  spawnSync(process.execPath, [join(root, "dist/bin/main.js"), "component", ...args], { encoding: "utf8" });
 
 test("a component that jco transpiles gives the module's verdicts", async () => {
   const { output, predicates } = JSON.parse(proviso([core, "--json"]).stdout);

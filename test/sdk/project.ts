@@ -19,7 +19,7 @@ export function project(files = {}) {
 }
 
 export function proviso(cwd, ...args) {
-  return spawnSync(process.execPath, [resolve("dist/cli/main.js"), ...args], { cwd, encoding: "utf8" });
+  return spawnSync(process.execPath, [resolve("dist/bin/main.js"), ...args], { cwd, encoding: "utf8" });
 }
 
 /** What the type checker says of a file. */

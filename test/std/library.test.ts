@@ -35,7 +35,7 @@ test("each alias stands for one predicate, and hides none", () => {
 });
 
 test.each([["sum_of 5 2 3"], ["Sum 2 3 5"]])("proviso call std %s", (line) => {
-  const output = execFileSync(process.execPath, ["dist/cli/main.js", "call", "std", ...line.split(" "), "--json"]);
+  const output = execFileSync(process.execPath, ["dist/bin/main.js", "call", "std", ...line.split(" "), "--json"]);
   expect(JSON.parse(output.toString()).verdict).toBe("true");
 });
 
