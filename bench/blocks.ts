@@ -54,8 +54,7 @@ async function transfer({ state, transactions }: Workload): Promise<Section> {
 }
 
 export async function blocks(): Promise<Section[]> {
-  const large = await transfers(LARGE);
-  const independent = { state: large.state, transactions: large.transactions.slice(0, SMALL) };
+  const independent = await transfers(SMALL);
   const chained = await transfers(SMALL, { chained: true });
   await blockOf(paired, independent)();
 
@@ -75,6 +74,7 @@ export async function blocks(): Promise<Section[]> {
   const linked = await compare("10,000, chained", chained);
   const apart = await compare("10,000, independent", independent);
   const single = await transfer(independent);
+  const large = await transfers(LARGE);
   const { whole } = await interleaved(1, { whole: blockOf(paired, large) }, false);
   rows.push(["100,000, independent", "", perSecond(LARGE, whole), ""]);
 
