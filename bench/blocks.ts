@@ -1,6 +1,7 @@
 import assert from "node:assert";
 import { decodeTransaction, intentId, Validator } from "proviso";
 import { figure, interleaved, type Section } from "./section.js";
+import { serialPart } from "./serial.js";
 import { BLOCK, CHAIN_ID, cascade, GAS_LIMIT, sodium, transfers, type Workload } from "./workload.js";
 
 const SMALL = 10_000;
@@ -73,6 +74,7 @@ export async function blocks(): Promise<Section[]> {
   const wrong = await compare("3,000, every guess wrong", cascade(chained, 3000), "guard-refused");
   const linked = await compare("10,000, chained", chained);
   const apart = await compare("10,000, independent", independent);
+  const { serial } = await interleaved(3, { serial: () => serialPart(independent) }, false);
   const single = await transfer(independent);
   const large = await transfers(LARGE);
   const { whole } = await interleaved(1, { whole: blockOf(paired, large) }, false);
@@ -83,6 +85,7 @@ export async function blocks(): Promise<Section[]> {
     speedupChained: linked.one / linked.two,
     cascadeSlowdown: wrong.two / wrong.one,
     blockGrowth: whole / LARGE / (apart.two / SMALL),
+    serialShare: serial / apart.one,
     transactionsPerSecond: (1000 * LARGE) / whole,
     peakMegabytes: process.resourceUsage().maxRSS / 1024,
   };
