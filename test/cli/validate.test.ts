@@ -1,4 +1,4 @@
-import { existsSync, statSync, truncateSync } from "node:fs";
+import { existsSync, readFileSync, statSync, truncateSync } from "node:fs";
 import { decode, encodeTransaction, keyPair, Validator } from "proviso";
 import { formatKey, parseIntent, parseKey, parseState, parseTransaction } from "proviso/json";
 import { describe, expect, it, vi } from "vitest";
@@ -138,8 +138,12 @@ describe("validate", () => {
     vi.stubEnv("NODE_DEBUG", "esm");
     const { stderr } = proviso("validate", "state.json", "one.json", "--explain");
     vi.unstubAllEnvs();
-    expect(stderr.includes("dist/host/validator.js")).toBe(true);
-    expect(stderr.match(/file:\S*\/(node_modules\/(assemblyscript|lmdb)|dist\/sdk\/podlog)\/\S*/)?.[0]).toBeUndefined();
+    // Each bundle names the files that it holds.
+    const bundles = new Set(stderr.match(/file:\S*?\/dist\/bin\/[\w-]+\.js/g));
+    const held = [...bundles].flatMap((url) => readFileSync(new URL(url), "utf8").match(/^\/\/ dist\/.*/gm) ?? []);
+    expect(held).toContain("// dist/host/validator.js");
+    expect(held.filter((file) => /\/sdk\/(build|podlog|solver)\/|\/lmdb\//.test(file))).toEqual([]);
+    expect(stderr.match(/file:\S*\/node_modules\/(assemblyscript|lmdb)\//)).toBe(null);
   });
 
   it("notices swapped arguments", () => {
