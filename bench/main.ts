@@ -3,7 +3,7 @@ import { execFile } from "node:child_process";
 import { availableParallelism, cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 import { parseArgs, promisify } from "node:util";
-import { table } from "../sdk/report/table.js";
+import { table } from "../client/report/table.js";
 import { figure, type Section } from "./section.js";
 
 type Part = () => Promise<Section | Section[]>;

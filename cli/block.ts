@@ -1,7 +1,7 @@
+import type { StateFile } from "../client/json/index.js";
+import { parseTime, TIME_HELP } from "../client/json/time.js";
+import { InputError, quote } from "../client/text/index.js";
 import type { Block } from "../host/validator.js";
-import type { StateFile } from "../sdk/json/index.js";
-import { parseTime, TIME_HELP } from "../sdk/json/time.js";
-import { InputError, quote } from "../sdk/text/index.js";
 
 /** The block of `--height` and `--time`; else the state file's; else height 1, now. */
 export function blockOf({ height, time }: { height?: number; time?: string }, stored: StateFile | undefined): Block {

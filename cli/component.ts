@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
+import { grouped } from "../client/text/count.js";
+import { InputError, printable } from "../client/text/index.js";
 import { load } from "../host/load.js";
 import { AdmissionError } from "../runtime/admission-error.js";
 import { packageFile } from "../sdk/build/package-file.js";
-import { grouped } from "../sdk/text/count.js";
-import { InputError, printable } from "../sdk/text/index.js";
 import { readInput } from "./documents.js";
 import { refuseToReplace, writeFile } from "./files.js";
 import { type OutputOptions, print } from "./output.js";

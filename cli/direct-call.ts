@@ -1,13 +1,13 @@
+import { isWasm, readVerbatim } from "../client/json/bytes.js";
+import { libraryHelp } from "../client/json/library.js";
+import { Source } from "../client/json/source.js";
+import { readValue, tagOf } from "../client/json/value.js";
+import { resolveAlias } from "../client/library/aliases.js";
+import { clip, didYouMean, InputError, quote } from "../client/text/index.js";
 import { libraryModuleOf } from "../host/library.js";
 import { load } from "../host/load.js";
 import { Raw, type Value } from "../host/value/types.js";
 import { AdmissionError } from "../runtime/admission-error.js";
-import { isWasm, readVerbatim } from "../sdk/json/bytes.js";
-import { libraryHelp } from "../sdk/json/library.js";
-import { Source } from "../sdk/json/source.js";
-import { readValue, tagOf } from "../sdk/json/value.js";
-import { resolveAlias } from "../sdk/library/aliases.js";
-import { clip, didYouMean, InputError, quote } from "../sdk/text/index.js";
 import { readInput, readOptions } from "./documents.js";
 
 /** What `call` and `profile` make of their command line. */

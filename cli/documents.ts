@@ -1,9 +1,6 @@
 import { statSync } from "node:fs";
-import type { KeyPair } from "../host/keys.js";
-import { encodeIntent } from "../host/wire/intent.js";
-import { encodeTransaction } from "../host/wire/transaction.js";
-import { type Document, readDocument } from "../sdk/json/document.js";
-import type { Kind } from "../sdk/json/format.js";
+import { type Document, readDocument } from "../client/json/document.js";
+import type { Kind } from "../client/json/format.js";
 import {
   formatIntent,
   formatState,
@@ -12,8 +9,11 @@ import {
   parseState,
   type ReadOptions,
   type StateFile,
-} from "../sdk/json/index.js";
-import { InputError } from "../sdk/text/diagnostic.js";
+} from "../client/json/index.js";
+import { InputError } from "../client/text/diagnostic.js";
+import type { KeyPair } from "../host/keys.js";
+import { encodeIntent } from "../host/wire/intent.js";
+import { encodeTransaction } from "../host/wire/transaction.js";
 import { readBytes, recordInput, writeFile } from "./files.js";
 
 /** For reading a file that may name others. */

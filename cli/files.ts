@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { accessSync, chmodSync, constants, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { InputError } from "../sdk/text/diagnostic.js";
-import { decodeText } from "../sdk/text/encoding.js";
-import { fileError, readBytes } from "../sdk/text/file.js";
+import { InputError } from "../client/text/diagnostic.js";
+import { decodeText } from "../client/text/encoding.js";
+import { fileError, readBytes } from "../client/text/file.js";
 
 export { readBytes };
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
-import { InputError } from "../sdk/text/diagnostic.js";
+import { InputError } from "../client/text/diagnostic.js";
 import { register as build } from "./commands/build.js";
 import { register as call } from "./commands/call.js";
 import { register as component } from "./commands/component.js";

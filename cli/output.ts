@@ -1,6 +1,6 @@
-import { type Json, printJson } from "../sdk/json/print.js";
-import { InputError } from "../sdk/text/diagnostic.js";
-import { type Palette, palette } from "../sdk/text/palette.js";
+import { type Json, printJson } from "../client/json/print.js";
+import { InputError } from "../client/text/diagnostic.js";
+import { type Palette, palette } from "../client/text/palette.js";
 
 /** What every command's options hold: main.ts adds `--json` to all of them. */
 export interface OutputOptions {

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import type { ContainerOrder } from "../sdk/podlog/natives.js";
+import type { ContainerOrder } from "../client/podlog/natives.js";
 import { wholeNumber } from "./options.js";
 import type { OutputOptions } from "./output.js";
 

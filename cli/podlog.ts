@@ -1,9 +1,7 @@
-import { account, calldata, height, type Param, proposal, time, toParam } from "../host/param.js";
-import { fromHex, toHex } from "../runtime/bytes.js";
-import { readParam } from "../sdk/json/param.js";
-import { type Json, printJson } from "../sdk/json/print.js";
-import { Source } from "../sdk/json/source.js";
-import { writeTree } from "../sdk/json/tree.js";
+import { readParam } from "../client/json/param.js";
+import { type Json, printJson } from "../client/json/print.js";
+import { Source } from "../client/json/source.js";
+import { writeTree } from "../client/json/tree.js";
 import {
   type CheckOptions,
   type CompileOptions,
@@ -12,10 +10,12 @@ import {
   fileResolver,
   format,
   type Warning,
-} from "../sdk/podlog/index.js";
-import { MAX_FILE_BYTES } from "../sdk/podlog/limits.js";
-import { counted } from "../sdk/text/count.js";
-import { decodeVerbatim, didYouMean, encodeText, InputError, printable, quote } from "../sdk/text/index.js";
+} from "../client/podlog/index.js";
+import { MAX_FILE_BYTES } from "../client/podlog/limits.js";
+import { counted } from "../client/text/count.js";
+import { decodeVerbatim, didYouMean, encodeText, InputError, printable, quote } from "../client/text/index.js";
+import { account, calldata, height, type Param, proposal, time, toParam } from "../host/param.js";
+import { fromHex, toHex } from "../runtime/bytes.js";
 import { readOptions } from "./documents.js";
 import { exitWithAnswer } from "./exit.js";
 import { readBytes, readText, recordInput, refuseToReplace, writeFile } from "./files.js";

@@ -1,11 +1,11 @@
 import { getSystemErrorMap } from "node:util";
+import { parseState, type StateFile } from "../client/json/index.js";
+import { InputError, quote } from "../client/text/index.js";
 import { type AbciOptions, type AbciServer, serveAbci } from "../host/abci/index.js";
 import { readHead } from "../host/chain/head.js";
 import { type MemoryState, StoreError, Validator } from "../host/index.js";
 import { LmdbStore } from "../host/lmdb/index.js";
 import { toHex } from "../runtime/bytes.js";
-import { parseState, type StateFile } from "../sdk/json/index.js";
-import { InputError, quote } from "../sdk/text/index.js";
 import { readStateFile } from "./documents.js";
 import { Exit } from "./exit.js";
 

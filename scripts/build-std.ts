@@ -2,10 +2,10 @@
 // host/std/index.ts. With --check it writes nothing, and fails if any of those files would change.
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
+import { InputError } from "../client/text/diagnostic.js";
 import { bindings, camelCase } from "../sdk/build/bindings.js";
 import { compile } from "../sdk/build/compile.js";
 import { packageFile } from "../sdk/build/package-file.js";
-import { InputError } from "../sdk/text/diagnostic.js";
 
 function topicsIn(folder: string, extension: string): string[] {
   const files = readdirSync(packageFile(folder)).filter((file) => file.endsWith(extension));

@@ -8,7 +8,7 @@ const outdir = "dist/bin";
 rmSync(outdir, { recursive: true, force: true });
 await build({
   // The last two are loaded by a path that is relative to their loader.
-  entryPoints: ["dist/cli/main.js", "dist/host/block/worker.js", "dist/sdk/json/podlog.js"],
+  entryPoints: ["dist/cli/main.js", "dist/host/block/worker.js", "dist/client/json/podlog.js"],
   entryNames: "[name]",
   outdir,
   bundle: true,

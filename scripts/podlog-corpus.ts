@@ -2,7 +2,7 @@
 // A SOURCES.tsv there may say, in a row's last column, which files the row's import hashes stand for, in order.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { type CompileOptions, check, compile, fileResolver, format, InputError } from "../sdk/podlog/index.js";
+import { type CompileOptions, check, compile, fileResolver, format, InputError } from "../client/podlog/index.js";
 
 const folder = process.argv[2] ?? "../shared/outside/podlog";
 const names = readdirSync(folder).filter((name) => /\.pod(log|lang)$/.test(name));

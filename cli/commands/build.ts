@@ -2,9 +2,9 @@ import { createHash } from "node:crypto";
 import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Command } from "commander";
+import { grouped } from "../../client/text/count.js";
+import { fileError } from "../../client/text/file.js";
 import { printable } from "../../runtime/printable.js";
-import { grouped } from "../../sdk/text/count.js";
-import { fileError } from "../../sdk/text/file.js";
 import { refuseToReplace, writeFile } from "../files.js";
 import { type OutputOptions, print } from "../output.js";
 

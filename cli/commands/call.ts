@@ -22,7 +22,7 @@ async function call(module: string, written: string, texts: string[], options: C
   const [{ readDirectCall }, { load }, { outcomeText }] = await Promise.all([
     import("../direct-call.js"),
     import("../../host/load.js"),
-    import("../../sdk/report/call.js"),
+    import("../../client/report/call.js"),
   ]);
   const { wasm, name, args } = await readDirectCall(module, written, texts);
   const outcome = load(wasm).call(name, args, { gasLimit: options.gas });

@@ -15,7 +15,7 @@ export function register(program: Command): void {
 
 async function keygen(file: string, options: OutputOptions): Promise<void> {
   const { keyPair } = await import("../../host/index.js");
-  const { formatKey } = await import("../../sdk/json/key.js");
+  const { formatKey } = await import("../../client/json/key.js");
   const { toHex } = await import("../../runtime/bytes.js");
   const key = keyPair();
   createSecretFile(file, formatKey(key));

@@ -21,7 +21,7 @@ async function run(module: string, written: string, texts: string[], options: Ca
   const [{ readDirectCall }, { profile }, { profileText }] = await Promise.all([
     import("../direct-call.js"),
     import("../../host/load.js"),
-    import("../../sdk/report/call.js"),
+    import("../../client/report/call.js"),
   ]);
   const { wasm, name, args } = await readDirectCall(module, written, texts);
   const result = profile(wasm, name, args, { gasLimit: options.gas });

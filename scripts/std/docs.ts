@@ -4,11 +4,11 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { type Arg, call, decode, Param, Validator } from "proviso";
+import { libraryManifest } from "../../client/json/library.js";
+import { ALIASES, type Alias } from "../../client/library/aliases.js";
+import { printSignature } from "../../client/manifest/print.js";
+import { grouped } from "../../client/text/count.js";
 import { LIBRARY_MODULES, type LibraryModule } from "../../host/library.js";
-import { libraryManifest } from "../../sdk/json/library.js";
-import { ALIASES, type Alias } from "../../sdk/library/aliases.js";
-import { printSignature } from "../../sdk/manifest/print.js";
-import { grouped } from "../../sdk/text/count.js";
 import { BLOCK, CHAIN_ID, TYPICAL_USES, typicalState, typicalTransaction } from "./uses.js";
 
 const PAGE = new URL("../../docs/std.md", import.meta.url);

@@ -1,10 +1,10 @@
 // Finds the predicates and the records of a program.
 
 import * as compiler from "assemblyscript";
+import type { Manifest, Parameter, Type } from "../../client/manifest/types.js";
 import { isPredicateName } from "../../host/tree.js";
 import { INTERFACE } from "../../runtime/admit.js";
 import { PROFILE } from "../../runtime/profile.js";
-import type { Manifest, Parameter, Type } from "../manifest/types.js";
 import { hasDecorator, member } from "./assemblyscript.js";
 import { camelCase } from "./bindings.js";
 import { Problem } from "./problems.js";

@@ -1,5 +1,5 @@
 // Writes TypeScript builders from a manifest, so that a call with the wrong arguments does not type-check.
-import type { Manifest, Parameter, PredicateInfo, RecordInfo, Scalar, Type } from "../manifest/types.js";
+import type { Manifest, Parameter, PredicateInfo, RecordInfo, Scalar, Type } from "../../client/manifest/types.js";
 
 /** What the generated file means by these names, a record must not hide. */
 export const RESERVED_TYPE_NAMES: readonly string[] =

@@ -1,9 +1,9 @@
 import * as compiler from "assemblyscript";
+import { printManifest } from "../../client/manifest/print.js";
+import type { Manifest } from "../../client/manifest/types.js";
+import { InputError } from "../../client/text/diagnostic.js";
 import { load } from "../../host/load.js";
 import { AdmissionError } from "../../runtime/admission-error.js";
-import { printManifest } from "../manifest/print.js";
-import type { Manifest } from "../manifest/types.js";
-import { InputError } from "../text/diagnostic.js";
 import { analyse } from "./analyse.js";
 import { AuthorCompiler } from "./author-compiler.js";
 import type { BuildOptions } from "./options.js";

@@ -1,7 +1,7 @@
 import { bindings } from "./bindings.js";
 import type { BuildOptions } from "./options.js";
 
-export { InputError } from "../text/diagnostic.js";
+export { InputError } from "../../client/text/diagnostic.js";
 
 export type { BuildOptions };
 

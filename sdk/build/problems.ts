@@ -1,6 +1,6 @@
 import * as compiler from "assemblyscript";
-import { type Diagnostic, InputError } from "../text/diagnostic.js";
-import { didYouMean } from "../text/suggest.js";
+import { type Diagnostic, InputError } from "../../client/text/diagnostic.js";
+import { didYouMean } from "../../client/text/suggest.js";
 import { type Sources, shown } from "./sources.js";
 
 /** Something wrong with the author's code. */

@@ -1,7 +1,7 @@
 import { realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
-import { decodeText } from "../text/encoding.js";
-import { readBytes } from "../text/file.js";
+import { decodeText } from "../../client/text/encoding.js";
+import { readBytes } from "../../client/text/file.js";
 import { packageFile } from "./package-file.js";
 
 /** The compiler's name for the folder of the guest library. */

@@ -9,7 +9,7 @@
 //     __proviso.close(); return over(__0, __1);
 //   }
 import * as compiler from "assemblyscript";
-import type { Type } from "../manifest/types.js";
+import type { Type } from "../../client/manifest/types.js";
 import type { Analysis, Argument, Predicate } from "./analyse.js";
 import { GUEST, type Sources } from "./sources.js";
 import type { RecordClass } from "./types.js";

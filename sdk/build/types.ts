@@ -1,6 +1,6 @@
 // Describes the author's types in the manifest's terms.
 import * as compiler from "assemblyscript";
-import { type Field, INTEGERS, SCALARS, type Scalar, type Type } from "../manifest/types.js";
+import { type Field, INTEGERS, SCALARS, type Scalar, type Type } from "../../client/manifest/types.js";
 import { hasDecorator, member } from "./assemblyscript.js";
 import { RESERVED_TYPE_NAMES } from "./bindings.js";
 import { Problem } from "./problems.js";

@@ -12,9 +12,9 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
+import { InputError } from "../../client/text/diagnostic.js";
+import { fileError } from "../../client/text/file.js";
 import { packageFile } from "../build/package-file.js";
-import { InputError } from "../text/diagnostic.js";
-import { fileError } from "../text/file.js";
 
 interface Package {
   version: string;

@@ -2,10 +2,10 @@
 import { createHash, randomUUID } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { decodeText } from "../../client/text/encoding.js";
 import type { BuildOptions } from "../build/options.js";
 import { packageFile } from "../build/package-file.js";
 import { isFile } from "../build/sources.js";
-import { decodeText } from "../text/encoding.js";
 
 interface Entry {
   /** Each file that was read, and the hash of its text. */
@@ -18,7 +18,7 @@ const hash = (text: string): string => createHash("sha256").update(text).digest(
 
 /** The text of all that decides a module's bytes, but for its sources. package.json pins AssemblyScript. */
 function toolchain(): string[] {
-  const code = ["dist/sdk/build", "dist/sdk/manifest"].flatMap((folder) =>
+  const code = ["dist/sdk/build", "dist/client/manifest"].flatMap((folder) =>
     readdirSync(packageFile(folder)).map((file) => `${folder}/${file}`),
   );
   return [...code, "asconfig.json", "package.json"].map((file) => readFileSync(packageFile(file), "utf8"));

@@ -1,4 +1,7 @@
 import { createHash } from "node:crypto";
+import { outline } from "../../client/report/outline.js";
+import { outlineText } from "../../client/report/text.js";
+import { palette } from "../../client/text/palette.js";
 import { checkAddress, parentOf } from "../../host/address.js";
 import { type GenesisOptions, genesis } from "../../host/genesis.js";
 import { type Calldata, intent, sign } from "../../host/intent.js";
@@ -19,9 +22,6 @@ import { raw, type Value } from "../../host/value/types.js";
 import type { Intent } from "../../host/wire/intent.js";
 import type { Transaction } from "../../host/wire/transaction.js";
 import { printable } from "../../runtime/printable.js";
-import { outline } from "../report/outline.js";
-import { outlineText } from "../report/text.js";
-import { palette } from "../text/palette.js";
 
 /** As for `genesis`. The admin is the key named "admin". */
 export type TestChainOptions = Omit<GenesisOptions, "admin">;

@@ -7,7 +7,7 @@ import { cpSync, existsSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Chain } from "proviso";
 import { LmdbStore } from "proviso/lmdb";
-import { formatState } from "../../dist/sdk/json/index.js";
+import { formatState } from "../../dist/client/json/index.js";
 import { dial, finalize, initChain, startNode } from "./client.js";
 import { at, chainId, fingerprint, hex, mixedBlock, openGenesis, scratch, seeded } from "./workload.js";
 

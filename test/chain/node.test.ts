@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { Chain } from "proviso";
 import { afterAll, expect, test } from "vitest";
-import { formatState } from "../../dist/sdk/json/index.js";
+import { formatState } from "../../dist/client/json/index.js";
 import { dial, initChain, startNode } from "./client.js";
 import { at, chainId, hex, mixedBlock, openGenesis, scratch } from "./workload.js";
 

@@ -5,8 +5,8 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { Chain, decode, encodeTransaction, genesis, keyPair, MemoryState, Timestamp } from "proviso";
+import { formatState } from "../../dist/client/json/index.js";
 import { CODES } from "../../dist/host/validate/receipt.js";
-import { formatState } from "../../dist/sdk/json/index.js";
 import { hex, scratch } from "../chain/workload.js";
 import { followGuide } from "./guide.js";
 import { cometbft, otherNode } from "./tools.js";

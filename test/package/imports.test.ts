@@ -4,7 +4,7 @@ import { build } from "esbuild";
 import { expect, test } from "vitest";
 
 /** Each layer imports only those before it. The linter holds that there is no cycle. */
-const LAYERS = ["runtime", "host", "sdk", "cli"];
+const LAYERS = ["runtime", "host", "client", "sdk", "cli"];
 
 function importsUnder(folder: string) {
   const files = readdirSync(folder, { recursive: true, encoding: "utf8" }).map((name) => join(folder, name));

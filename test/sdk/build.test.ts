@@ -8,8 +8,8 @@ import { all, load, replaceState } from "proviso";
 import { build, InputError } from "proviso/build";
 import { compile, TestChain } from "proviso/testing";
 import { afterEach, describe, expect, test } from "vitest";
-import { parseManifest } from "../../dist/sdk/manifest/parse.js";
-import { printManifest } from "../../dist/sdk/manifest/print.js";
+import { parseManifest } from "../../dist/client/manifest/parse.js";
+import { printManifest } from "../../dist/client/manifest/print.js";
 import { filesOf, readPage } from "../docs.js";
 import { project, proviso, typeErrors } from "./project.js";
 

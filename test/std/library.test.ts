@@ -1,9 +1,9 @@
 import { execFileSync } from "node:child_process";
 import * as proviso from "proviso";
 import { expect, test } from "vitest";
+import { ALIASES, resolveAlias } from "../../client/library/aliases.js";
 import { LIBRARY_MODULES } from "../../dist/host/library.js";
 import { BLOCK, CHAIN_ID, TYPICAL_USES, typicalState, typicalTransaction } from "../../scripts/std/uses.js";
-import { ALIASES, resolveAlias } from "../../sdk/library/aliases.js";
 import { blocksOf, readPage } from "../docs.js";
 
 const { all, call, create, genesis, intent, keyPair, MemoryState, remove, replacePredicates, replaceState } = proviso;

@@ -12,7 +12,7 @@ import {
   search,
   use,
   Variable,
-} from "../../dist/sdk/solver/engine/index.js";
+} from "../../../dist/client/solver/engine/index.js";
 
 const [x, y, z, n, m] = ["x", "y", "z", "n", "m"].map((name) => new Variable(name));
 const is = (name, ...args) => holds(relations.get(name), ...args);

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import * as text from "../../dist/sdk/text/index.js";
+import * as text from "../../../dist/client/text/index.js";
 
 const encodings = ["utf-8", "utf-16le", "utf-16be"].flatMap((name) =>
   [true, false].map((byteOrderMark) => ({ name, byteOrderMark })),

@@ -4,12 +4,12 @@ import gexf from "graphology-gexf";
 import graphml from "graphology-graphml";
 import { all, intent, keyPair, sign, Validator, withCalldata } from "proviso";
 import { describe, expect, test } from "vitest";
-import { writeGraphml } from "../../examples/graph/graphml.js";
-import { thefts } from "../../examples/orders/greedy.js";
-import { CHAIN, openMarket, SOLVER } from "../../examples/orders/market.js";
-import { solve } from "../../examples/orders/solver.js";
-import { folder } from "../cli/folder.js";
-import { blocksOf, readPage } from "../docs.js";
+import { writeGraphml } from "../../../examples/graph/graphml.js";
+import { thefts } from "../../../examples/orders/greedy.js";
+import { CHAIN, openMarket, SOLVER } from "../../../examples/orders/market.js";
+import { solve } from "../../../examples/orders/solver.js";
+import { folder } from "../../cli/folder.js";
+import { blocksOf, readPage } from "../../docs.js";
 
 const { read, write, node } = folder();
 

@@ -16,7 +16,7 @@ import {
 } from "proviso";
 import { assemble, pattern } from "proviso/solver";
 import { describe, expect, test } from "vitest";
-import { data, HOST_IMPORTS, predicateModule, times } from "../wat.js";
+import { data, HOST_IMPORTS, predicateModule, times } from "../../wat.js";
 
 describe("patterns", () => {
   const swap = pattern({ from: "proposal", give: "integer", to: "proposal", want: "integer" }, ($) =>

@@ -2,8 +2,8 @@ import { createHash } from "node:crypto";
 import { account, encodeTree } from "proviso";
 import { check, compile, podlog } from "proviso/podlog";
 import { describe, expect, it } from "vitest";
-import { LIBRARY_MODULES } from "../../dist/host/library.js";
-import { predicateModule } from "../wat.js";
+import { LIBRARY_MODULES } from "../../../dist/host/library.js";
+import { predicateModule } from "../../wat.js";
 import { errorOf, faults, hex, holds, resolverOf, verdict } from "./world.js";
 
 const LIBRARY = "record Pair = (a, b) const Most = 9 small(n) = AND(Lt(n, @quote(Most))) big(n) = AND(Gt(n, 99))";

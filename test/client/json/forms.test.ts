@@ -2,8 +2,8 @@ import fc from "fast-check";
 import * as p from "proviso";
 import * as json from "proviso/json";
 import { describe, expect, it } from "vitest";
-import { anyValue, hex, mutated } from "../values.js";
-import { predicateModule, withSection } from "../wat.js";
+import { anyValue, hex, mutated } from "../../values.js";
+import { predicateModule, withSection } from "../../wat.js";
 
 const address = fc.constantFrom("/", "/a", "/a/b", "/__proto__", "/a.b-c/0");
 const key = fc.oneof(fc.constantFrom("__proto__", "$bytes", "", "1", "ed25519:00"), fc.string({ unit: "binary" }));

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import * as proviso from "proviso";
 import { and, assemble, not, or, relations, sandboxed, select, variable } from "proviso/solver";
 import { describe, expect, test } from "vitest";
-import { relations as native } from "../../dist/sdk/solver/engine/index.js";
+import { relations as native } from "../../../dist/client/solver/engine/index.js";
 
 const { account, calldata, float, genesis, intent, std, Validator } = proviso;
 const validator = new Validator({ chainId: "test", workers: 0 });

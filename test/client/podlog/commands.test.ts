@@ -4,10 +4,10 @@ import { encodeTree } from "proviso";
 import { formatKey, parseTree } from "proviso/json";
 import { check, compile, fileResolver } from "proviso/podlog";
 import { expect, it } from "vitest";
-import { play } from "../../examples/play.js";
-import { scenario } from "../../examples/podlog/scenario.js";
-import { folder, ROOT } from "../cli/folder.js";
-import { commandsOf, filesOf, readPage } from "../docs.js";
+import { play } from "../../../examples/play.js";
+import { scenario } from "../../../examples/podlog/scenario.js";
+import { folder, ROOT } from "../../cli/folder.js";
+import { commandsOf, filesOf, readPage } from "../../docs.js";
 import { errorOf, hex, key } from "./world.js";
 
 const { proviso, json, write, bytes, path, node } = folder();
