@@ -1,15 +1,15 @@
 import { readFileSync } from "node:fs";
 import { grouped } from "../client/text/count.js";
 import { InputError, printable } from "../client/text/index.js";
-import { load } from "../host/load.js";
-import { AdmissionError } from "../runtime/admission-error.js";
 import { packageFile } from "../sdk/build/package-file.js";
 import { readInput } from "./documents.js";
 import { refuseToReplace, writeFile } from "./files.js";
-import { type OutputOptions, print } from "./output.js";
+import { openModule } from "./module.js";
+import { type OutputOptions, printWarned } from "./output.js";
 
 export interface ComponentOptions extends OutputOptions {
   output?: string;
+  protocol?: number;
 }
 
 /** The part of jco that is used. Its own types are not, so that the package builds without it. */
@@ -34,12 +34,7 @@ async function importJco(): Promise<Jco> {
 
 export async function component(file: string, options: ComponentOptions): Promise<void> {
   const binary = readInput(file);
-  let predicates: string[];
-  try {
-    predicates = [...load(binary).names];
-  } catch (error) {
-    throw error instanceof AdmissionError ? new InputError({ message: error.message, file }) : error;
-  }
+  const { names: predicates, warnings } = openModule(file, binary, options.protocol);
   const output = options.output ?? `${file.replace(/\.wasm$/, "")}.component.wasm`;
   refuseToReplace(output, [file]);
 
@@ -52,7 +47,7 @@ export async function component(file: string, options: ComponentOptions): Promis
     throw new InputError({ message: `jco cannot wrap the module: ${(error as Error).message}`, file });
   }
   writeFile(output, wrapped);
-  print(options, { output, size: wrapped.length, predicates }, () =>
+  printWarned(options, warnings, { output, size: wrapped.length, predicates }, () =>
     printable(`${output}: ${grouped(wrapped.length)} bytes; ${predicates.join(", ")}`),
   );
 }

@@ -5,40 +5,49 @@ import { readValue, tagOf } from "../client/json/value.js";
 import { resolveAlias } from "../client/library/aliases.js";
 import { clip, didYouMean, InputError, quote } from "../client/text/index.js";
 import { libraryModuleOf } from "../host/library.js";
-import { load } from "../host/load.js";
 import { Raw, type Value } from "../host/value/types.js";
-import { AdmissionError } from "../runtime/admission-error.js";
+import { chosenProtocol, PROTOCOLS } from "../runtime/protocol.js";
 import { readInput, readOptions } from "./documents.js";
+import { type OpenModule, openModule } from "./module.js";
 
 /** What `call` and `profile` make of their command line. */
 export interface DirectCall {
   readonly wasm: Uint8Array;
+  readonly module: OpenModule;
   readonly name: string;
   readonly args: readonly (Value | undefined)[];
 }
 
-export async function readDirectCall(module: string, written: string, texts: readonly string[]): Promise<DirectCall> {
+export async function readDirectCall(
+  file: string,
+  written: string,
+  texts: readonly string[],
+  chosen: number | undefined,
+): Promise<DirectCall> {
   const given = texts.map(readArgument);
-  const { name, args } = module === "std" ? resolveAlias(written, given) : { name: written, args: given };
-  const wasm = await readModule(module, name);
-  let names: readonly string[];
-  try {
-    names = load(wasm).names;
-  } catch (error) {
-    if (!(error instanceof AdmissionError)) throw error;
-    throw new InputError({ message: error.message, file: module });
-  }
-  if (names.includes(name)) return { wasm, name, args };
+  const { name, args } = file === "std" ? resolveAlias(written, given) : { name: written, args: given };
+  const { wasm, protocol } =
+    file === "std" ? fromLibrary(name, chosen) : { wasm: await readModule(file), protocol: chosen };
+  const module = openModule(file, wasm, protocol);
+  const { names } = module;
+  if (names.includes(name)) return { wasm, module, name, args };
   const help = didYouMean(name, names) ?? `it has ${clip(names.join(", "), 400) || "none"}`;
-  throw new InputError({ message: `the module has no predicate ${quote(name)}`, file: module, help });
+  throw new InputError({ message: `the module has no predicate ${quote(name)}`, file, help });
 }
 
-async function readModule(module: string, name: string): Promise<Uint8Array> {
-  if (module === "std") {
-    const found = libraryModuleOf(name);
-    if (found) return found.wasm();
+/** With no protocol, from the oldest whose library has the predicate. */
+function fromLibrary(name: string, chosen: number | undefined): { wasm: Uint8Array; protocol: number } {
+  const oldest = PROTOCOLS.find((protocol) => libraryModuleOf(name, protocol));
+  if (!oldest)
     throw new InputError({ message: `the library has no predicate ${quote(name)}`, help: libraryHelp(name) });
-  }
+  const protocol = chosen ?? oldest.version;
+  const found = libraryModuleOf(name, chosenProtocol(protocol));
+  if (found) return { wasm: found.wasm(), protocol };
+  const message = `the library of protocol ${protocol} has no predicate ${quote(name)}`;
+  throw new InputError({ message, help: `it needs protocol ${oldest.version}` });
+}
+
+async function readModule(module: string): Promise<Uint8Array> {
   if (module.endsWith(".ts")) {
     const { build } = await import("../sdk/build/index.js");
     return (await build(module, { names: true })).wasm;

@@ -10,17 +10,20 @@ import { hashOf } from "../client/report/preview.js";
 import { grouped } from "../client/text/count.js";
 import { InputError, printable, quote } from "../client/text/index.js";
 import { isAddress, notAnAddress, ROOT } from "../host/address.js";
-import { LIBRARY_MODULES } from "../host/library.js";
-import { load } from "../host/load.js";
+import { libraryOf } from "../host/library.js";
+import { protocolOf } from "../host/state.js";
 import { AdmissionError } from "../runtime/admission-error.js";
 import { toHex } from "../runtime/bytes.js";
+import { chosenProtocol, NEWEST } from "../runtime/protocol.js";
 import { readInput, readOptions, wrongKind } from "./documents.js";
 import { exitWithAnswer } from "./exit.js";
-import { type OutputOptions, print } from "./output.js";
+import { admitModule } from "./module.js";
+import { type OutputOptions, print, printWarned } from "./output.js";
 
 export interface InspectOptions extends OutputOptions {
   mermaid?: boolean;
   under?: string;
+  protocol?: number;
 }
 
 export function inspect(file: string, options: InspectOptions): void {
@@ -70,11 +73,16 @@ function read(file: string): Document {
   return file.endsWith(".wasm") ? { kind: "module", wasm: bytes } : readDocument(bytes, readOptions(file), "state");
 }
 
-function inspectModule(file: string, wasm: Uint8Array, options: OutputOptions): void {
+function inspectModule(file: string, wasm: Uint8Array, options: InspectOptions): void {
   try {
-    const manifest = parseManifest(load(wasm).manifest);
-    print(options, { kind: "module", ...moduleData(wasm, manifest) }, (paint) =>
-      moduleText(file, wasm, manifest, paint),
+    const { manifest: text, protocol, warnings } = admitModule(wasm, options.protocol);
+    const manifest = parseManifest(text);
+    const needs = options.protocol === undefined && protocol > 1 ? `\n\nIt needs protocol ${protocol}.` : "";
+    printWarned(
+      options,
+      warnings,
+      { kind: "module", protocol, ...moduleData(wasm, manifest) },
+      (paint) => moduleText(file, wasm, manifest, paint) + needs,
     );
   } catch (error) {
     if (!(error instanceof AdmissionError)) throw error;
@@ -87,8 +95,10 @@ function inspectModule(file: string, wasm: Uint8Array, options: OutputOptions): 
   }
 }
 
-function inspectLibrary(options: OutputOptions): void {
-  const modules = LIBRARY_MODULES.map((module) => [module.address, module.wasm(), libraryManifest(module)] as const);
+function inspectLibrary(options: InspectOptions): void {
+  const modules = libraryOf(chosenProtocol(options.protocol ?? NEWEST.version)).map(
+    (module) => [module.address, module.wasm(), libraryManifest(module)] as const,
+  );
   const data = modules.map(([address, wasm, manifest]) => ({ address, ...moduleData(wasm, manifest) }));
   print(options, { kind: "library", modules: data }, (paint) =>
     modules.map((module) => moduleText(...module, paint)).join("\n\n"),
@@ -104,11 +114,13 @@ function inspectState({ state, chainId, height, time }: StateFile, options: Insp
     print(options, { kind: "state", mermaid: diagram }, () => diagram);
     return;
   }
+  const { version: protocol, marksRoot } = protocolOf(state);
   const facts = [
+    ...(marksRoot ? [`protocol ${protocol}`] : []),
     ...(chainId === undefined ? [] : [`chain ${quote(chainId)}`]),
     ...(height === undefined ? [] : [`height ${grouped(height)}`]),
   ];
   const listed = options.json ? overview.accountsData(accounts) : [];
-  const data = { kind: "state", chainId, height, time: time && writeTime(time), accounts: listed };
+  const data = { kind: "state", protocol, chainId, height, time: time && writeTime(time), accounts: listed };
   print(options, data, (paint) => overview.accountsText(accounts, facts, paint));
 }

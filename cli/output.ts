@@ -1,4 +1,4 @@
-import { type Json, printJson } from "../client/json/print.js";
+import { type Json, type JsonObject, printJson } from "../client/json/print.js";
 import { InputError } from "../client/text/diagnostic.js";
 import { type Palette, palette } from "../client/text/palette.js";
 
@@ -15,6 +15,17 @@ function hasColour(stream: NodeJS.WriteStream): boolean {
 export function print(options: OutputOptions, data: Json, text: (paint: Palette) => string): void {
   const output = options.json ? printJson(data) : text(palette(hasColour(process.stdout)));
   if (output !== "") process.stdout.write(`${output}\n`);
+}
+
+/** The same, with warnings: under `--json` as the key `warnings`, else on standard error. */
+export function printWarned(
+  options: OutputOptions,
+  warnings: readonly string[],
+  data: JsonObject,
+  text: (paint: Palette) => string,
+): void {
+  print(options, warnings.length > 0 ? { ...data, warnings } : data, text);
+  if (!options.json) for (const warning of warnings) process.stderr.write(`warning: ${warning}\n`);
 }
 
 /** Under `--json` an error is the command's one result, so it goes to standard output. */

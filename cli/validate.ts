@@ -14,7 +14,7 @@ import type { State } from "../host/state.js";
 import type { Receipt } from "../host/validate/receipt.js";
 import { Validator } from "../host/validator.js";
 import type { Transaction } from "../host/wire/transaction.js";
-import { PROFILE } from "../runtime/profile.js";
+import { NEWEST } from "../runtime/protocol.js";
 import { blockOf } from "./block.js";
 import { readAnyFile, readStateFile, wrongKind } from "./documents.js";
 import { exitWithAnswer } from "./exit.js";
@@ -109,7 +109,7 @@ function checkOutputs({ html, output }: ValidateOptions): void {
 }
 
 function checkChainId(chainId: string | undefined): string | undefined {
-  const most = PROFILE.transactionLimits.chainIdBytes;
+  const most = NEWEST.transactionLimits.chainIdBytes;
   if (Buffer.byteLength(chainId ?? "") > most)
     throw new InputError({ message: `--chain-id is over ${most} bytes long` });
   return chainId;

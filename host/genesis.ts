@@ -1,14 +1,18 @@
+import { chosenProtocol, type Protocol } from "../runtime/protocol.js";
 import { checkAddress, isAtOrBelow, PINNED, parentOf, ROOT } from "./address.js";
-import { LIBRARY_MODULES } from "./library.js";
+import { libraryOf } from "./library.js";
 import { checkOptions } from "./options.js";
 import { create } from "./proposal.js";
 import type { Account } from "./state.js";
 import { std } from "./std/index.js";
 import { all, any, type Tree } from "./tree.js";
 import { raw, type Value } from "./value/types.js";
+import { withMark } from "./wire/mark.js";
 import { decodePins } from "./wire/pins.js";
 
 export interface GenesisOptions {
+  /** The protocol that the chain starts with: 1 unless given. */
+  readonly protocol?: number;
   /** The public key that may create and delete top-level accounts. Without one, they are those of `accounts` for ever. */
   readonly admin?: Uint8Array;
   /** A further condition on every transaction, such as a fee. It can never be replaced. */
@@ -21,22 +25,18 @@ const RESERVED = ["/std", "/spent"];
 
 /** A chain's first accounts, sorted: the root with its guard, the standard library, and `accounts`. */
 export function genesis(options: GenesisOptions = {}): Map<string, Account> {
-  checkOptions("genesis", options, ["admin", "guard", "accounts"]);
+  checkOptions("genesis", options, ["protocol", "admin", "guard", "accounts"]);
   const { admin, guard, accounts = {} } = options;
+  const protocol = chosenProtocol(options.protocol);
   if (admin !== undefined && !(admin instanceof Uint8Array && admin.length === 32)) {
     throw new TypeError("the admin must be a public key of 32 bytes, such as keyPair().publicKey");
   }
   if (Symbol.iterator in accounts) throw new TypeError("accounts must be an object whose keys are addresses");
 
-  const made = new Map<string, Account>();
-  const add = (address: string, state: Value, predicates: Tree): void => {
-    const created = create(address, state, predicates);
-    made.set(address, { state: created.state, predicates: created.predicates } as Account);
-  };
-  const root = admin ? std.rootGuard(admin) : std.rootGuard();
-  add(ROOT, null, guard ? all(root, guard) : root);
-  for (const address of [...RESERVED, "/std/1"]) add(address, null, any());
-  for (const { address, wasm } of LIBRARY_MODULES) add(address, raw(wasm()), any());
+  const made = new Map(reservedAccounts(protocol));
+  const guardOfRoot = admin ? std.rootGuard(admin) : std.rootGuard();
+  const root = accountOf(ROOT, null, guard ? all(guardOfRoot, guard) : guardOfRoot);
+  made.set(ROOT, { state: root.state, predicates: withMark(root.predicates, protocol) });
 
   for (const [address, account] of Object.entries(accounts)) {
     const parent = parentOf(checkAddress(address));
@@ -50,9 +50,21 @@ export function genesis(options: GenesisOptions = {}): Map<string, Account> {
     if (account?.state === undefined || account.predicates === undefined) {
       throw new TypeError(`the account ${address} needs a state (a value) and predicates (a tree)`);
     }
-    add(address, account.state, account.predicates);
+    made.set(address, accountOf(address, account.state, account.predicates));
   }
   const pins = made.get(PINNED);
-  if (pins) decodePins(pins.state);
+  if (pins) decodePins(pins.state, protocol);
   return new Map([...made].sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+/** `/spent`, and the standard library with the accounts above it. */
+export function reservedAccounts(protocol: Protocol): [string, Account][] {
+  const folders = [...RESERVED, "/std/1"].map((address): [string, Value] => [address, null]);
+  const modules = libraryOf(protocol).map(({ address, wasm }): [string, Value] => [address, raw(wasm())]);
+  return [...folders, ...modules].map(([address, state]) => [address, accountOf(address, state, any())]);
+}
+
+function accountOf(address: string, state: Value, guard: Tree): Account {
+  const created = create(address, state, guard);
+  return { state: created.state, predicates: created.predicates } as Account;
 }

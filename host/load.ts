@@ -3,13 +3,19 @@ import { sandboxFor } from "../runtime/code-cache.js";
 import type { Context } from "../runtime/host-functions.js";
 import type { Outcome } from "../runtime/instance.js";
 import { quote } from "../runtime/printable.js";
-import { PROFILE } from "../runtime/profile.js";
 import { type GasProfile, profileCall } from "../runtime/profiler.js";
+import { chosenProtocol, NEWEST, PROTOCOLS } from "../runtime/protocol.js";
 import type { Sandbox } from "../runtime/sandbox.js";
+import { checkOptions } from "./options.js";
 import { writeValue } from "./value/encode.js";
 import { Raw, type Value } from "./value/types.js";
 import { Writer } from "./value/writer.js";
 import { checkNatural } from "./wire/intent.js";
+
+export interface LoadOptions {
+  /** The protocol whose rules admit the module and price its calls: 1 unless given. */
+  readonly protocol?: number;
+}
 
 export interface CallOptions {
   readonly gasLimit?: number;
@@ -36,25 +42,34 @@ const INLINE_TAIL = 0xc0c0c000 | 0;
 const DIRECT_TRIGGER = 0x9302c090 | 0;
 
 /** Admits a module. Throws `AdmissionError`, which says why, on one that validators would refuse. */
-export function load(wasm: Uint8Array | ArrayBuffer): LoadedModule {
-  const sandbox = startedSandbox(wasm);
+export function load(wasm: Uint8Array | ArrayBuffer, options?: LoadOptions): LoadedModule {
+  // `modules.map(load)` passes an index here.
+  const given = typeof options === "object" ? options : undefined;
+  if (given) checkOptions("load", given, ["protocol"]);
+  const sandbox = startedSandbox(wasm, given?.protocol);
   return {
     names: sandbox.names,
     manifest: sandbox.manifest,
     call(name: string, args: Args, options?: CallOptions): Outcome {
       const entry = sandbox.entryOf(name);
       if (entry === undefined) return { verdict: "failed", gasUsed: 0, reason: noSuchPredicate(sandbox, name) };
-      return sandbox.call(entry, directCall(args), gasLimitOf(options), NO_TRANSACTION);
+      return sandbox.call(entry, directCall(args), gasLimitOf(sandbox, options), NO_TRANSACTION);
     },
   };
 }
 
+/** For tools that were given no protocol: the oldest that admits the module, or else the newest, to say why none does. */
+export function oldestProtocolFor(wasm: Uint8Array): number {
+  return (PROTOCOLS.find((protocol) => !(sandboxFor(wasm, protocol) instanceof AdmissionError)) ?? NEWEST).version;
+}
+
 /** Makes a direct call, and says which of the module's functions used the gas. */
-export function profile(wasm: Uint8Array, name: string, args: Args, options?: CallOptions): GasProfile {
-  const sandbox = startedSandbox(wasm);
+export function profile(wasm: Uint8Array, name: string, args: Args, options: CallOptions & LoadOptions): GasProfile {
+  const { protocol } = options;
+  const sandbox = startedSandbox(wasm, protocol);
   const entry = sandbox.entryOf(name);
-  if (entry === undefined) return { outcome: load(wasm).call(name, args), functions: [], hostGas: 0 };
-  return profileCall(sandbox, entry, directCall(args), gasLimitOf(options), NO_TRANSACTION);
+  if (entry === undefined) return { outcome: load(wasm, { protocol }).call(name, args), functions: [], hostGas: 0 };
+  return profileCall(sandbox, entry, directCall(args), gasLimitOf(sandbox, options), NO_TRANSACTION);
 }
 
 /** A tree can make thousands of such calls for little gas, so each module's list is made once. */
@@ -70,23 +85,24 @@ export function noSuchPredicate(sandbox: Sandbox, name: string): string {
   return `the module has no predicate ${quote(String(name))}; it has ${listed || "none"}`;
 }
 
-export function startFailure({ verdict, reason }: Outcome): string | undefined {
+export function startFailure(sandbox: Sandbox): string | undefined {
+  const { verdict, reason } = sandbox.start();
   if (verdict === "true") return undefined;
-  return `the module's start function ${reason ? `failed: ${reason}` : `needs over ${PROFILE.callLimits.startGas} gas`}`;
+  return `the module's start function ${reason ? `failed: ${reason}` : `needs over ${sandbox.protocol.callLimits.startGas} gas`}`;
 }
 
-function startedSandbox(wasm: Uint8Array | ArrayBuffer): Sandbox {
+export function startedSandbox(wasm: Uint8Array | ArrayBuffer, protocol: number | undefined): Sandbox {
   const bytes = wasm instanceof ArrayBuffer ? new Uint8Array(wasm) : wasm;
   if (!(bytes instanceof Uint8Array)) throw new TypeError(`load takes a module's bytes, not ${typeof wasm}`);
-  const sandbox = sandboxFor(bytes);
+  const sandbox = sandboxFor(bytes, chosenProtocol(protocol));
   if (sandbox instanceof AdmissionError) throw new AdmissionError(sandbox.code, sandbox.message);
-  const failure = startFailure(sandbox.start());
+  const failure = startFailure(sandbox);
   if (failure) throw new AdmissionError("start", failure);
   return sandbox;
 }
 
-function gasLimitOf(options: CallOptions | undefined): number {
-  return options?.gasLimit === undefined ? PROFILE.callLimits.defaultGas : checkNatural(options.gasLimit, "gasLimit");
+function gasLimitOf({ protocol }: Sandbox, options: CallOptions | undefined): number {
+  return options?.gasLimit === undefined ? protocol.callLimits.defaultGas : checkNatural(options.gasLimit, "gasLimit");
 }
 
 let spare: Writer | undefined;

@@ -1,3 +1,8 @@
+import { findProtocol, PROTOCOL_1, type Protocol } from "../runtime/protocol.js";
+import { ROOT } from "./address.js";
+import { StoreError } from "./store-error.js";
+import { markOf } from "./wire/mark.js";
+
 export interface Account {
   /** Any bytes; by convention a value or a module. */
   readonly state: Uint8Array;
@@ -30,4 +35,15 @@ export function readAccount(state: State, address: string): Account | undefined 
     throw new TypeError("a state needs get(address), as genesis() or a MemoryState has");
   const account = state.get(address);
   return account === undefined ? undefined : checkAccount(address, account);
+}
+
+/** The protocol that a state follows. Throws a `StoreError` for one that this release does not know. */
+export function protocolOf(state: State): Protocol {
+  const root = readAccount(state, ROOT);
+  const version = root && markOf(root.predicates);
+  if (version === undefined) return PROTOCOL_1;
+  const protocol = findProtocol(version);
+  if (protocol) return protocol;
+  const message = `the state follows protocol ${version}, which this release does not know: upgrade Proviso`;
+  throw new StoreError("unknown-format", message);
 }

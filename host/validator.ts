@@ -1,9 +1,10 @@
 import { createPool } from "#threads";
-import { PROFILE } from "../runtime/profile.js";
+import { NEWEST } from "../runtime/protocol.js";
+import { ROOT } from "./address.js";
 import type { Pool } from "./block/pool.js";
 import { type BlockResult, Schedule } from "./block/schedule.js";
 import { checkOptions } from "./options.js";
-import type { State } from "./state.js";
+import { protocolOf, type State } from "./state.js";
 import { type AccessSet, accessSetOf } from "./validate/access.js";
 import type { Setting } from "./validate/collect.js";
 import { decodeCandidate } from "./validate/decode.js";
@@ -37,7 +38,10 @@ export interface Block {
 const MOST_WORKERS = 1024;
 const abandoned = new FinalizationRegistry<Pool>((pool) => pool.close());
 
-/** Judges transactions. It changes no state: apply a receipt's diff yourself. It throws only on a fault of the machine. */
+/**
+ * Judges transactions, by the protocol that the state follows. It changes no state: apply a receipt's diff yourself. It
+ * throws only on a fault of the machine, or on a protocol that it does not know.
+ */
 export class Validator {
   readonly chainId: string;
   readonly blockGasLimit: number;
@@ -45,7 +49,7 @@ export class Validator {
   private readonly pool: Pool;
 
   constructor(options: ValidatorOptions) {
-    const { chainIdBytes } = PROFILE.transactionLimits;
+    const { chainIdBytes } = NEWEST.transactionLimits;
     if (typeof options?.chainId !== "string" || new TextEncoder().encode(options.chainId).length > chainIdBytes) {
       throw new TypeError(`a Validator needs a chainId: a string of at most ${chainIdBytes} bytes`);
     }
@@ -70,10 +74,12 @@ export class Validator {
     return explanationOf(this.run(transaction, state, block, duties), duties);
   }
 
-  /** What the transaction may read and write, found without running code. Empty for one that does not decode. */
+  /** What the transaction may read and write, found without running code. One that does not decode writes nothing. */
   accessSet(transaction: Transaction | Uint8Array, state: State): AccessSet {
-    const candidate = decodeCandidate(transaction);
-    return candidate instanceof Rejection ? { reads: [], writes: [] } : accessSetOf(candidate, state);
+    const protocol = protocolOf(state);
+    const candidate = decodeCandidate(transaction, protocol);
+    if (candidate instanceof Rejection) return { reads: protocol.marksRoot ? [ROOT] : [], writes: [] };
+    return accessSetOf(candidate, state, protocol);
   }
 
   /**
@@ -87,7 +93,7 @@ export class Validator {
   ): Promise<BlockResult> {
     if (!Array.isArray(transactions)) throw new TypeError("validateBlock takes an array of transactions");
     const { blockGasLimit: gasLimit, signatures, pool } = this;
-    return new Schedule(transactions, state, { setting: this.setting(block), gasLimit, signatures, pool }).run();
+    return new Schedule(transactions, state, { setting: this.setting(state, block), gasLimit, signatures, pool }).run();
   }
 
   /** Stops the workers, which a later block would start again. They never keep a process alive, so this is optional. */
@@ -96,20 +102,22 @@ export class Validator {
   }
 
   private run(input: Transaction | Uint8Array, state: State, block: Block, duties?: Duty[]): Receipt {
-    const setting = this.setting(block);
-    const candidate = decodeCandidate(input);
+    const setting = this.setting(state, block);
+    const candidate = decodeCandidate(input, setting.protocol);
     if (candidate instanceof Rejection) return rejected(candidate.judgement(0));
     const claims = claimsOf(candidate.transaction);
     this.signatures.recall(candidate, claims);
-    const receipt = receiptFor(candidate, claims, setting, new Meter(candidate.transaction.gasLimit, state), duties);
+    const meter = new Meter(candidate.transaction.gasLimit, state, setting.protocol);
+    const receipt = receiptFor(candidate, claims, setting, meter, duties);
     if (receipt.accepted) this.signatures.remember(candidate, claims);
     return receipt;
   }
 
-  private setting(block: Block): Setting {
+  private setting(state: State, block: Block): Setting {
     if (!(block?.time instanceof Date || block?.time instanceof Timestamp)) {
       throw new TypeError("a block needs a height and a time, such as { height: 1, time: new Date() }");
     }
-    return { chainId: this.chainId, height: checkNatural(block.height, "a height"), time: toTimestamp(block.time) };
+    const height = checkNatural(block.height, "a height");
+    return { protocol: protocolOf(state), chainId: this.chainId, height, time: toTimestamp(block.time) };
   }
 }

@@ -19,13 +19,22 @@ export function valid_during(start: Value, end: Value, from: Value, to: Value): 
   return (i32(order(start, end) <= 0) & inOrder(from, to) & inOrder(from, end) & inOrder(start, to)) != 0;
 }
 
-/** The point is in the box or on its edge. A `west` greater than `east` makes a box across the 180th meridian. */
+function isBetweenMeridians(lon: f64, west: f64, east: f64): bool {
+  return west > east ? west <= lon || lon <= east : west <= lon && lon <= east;
+}
+
+/**
+ * The point is in the box or on its edge. A `west` greater than `east` makes a box across the 180th meridian. Longitudes
+ * 180 and −180 are that one meridian, except in protocol 1.
+ */
 export function within_bounds(lat: f64, lon: f64, south: f64, north: f64, west: f64, east: f64): bool {
   expectLatitude("lat", lat);
   expectLongitude("lon", lon);
   if (expectLatitude("south", south) > expectLatitude("north", north)) fail("parameter south: it is north of north");
-  const crosses = expectLongitude("west", west) > expectLongitude("east", east);
-  return south <= lat && lat <= north && (crosses ? west <= lon || lon <= east : west <= lon && lon <= east);
+  expectLongitude("west", west);
+  expectLongitude("east", east);
+  if (lat < south || lat > north) return false;
+  return isBetweenMeridians(lon, west, east) || (abs(lon) == 180 && isBetweenMeridians(-lon, west, east));
 }
 
 /** A NaN or an infinity among the inputs leaves the distance one too, as does an overflow on the way. */

@@ -1,6 +1,6 @@
-import { PROFILE } from "./profile.js";
+import type { Protocol } from "./protocol.js";
 
-type Limit = keyof typeof PROFILE.moduleLimits;
+export type Limit = keyof Protocol["moduleLimits"];
 
 /** Each refused feature, and how to build without it. */
 const REMEDIES = {
@@ -43,11 +43,11 @@ export function featureError(feature: Feature, place: string): AdmissionError {
   );
 }
 
-export function limitError(limit: Limit, found: number, place: string): AdmissionError {
-  const most = PROFILE.moduleLimits[limit];
+export function limitError(protocol: Protocol, limit: Limit, found: number, place: string): AdmissionError {
+  const most = protocol.moduleLimits[limit];
   return new AdmissionError(`limit.${limit}`, `the limit on ${limit} is ${most}, and there are ${found} ${place}`);
 }
 
-export function checkLimit(limit: Limit, found: number, place: string): void {
-  if (found > PROFILE.moduleLimits[limit]) throw limitError(limit, found, place);
+export function checkLimit(protocol: Protocol, limit: Limit, found: number, place: string): void {
+  if (found > protocol.moduleLimits[limit]) throw limitError(protocol, limit, found, place);
 }

@@ -2,27 +2,20 @@ import { AdmissionError, checkLimit } from "./admission-error.js";
 import { isUtf8, utf8Text } from "./bytes.js";
 import { parseUnmetered } from "./meter.js";
 import { quote } from "./printable.js";
+import { PROTOCOLS, type Protocol } from "./protocol.js";
 import { I32 } from "./wasm/cursor.js";
-import { EXTERNAL, type FunctionType, type Module, PAGE_BYTES } from "./wasm/module.js";
+import { EXTERNAL, type FunctionType, type Import, type Module, PAGE_BYTES } from "./wasm/module.js";
 
-export const HOST_MODULE = "proviso:predicate/host@1.0.0";
 export const MANIFEST_SECTION = "proviso.manifest";
 export const INTERFACE = "proviso:predicate@1.0.0";
 
 /** How many `i32` parameters and results a function has. */
 type Shape = readonly [params: number, results: number];
 
-const HOST_SHAPES = new Map<string, Shape>([
-  ["transaction", [1, 0]],
-  ["proposals", [3, 0]],
-  ["verify-ed25519", [6, 1]],
-  ["sha256", [3, 0]],
-  ["log", [2, 0]],
-  ["reason", [2, 0]],
-  ["fail", [2, 0]],
-]);
-
 export const GUEST_EXPORTS = ["memory", "cabi_realloc", "evaluate"] as const;
+
+/** Where compilers of C, C++ and Rust put a program's constructors. */
+export const INITIALIZE = "_initialize";
 
 export interface Admitted {
   readonly module: Module;
@@ -31,13 +24,13 @@ export interface Admitted {
 }
 
 /** Everything that can be checked of a predicate module without running it. Throws `AdmissionError`. */
-export function admit(wasm: Uint8Array): Admitted {
-  const module = parseUnmetered(wasm);
+export function admit(wasm: Uint8Array, protocol: Protocol): Admitted {
+  const module = parseUnmetered(wasm, protocol);
   checkImports(module);
   checkExports(module);
   checkSegments(module);
   const manifest = readManifest(module);
-  return { module, manifest, names: predicateNames(manifest) };
+  return { module, manifest, names: predicateNames(manifest, protocol) };
 }
 
 function checkShape({ params, results }: FunctionType, shape: Shape, what: string): void {
@@ -47,18 +40,27 @@ function checkShape({ params, results }: FunctionType, shape: Shape, what: strin
   }
 }
 
-function checkImports({ imports, functions }: Module): void {
-  imports.forEach(({ module, name, kind }, index) => {
-    const shape = module === HOST_MODULE && kind === EXTERNAL.function ? HOST_SHAPES.get(name) : undefined;
-    if (!shape) {
-      throw new AdmissionError(
-        "interface",
-        `the module imports ${quote(name)} from ${quote(module)}; a predicate may import only the functions ` +
-          `${[...HOST_SHAPES.keys()].join(", ")} from "${HOST_MODULE}"`,
-      );
-    }
-    checkShape(functions[index], shape, `the import "${name}"`);
+function shapeOf({ hostFunctions }: Protocol, { module, name, kind }: Import): Shape | undefined {
+  const known = Object.hasOwn(hostFunctions, module) && Object.hasOwn(hostFunctions[module], name);
+  return known && kind === EXTERNAL.function ? hostFunctions[module][name] : undefined;
+}
+
+function checkImports({ imports, functions, protocol }: Module): void {
+  imports.forEach((entry, index) => {
+    const shape = shapeOf(protocol, entry);
+    if (!shape) throw new AdmissionError("interface", whyNotImported(entry, protocol));
+    checkShape(functions[index], shape, `the import "${entry.name}"`);
   });
+}
+
+function whyNotImported(entry: Import, protocol: Protocol): string {
+  const what = `the module imports ${quote(entry.name)} from ${quote(entry.module)}`;
+  const other = PROTOCOLS.find((each) => shapeOf(each, entry));
+  if (other) return `${what}, which needs protocol ${other.version}; this is protocol ${protocol.version}`;
+  const lists = Object.entries(protocol.hostFunctions).map(
+    ([module, functions]) => `${Object.keys(functions).join(", ")} from "${module}"`,
+  );
+  return `${what}; a predicate may import only the functions ${lists.join(", and ")}`;
 }
 
 function checkExports(module: Module): void {
@@ -70,6 +72,12 @@ function checkExports(module: Module): void {
   checkShape(module.functions[find("evaluate", "function")], [3, 1], 'the export "evaluate"');
   checkShape(module.functions[find("cabi_realloc", "function")], [4, 1], 'the export "cabi_realloc"');
   find("memory", "memory");
+  if (module.protocol.runsInitialize && module.exports.has(INITIALIZE)) {
+    if (module.exports.get(INITIALIZE)?.kind !== EXTERNAL.function) {
+      throw new AdmissionError("interface", `the export "${INITIALIZE}" must be a function`);
+    }
+    checkShape(module.functions[find(INITIALIZE, "function")], [0, 0], `the export "${INITIALIZE}"`);
+  }
 }
 
 function checkSegments({ table, memory, tableReach, memoryReach }: Module): void {
@@ -89,7 +97,7 @@ function readManifest({ bytes, sections }: Module): string {
   return utf8Text(bytes, payload, end);
 }
 
-function predicateNames(manifest: string): string[] {
+function predicateNames(manifest: string, protocol: Protocol): string[] {
   const lines = manifest.split("\n");
   if (lines[0] !== INTERFACE) {
     throw new AdmissionError("manifest", `the manifest is for ${quote(lines[0])}, and this host runs "${INTERFACE}"`);
@@ -101,7 +109,7 @@ function predicateNames(manifest: string): string[] {
     if (name === undefined || names.has(name)) {
       throw new AdmissionError("manifest", `line ${i + 1} of the manifest has a bad or repeated name: ${quote(line)}`);
     }
-    checkLimit("predicates", names.add(name).size, "in the manifest");
+    checkLimit(protocol, "predicates", names.add(name).size, "in the manifest");
   });
   return [...names];
 }

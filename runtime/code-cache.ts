@@ -2,11 +2,14 @@ import { sameBytes, sha256 } from "#platform";
 import { AdmissionError } from "./admission-error.js";
 import { BoundedCache } from "./bounded-cache.js";
 import { toHex } from "./bytes.js";
+import { type Protocol, perProtocol } from "./protocol.js";
 import { Sandbox } from "./sandbox.js";
 
 const ENTRY_WEIGHT = 32 << 10;
-const byHash = new BoundedCache<string, Sandbox | AdmissionError>(32 << 20);
-const byFingerprint = new BoundedCache<number, Sandbox>(32 << 20);
+const cachesOf = perProtocol(() => ({
+  byHash: new BoundedCache<string, Sandbox | AdmissionError>(32 << 20),
+  byFingerprint: new BoundedCache<number, Sandbox>(32 << 20),
+}));
 
 /** A few samples: enough to find a candidate, which is then compared in full. That is far quicker than hashing. */
 function fingerprint(bytes: Uint8Array): number {
@@ -17,14 +20,15 @@ function fingerprint(bytes: Uint8Array): number {
 }
 
 /** The sandbox for a module's bytes, or why it is refused. Equal bytes give the same sandbox while it stays cached. */
-export function sandboxFor(bytes: Uint8Array): Sandbox | AdmissionError {
+export function sandboxFor(bytes: Uint8Array, protocol: Protocol): Sandbox | AdmissionError {
+  const { byHash, byFingerprint } = cachesOf(protocol);
   const print = fingerprint(bytes);
   const candidate = byFingerprint.get(print);
   if (candidate && sameBytes(candidate.bytes, bytes)) return candidate;
   const hash = toHex(sha256(bytes));
   let found = byHash.get(hash);
   if (found === undefined) {
-    found = tryToAdmit(bytes);
+    found = tryToAdmit(bytes, protocol);
     byHash.set(hash, found, ENTRY_WEIGHT + bytes.length);
   }
   if (found instanceof Sandbox) byFingerprint.set(print, found, ENTRY_WEIGHT + bytes.length);
@@ -32,9 +36,9 @@ export function sandboxFor(bytes: Uint8Array): Sandbox | AdmissionError {
 }
 
 /** A sandbox of the caller's own, which no cache holds. */
-export function tryToAdmit(bytes: Uint8Array): Sandbox | AdmissionError {
+export function tryToAdmit(bytes: Uint8Array, protocol: Protocol): Sandbox | AdmissionError {
   try {
-    return new Sandbox(bytes);
+    return new Sandbox(bytes, protocol);
   } catch (error) {
     if (error instanceof AdmissionError) return error;
     throw error;

@@ -1,6 +1,5 @@
-import { GUEST_EXPORTS } from "./admit.js";
+import { GUEST_EXPORTS, INITIALIZE } from "./admit.js";
 import { addBodies, addBudgets } from "./meter.js";
-import { PROFILE } from "./profile.js";
 import { chunkShift } from "./snapshot.js";
 import { F64, I32, I64 } from "./wasm/cursor.js";
 import { Emitter, OP } from "./wasm/emitter.js";
@@ -17,6 +16,8 @@ export interface Harnessed {
   readonly "proviso.stack": WebAssembly.Global;
   /** The module's start function, if any, which the engine then does not run by itself. */
   readonly "proviso.start"?: () => void;
+  /** The export `_initialize`, if there is one and the protocol runs it. */
+  readonly "proviso.initialize"?: () => void;
   /** Remembers the mutable globals. */
   "proviso.save"(): void;
   /**
@@ -34,11 +35,12 @@ export interface Harnessed {
  * of the first and compile a wrapper for each of the second.
  */
 export function harness(module: Module, profiling: boolean): Uint8Array<ArrayBuffer> {
+  const { protocol } = module;
   const extension = new Extension(module);
   const gas = module.globals.length;
   addBudgets(extension);
   const dirty = { global: extension.global(I32), shift: chunkShift(module.memory?.min ?? 0) };
-  const pagePrice = extension.global(I64, PROFILE.instructionPrices.growPage);
+  const pagePrice = extension.global(I64, protocol.instructionPrices.growPage);
   addBodies(extension, (index) => {
     if (!profiling) return { dirty, pagePrice };
     const tally = extension.global(I64);
@@ -56,7 +58,7 @@ export function harness(module: Module, profiling: boolean): Uint8Array<ArrayBuf
   });
   begin.op(OP.localGet, 0).op(OP.i64TruncF64).op(OP.globalSet, gas);
   begin.op(OP.localGet, 1).op(OP.i64ExtendU).op(OP.globalSet, pagePrice);
-  begin.op(OP.i32Const, PROFILE.callLimits.stack).op(OP.globalSet, gas + 1);
+  begin.op(OP.i32Const, protocol.callLimits.stack).op(OP.globalSet, gas + 1);
   begin.op(OP.globalGet, dirty.global).op(OP.i32Const, 0).op(OP.globalSet, dirty.global);
   const charge = new Emitter().op(OP.globalGet, gas).op(OP.localGet, 0).list(OP.i64TruncF64, OP.i64Sub);
   charge.op(OP.globalSet, gas).op(OP.globalGet, gas).op(OP.f64ConvertI64);
@@ -65,6 +67,8 @@ export function harness(module: Module, profiling: boolean): Uint8Array<ArrayBuf
   extension.export("proviso.begin", EXTERNAL.function, extension.function([F64, I32], [I32], begin));
   extension.export("proviso.charge", EXTERNAL.function, extension.function([F64], [F64], charge));
   if (module.start !== undefined) extension.export("proviso.start", EXTERNAL.function, module.start);
+  const initialize = protocol.runsInitialize ? module.exports.get(INITIALIZE) : undefined;
+  if (initialize) extension.export("proviso.initialize", EXTERNAL.function, initialize.index);
   for (const name of GUEST_EXPORTS) {
     const { kind, index } = module.exports.get(name) as Export;
     extension.export(name, kind, index);

@@ -1,9 +1,7 @@
 import { sha256, verifyEd25519 } from "#platform";
 import { utf8Text } from "./bytes.js";
-import { PROFILE } from "./profile.js";
+import { HOST_MODULE, type Protocol } from "./protocol.js";
 
-const PRICES = PROFILE.callPrices;
-const TEXT_BYTES = 1024;
 const LOG_LINES = 256;
 
 /** What a call may learn of its transaction, as the MessagePack of docs/spec/guest-interface.md. */
@@ -26,16 +24,17 @@ export interface Guest {
   fail(reason: string): never;
 }
 
-export function hostFunctions(guest: Guest): WebAssembly.ModuleImports {
+export function hostFunctions(guest: Guest, protocol: Protocol): WebAssembly.Imports {
+  const prices = protocol.callPrices;
   const giveView = (view: Uint8Array, out: number): void => {
-    guest.charge(view.length * PRICES.viewByte);
+    guest.charge(view.length * prices.viewByte);
     guest.give(view, out);
   };
   const text = (pointer: number, length: number): string => {
     const bytes = guest.read(pointer, length);
-    return utf8Text(bytes, 0, Math.min(bytes.length, TEXT_BYTES));
+    return utf8Text(bytes, 0, Math.min(bytes.length, protocol.textBytes));
   };
-  return {
+  const functions = {
     transaction(out: number): void {
       giveView(guest.enter().transaction(), out);
     },
@@ -44,12 +43,12 @@ export function hostFunctions(guest: Guest): WebAssembly.ModuleImports {
     },
     "verify-ed25519"(key: number, keySize: number, message: number, size: number, at: number, length: number): number {
       guest.enter();
-      guest.charge(PRICES.verify + (size >>> 0) * PRICES.verifyByte);
+      guest.charge(prices.verify + (size >>> 0) * prices.verifyByte);
       return verifyEd25519(guest.read(key, keySize), guest.read(message, size), guest.read(at, length)) ? 1 : 0;
     },
     sha256(data: number, length: number, out: number): void {
       guest.enter();
-      guest.charge(PRICES.sha256 + (length >>> 0) * PRICES.sha256Byte);
+      guest.charge(prices.sha256 + (length >>> 0) * prices.sha256Byte);
       guest.give(sha256(guest.read(data, length)), out);
     },
     log(pointer: number, length: number): void {
@@ -67,4 +66,5 @@ export function hostFunctions(guest: Guest): WebAssembly.ModuleImports {
       guest.fail(text(pointer, length));
     },
   };
+  return { [HOST_MODULE]: functions };
 }

@@ -1,13 +1,9 @@
-import { HOST_MODULE } from "./admit.js";
 import type { Harnessed } from "./harness.js";
 import { type Context, type Guest, hostFunctions } from "./host-functions.js";
 import type { Output } from "./output.js";
-import { PROFILE } from "./profile.js";
+import type { Protocol } from "./protocol.js";
 import { chunkShift, Snapshot } from "./snapshot.js";
 import { ALLOCATION_FAILED, STACK_EXHAUSTED } from "./wasm/instrument.js";
-
-const PRICES = PROFILE.callPrices;
-const { growPage } = PROFILE.instructionPrices;
 
 export type Verdict = "true" | "false" | "failed" | "out-of-gas";
 
@@ -31,6 +27,7 @@ export class Instance implements Guest {
   /** The size of memory that every call starts with. */
   readonly size: number;
   readonly exports: Harnessed;
+  private readonly prices: Protocol["callPrices"];
   private readonly begin: Harnessed["proviso.begin"];
   private readonly subtract: Harnessed["proviso.charge"];
   private readonly realloc: Harnessed["cabi_realloc"];
@@ -40,8 +37,13 @@ export class Instance implements Guest {
   /** Undefined while the guest may not call the host: in its start function and its allocator. */
   private context: Context | undefined;
 
-  constructor(compiled: WebAssembly.Module, declaredPages: number) {
-    const { exports } = new WebAssembly.Instance(compiled, { [HOST_MODULE]: hostFunctions(this) });
+  constructor(
+    compiled: WebAssembly.Module,
+    declaredPages: number,
+    private readonly protocol: Protocol,
+  ) {
+    this.prices = protocol.callPrices;
+    const { exports } = new WebAssembly.Instance(compiled, hostFunctions(this, protocol));
     this.exports = exports as unknown as Harnessed;
     this.begin = this.exports["proviso.begin"];
     this.subtract = this.exports["proviso.charge"];
@@ -50,10 +52,11 @@ export class Instance implements Guest {
     let verdict: Verdict = "true";
     try {
       this.exports["proviso.start"]?.();
+      this.exports["proviso.initialize"]?.();
     } catch (error) {
       verdict = this.stopped(error);
     }
-    this.started = this.outcome(verdict, PROFILE.callLimits.startGas);
+    this.started = this.outcome(verdict, this.protocol.callLimits.startGas);
     this.exports["proviso.save"]();
     this.view = new Uint8Array(this.exports.memory.buffer);
     this.size = this.view.length;
@@ -67,10 +70,10 @@ export class Instance implements Guest {
 
   /** `entryGas` is charged before the call, and `regrowGas` after one that grew memory. */
   call(entry: number, input: Output, gasLimit: number, context: Context, entryGas: number, regrowGas: number): Outcome {
-    const budget = gasLimit - entryGas - input.length * PRICES.byte;
+    const budget = gasLimit - entryGas - input.length * this.prices.byte;
     if (budget < 0) return { verdict: "out-of-gas", gasUsed: gasLimit };
     // A call that cannot pay for a new instance must run out of gas before it grows, not after it has spoilt this one.
-    const pagePrice = budget < regrowGas ? regrowGas : growPage;
+    const pagePrice = budget < regrowGas ? regrowGas : this.protocol.instructionPrices.growPage;
     this.snapshot.restore(this.memory(), this.begin(budget, pagePrice));
     this.reason = undefined;
     this.logs = undefined;
@@ -89,7 +92,7 @@ export class Instance implements Guest {
   }
 
   enter(): Context {
-    this.charge(PRICES.hostCall);
+    this.charge(this.prices.hostCall);
     return this.context ?? this.fail("the host was called from the start function or the allocator");
   }
 
@@ -98,14 +101,14 @@ export class Instance implements Guest {
   }
 
   read(pointer: number, length: number): Uint8Array {
-    this.charge((length >>> 0) * PRICES.byte);
+    this.charge((length >>> 0) * this.prices.byte);
     const start = this.within(pointer, length >>> 0);
     return this.view.subarray(start, start + (length >>> 0));
   }
 
   give(bytes: Uint8Array, out: number): void {
     const { context } = this;
-    this.charge(bytes.length * PRICES.byte);
+    this.charge(bytes.length * this.prices.byte);
     this.context = undefined;
     const pointer = this.place(bytes);
     this.context = context;
@@ -149,7 +152,7 @@ export class Instance implements Guest {
     const stack: number = this.exports["proviso.stack"].value;
     if (stack === ALLOCATION_FAILED) throw new RangeError("this machine could not grow a predicate's memory");
     if (trapped) this.reason = stack === STACK_EXHAUSTED ? "the stack limit was reached" : `trap: ${error.message}`;
-    this.subtract(PRICES.trap + (PROFILE.callLimits.stack - stack) * PRICES.trapSlot);
+    this.subtract(this.prices.trap + (this.protocol.callLimits.stack - stack) * this.prices.trapSlot);
     return "failed";
   }
 

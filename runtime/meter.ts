@@ -1,5 +1,5 @@
 import { AdmissionError } from "./admission-error.js";
-import { PROFILE } from "./profile.js";
+import { chosenProtocol, type Protocol } from "./protocol.js";
 import { I32, I64 } from "./wasm/cursor.js";
 import { Emitter } from "./wasm/emitter.js";
 import { Extension } from "./wasm/extension.js";
@@ -13,18 +13,18 @@ const STACK_EXPORT = "proviso.stack";
 /**
  * Adds gas, a stack limit and canonical NaNs to any module of admitted features. The result exports the budgets that
  * remain as the mutable globals "proviso.gas" (i64) and "proviso.stack" (i32); set both before each call.
- * Throws `AdmissionError` on any other module.
+ * The prices are those of `protocol`: 1 unless given. Throws `AdmissionError` on any other module.
  */
-export function meter(wasm: Uint8Array): Uint8Array<ArrayBuffer> {
-  const extension = new Extension(parseUnmetered(wasm));
+export function meter(wasm: Uint8Array, options?: { readonly protocol?: number }): Uint8Array<ArrayBuffer> {
+  const extension = new Extension(parseUnmetered(wasm, chosenProtocol(options?.protocol)));
   addBudgets(extension);
   addBodies(extension, () => ({}));
   return extension.emit([SECTION.code]);
 }
 
-export function parseUnmetered(wasm: Uint8Array): Module {
+export function parseUnmetered(wasm: Uint8Array, protocol: Protocol): Module {
   if (!(wasm instanceof Uint8Array)) throw new TypeError("a module must be given as a Uint8Array");
-  const module = parse(wasm);
+  const module = parse(wasm, protocol);
   const taken = [GAS_EXPORT, STACK_EXPORT].find((name) => module.exports.has(name));
   if (taken) throw new AdmissionError("interface", `the export "${taken}" is reserved; is the module metered already?`);
   return module;
@@ -32,7 +32,7 @@ export function parseUnmetered(wasm: Uint8Array): Module {
 
 /** Adds the two budgets, which must be the first globals added. */
 export function addBudgets(extension: Extension): void {
-  const { startGas, stack } = PROFILE.callLimits;
+  const { startGas, stack } = extension.module.protocol.callLimits;
   extension.export(GAS_EXPORT, EXTERNAL.global, extension.global(I64, startGas));
   extension.export(STACK_EXPORT, EXTERNAL.global, extension.global(I32, stack));
 }

@@ -1,7 +1,4 @@
-/**
- * Every number that validators must agree on. Changing one changes verdicts or gas, so it takes a new version.
- * docs/spec/ says where each applies.
- */
+/** The limits and prices of protocol 1, which never change. docs/spec/ says where each applies. */
 export const PROFILE = {
   version: 1,
 

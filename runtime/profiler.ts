@@ -17,11 +17,11 @@ export interface GasProfile {
 
 /** Runs one call on a copy of the module that tallies gas by function. The outcome is that of an ordinary call. */
 export function profileCall(plain: Sandbox, entry: number, input: Output, limit: number, context: Context): GasProfile {
-  const sandbox = new Sandbox(plain.bytes, true);
+  const sandbox = new Sandbox(plain.bytes, plain.protocol, true);
   const tallies = Object.entries(sandbox.instance().exports).filter(([name]) => name.startsWith(TALLY_PREFIX));
   for (const [, tally] of tallies) tally.value = 0n;
   const outcome = sandbox.call(entry, input, limit, context);
-  const names = functionNames(plain.bytes);
+  const names = functionNames(plain);
   const functions = tallies
     .map(([name, tally]) => ({ index: Number(name.slice(TALLY_PREFIX.length)), gas: Number(tally.value) }))
     .filter(({ gas }) => gas > 0)
@@ -32,10 +32,10 @@ export function profileCall(plain: Sandbox, entry: number, input: Output, limit:
   return { outcome, functions, hostGas };
 }
 
-function functionNames(wasm: Uint8Array): Map<number, string> {
+function functionNames({ bytes: wasm, protocol }: Sandbox): Map<number, string> {
   const names = new Map<number, string>();
-  const section = parse(wasm).sections.find(({ name }) => name === "name");
-  const cursor = new Cursor(wasm, section?.payload ?? 0, section?.end ?? 0, "the name section");
+  const section = parse(wasm, protocol).sections.find(({ name }) => name === "name");
+  const cursor = new Cursor(wasm, section?.payload ?? 0, section?.end ?? 0, "the name section", protocol);
   try {
     while (cursor.at < cursor.end) {
       const id = cursor.byte();

@@ -1,5 +1,5 @@
 import { LIVE_INSTANCES } from "#platform";
-import { admit } from "./admit.js";
+import { admit, INITIALIZE } from "./admit.js";
 import { BoundedCache } from "./bounded-cache.js";
 import { copyBytes } from "./bytes.js";
 import { harness } from "./harness.js";
@@ -7,10 +7,8 @@ import type { Context } from "./host-functions.js";
 import { Instance, type Outcome } from "./instance.js";
 import { parseUnmetered } from "./meter.js";
 import type { Output } from "./output.js";
-import { PROFILE } from "./profile.js";
+import type { Protocol } from "./protocol.js";
 import { type Module, PAGE_BYTES } from "./wasm/module.js";
-
-const { callPrices, loadPrices } = PROFILE;
 
 interface Live {
   readonly compiled: WebAssembly.Module;
@@ -26,13 +24,15 @@ const live = new BoundedCache<Sandbox, Live>(LIVE_BYTES);
 /** Compilation usually follows admission at once, and then need not parse the module again. */
 let lastParsed: Module | undefined;
 
-/** An admitted predicate module. Its compiled code and instance come and go; no result depends on that. */
+/** A predicate module that one protocol admits. Its compiled code and instance come and go; no result depends on that. */
 export class Sandbox {
   readonly bytes: Uint8Array;
   readonly manifest: string;
   readonly names: readonly string[];
   /** What compiling and instantiating cost, apart from the module's size and its start function. */
   readonly structureGas: number;
+  /** Whether it exports `_initialize`, which its protocol does not run. */
+  readonly skipsInitialize: boolean;
   private readonly entries: Map<string, number>;
   private readonly pages: number;
   private readonly instanceGas: number;
@@ -43,9 +43,12 @@ export class Sandbox {
   /** Throws `AdmissionError`. Nothing is compiled yet. */
   constructor(
     wasm: Uint8Array,
+    readonly protocol: Protocol,
     private readonly profiling = false,
   ) {
-    const { module, manifest, names } = admit(wasm instanceof Uint8Array ? copyBytes(wasm) : wasm);
+    const { module, manifest, names } = admit(wasm instanceof Uint8Array ? copyBytes(wasm) : wasm, protocol);
+    const { callPrices, loadPrices } = protocol;
+    this.skipsInitialize = !protocol.runsInitialize && module.exports.has(INITIALIZE);
     this.bytes = module.bytes;
     this.manifest = manifest;
     this.names = Object.freeze(names);
@@ -77,6 +80,7 @@ export class Sandbox {
   call(entry: number, input: Output, gasLimit: number, context: Context): Outcome {
     const slot = this.slot();
     const instance = slot.instance ?? this.instance();
+    const { callPrices } = this.protocol;
     const entryGas = callPrices.call + this.globalsGas + (instance.size / PAGE_BYTES) * callPrices.resetPage;
     // It is put back only after a call that ends well. A `finally` could itself overflow the native stack.
     slot.instance = undefined;
@@ -107,18 +111,18 @@ export class Sandbox {
 
   instance(): Instance {
     const slot = this.slot();
-    slot.instance ??= new Instance(slot.compiled, this.pages);
+    slot.instance ??= new Instance(slot.compiled, this.pages, this.protocol);
     return slot.instance;
   }
 
   private slot(): Live {
     const found = this.pinned ?? live.get(this);
     if (found) return found;
-    const module = lastParsed?.bytes === this.bytes ? lastParsed : parseUnmetered(this.bytes);
+    const module = lastParsed?.bytes === this.bytes ? lastParsed : parseUnmetered(this.bytes, this.protocol);
     lastParsed = undefined;
     const code = harness(module, this.profiling);
     const compiled = new WebAssembly.Module(code);
-    const instance = new Instance(compiled, this.pages);
+    const instance = new Instance(compiled, this.pages, this.protocol);
     const slot = { compiled, instance, weight: INSTANCE_WEIGHT + 2 * instance.size + 4 * code.length };
     live.set(this, slot, slot.weight);
     return slot;

@@ -27,7 +27,10 @@ export function register(program: Command): void {
 }
 
 async function run(file: string, options: Options): Promise<void> {
-  const [{ build }, { load }] = await Promise.all([import("../../sdk/build/index.js"), import("../../host/load.js")]);
+  const [{ build }, { load, oldestProtocolFor }] = await Promise.all([
+    import("../../sdk/build/index.js"),
+    import("../../host/load.js"),
+  ]);
   const { wasm, bindings, files } = await build(file, { names: options.names });
   const output = options.output ?? file.replace(/\.ts$/, ".wasm");
   // Any other output may be a device or a pipe, with no place beside it.
@@ -41,7 +44,7 @@ async function run(file: string, options: Options): Promise<void> {
   writeFile(output, wasm);
   if (typed) writeFile(typed, bindings);
 
-  const predicates = [...load(wasm).names];
+  const predicates = [...load(wasm, { protocol: oldestProtocolFor(wasm) }).names];
   const sha256 = createHash("sha256").update(wasm).digest("hex");
   print(options, { output, bindings: typed, size: wasm.length, sha256, predicates }, () =>
     [`${output}: ${grouped(wasm.length)} bytes; ${predicates.join(", ")}`, typed && `${typed}: bindings`]

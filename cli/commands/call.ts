@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { exitWithAnswer } from "../exit.js";
 import { type CallOptions, takesCall } from "../options.js";
-import { print } from "../output.js";
+import { printWarned } from "../output.js";
 
 const HELP = `
 Each argument is one JSON value. { "$bytes": "00ff" } is bytes, and { "$missing": true } a missing param.
@@ -18,14 +18,13 @@ export function register(program: Command): void {
     .action(call);
 }
 
-async function call(module: string, written: string, texts: string[], options: CallOptions): Promise<void> {
-  const [{ readDirectCall }, { load }, { outcomeText }] = await Promise.all([
+async function call(file: string, written: string, texts: string[], options: CallOptions): Promise<void> {
+  const [{ readDirectCall }, { outcomeText }] = await Promise.all([
     import("../direct-call.js"),
-    import("../../host/load.js"),
     import("../../client/report/call.js"),
   ]);
-  const { wasm, name, args } = await readDirectCall(module, written, texts);
-  const outcome = load(wasm).call(name, args, { gasLimit: options.gas });
-  print(options, { ...outcome }, (paint) => outcomeText(outcome, paint));
+  const { module, name, args } = await readDirectCall(file, written, texts, options.protocol);
+  const outcome = module.call(name, args, { gasLimit: options.gas });
+  printWarned(options, module.warnings, { ...outcome }, (paint) => outcomeText(outcome, paint));
   exitWithAnswer(outcome.verdict === "true");
 }

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import type { ComponentOptions } from "../component.js";
+import { protocolOption } from "../options.js";
 
 const HELP = `
 It needs jco: npm install --save-dev @bytecodealliance/jco
@@ -14,6 +15,7 @@ export function register(program: Command): void {
     .description("wrap a predicate module as a WebAssembly component")
     .argument("<module.wasm>", "the predicate module")
     .option("-o, --output <out.wasm>", "where to write the component (default: MODULE.component.wasm)")
+    .addOption(protocolOption())
     .addHelpText("after", HELP)
     .action(async (file: string, options: ComponentOptions) => {
       await (await import("../component.js")).component(file, options);

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import type { InspectOptions } from "../inspect.js";
+import { protocolOption } from "../options.js";
 
 const HELP = `
 Exits 1 for a module that validators would refuse.
@@ -20,6 +21,7 @@ export function register(program: Command): void {
     .argument("<file>", "the file, or std for the standard library")
     .option("--mermaid", "for a state, print a diagram of guards and the code and accounts that they refer to")
     .option("--under <address>", "for a state, show only the accounts at or below this address")
+    .addOption(protocolOption())
     .addHelpText("after", HELP)
     .action(async (file: string, options: InspectOptions) => {
       (await import("../inspect.js")).inspect(file, options);

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { exitWithAnswer } from "../exit.js";
 import { type CallOptions, takesCall } from "../options.js";
-import { print } from "../output.js";
+import { printWarned } from "../output.js";
 
 const HELP = `
 Function names come from a .ts source, or from a module built with --names.
@@ -17,15 +17,15 @@ export function register(program: Command): void {
     .action(run);
 }
 
-async function run(module: string, written: string, texts: string[], options: CallOptions): Promise<void> {
+async function run(file: string, written: string, texts: string[], options: CallOptions): Promise<void> {
   const [{ readDirectCall }, { profile }, { profileText }] = await Promise.all([
     import("../direct-call.js"),
     import("../../host/load.js"),
     import("../../client/report/call.js"),
   ]);
-  const { wasm, name, args } = await readDirectCall(module, written, texts);
-  const result = profile(wasm, name, args, { gasLimit: options.gas });
+  const { wasm, module, name, args } = await readDirectCall(file, written, texts, options.protocol);
+  const result = profile(wasm, name, args, { gasLimit: options.gas, protocol: module.protocol });
   const { outcome, functions, hostGas } = result;
-  print(options, { ...outcome, functions, hostGas }, (paint) => profileText(result, paint));
+  printWarned(options, module.warnings, { ...outcome, functions, hostGas }, (paint) => profileText(result, paint));
   exitWithAnswer(outcome.verdict === "true");
 }

@@ -10,13 +10,18 @@ import { readValue } from "./value.js";
 const STAND_IN = { state: [1, []], predicates: any() };
 
 /** The standard genesis. It checks the addresses of `accounts`, and holds a stand-in at each for the caller to replace. */
-export function readGenesis(source: Source, node: Node, accounts: ObjectNode | undefined): Map<string, Account> {
+export function readGenesis(
+  source: Source,
+  node: Node,
+  accounts: ObjectNode | undefined,
+  protocol: number,
+): Map<string, Account> {
   if (node.value === false) return new Map();
   const options = node.value === true ? {} : readOptions(source, node);
   const keys = accounts ? Array.from(membersOf(accounts), ([key]) => key) : [];
   const standIns = Object.fromEntries(keys.map(({ value }) => [value, STAND_IN]));
   try {
-    return genesis({ ...options, accounts: standIns });
+    return genesis({ ...options, protocol, accounts: standIns });
   } catch (error) {
     // A refused account is the first address in the message.
     const address = /\/\S*/.exec((error as Error).message)?.[0];

@@ -1,9 +1,11 @@
-import { PINNED, parentOf } from "../../host/address.js";
+import { PINNED, parentOf, ROOT } from "../../host/address.js";
 import { MemoryState } from "../../host/memory-state.js";
 import type { Account } from "../../host/state.js";
 import { encode } from "../../host/value/encode.js";
 import type { Timestamp } from "../../host/value/types.js";
+import { markOf, withMark, withoutMark } from "../../host/wire/mark.js";
 import { decodePins } from "../../host/wire/pins.js";
+import { chosenProtocol, PROTOCOL_1, type Protocol } from "../../runtime/protocol.js";
 import { readStateBytes, writeBytes } from "./bytes.js";
 import { checkFormat, memberOf } from "./format.js";
 import { readGenesis } from "./genesis.js";
@@ -38,19 +40,30 @@ export function readState(source: Source, node: Node): StateFile {
       "a node reads that file's app_state from CometBFT: pass --chain-id in place of --genesis",
     );
   }
-  const fields = source.fields(node, "a state", [], ["format", "chainId", "height", "time", "genesis", "accounts"]);
-  const { chainId, height, time, genesis, accounts } = fields;
+  const fields = source.fields(
+    node,
+    "a state",
+    [],
+    ["format", "protocol", "chainId", "height", "time", "genesis", "accounts"],
+  );
+  const { protocol, chainId, height, time, genesis, accounts } = fields;
+  const rules = protocol ? source.at(protocol, () => chosenProtocol(source.count(protocol))) : PROTOCOL_1;
   return {
     chainId: chainId && readChainId(source, chainId),
     height: height && source.count(height),
     time: time && readTime(source, time),
-    state: new MemoryState(readAccounts(source, accounts, genesis)),
+    state: new MemoryState(marked(source, protocol, readAccounts(source, accounts, genesis, rules), rules)),
   };
 }
 
 export function writeState({ state, chainId, height, time }: StateFile<Listable>): JsonObject {
-  const accounts = Array.from(state.list(), ([address, account]) => [address, writeAccount(account)]);
-  return { chainId, height, time: time && writeTime(time), accounts: Object.fromEntries(accounts) };
+  let protocol: number | undefined;
+  const accounts = Array.from(state.list(), ([address, account]) => {
+    if (address !== ROOT) return [address, writeAccount(account)];
+    protocol = markOf(account.predicates);
+    return [address, writeAccount({ state: account.state, predicates: withoutMark(account.predicates) })];
+  });
+  return { protocol, chainId, height, time: time && writeTime(time), accounts: Object.fromEntries(accounts) };
 }
 
 export function readAccount(source: Source, node: Node): Account {
@@ -62,16 +75,36 @@ export function writeAccount({ state, predicates }: Account): Json {
   return { state: writeBytes(state), predicates: writeGuard(predicates) };
 }
 
-function readAccounts(source: Source, node: Node | undefined, genesis: Node | undefined): Map<string, Account> {
+function readAccounts(
+  source: Source,
+  node: Node | undefined,
+  genesis: Node | undefined,
+  protocol: Protocol,
+): Map<string, Account> {
   const members = node && source.object(node, "an object with a key for each address");
   if (members) checkAddresses(source, members);
-  const accounts = genesis ? readGenesis(source, genesis, members) : new Map<string, Account>();
+  const accounts = genesis ? readGenesis(source, genesis, members, protocol.version) : new Map<string, Account>();
   for (const [key, value] of members ? membersOf(members) : []) {
     const account = readAccount(source, value);
-    if (key.value === PINNED) source.at(key, () => decodePins(account.state));
+    if (key.value === PINNED) source.at(key, () => decodePins(account.state, protocol));
     accounts.set(key.value, account);
   }
   return accounts;
+}
+
+/** Records the file's protocol in the root account, which is where a validator looks for it. */
+function marked(
+  source: Source,
+  node: Node | undefined,
+  accounts: Map<string, Account>,
+  protocol: Protocol,
+): Map<string, Account> {
+  if (!node) return accounts;
+  const root = accounts.get(ROOT);
+  if (root) return accounts.set(ROOT, { ...root, predicates: withMark(withoutMark(root.predicates), protocol) });
+  if (!protocol.marksRoot) return accounts;
+  const message = `a state of protocol ${protocol.version} needs the root account, which records that`;
+  source.fail(node, message, 'add "genesis": true, or the account "/"');
 }
 
 function checkAddresses(source: Source, members: ObjectNode): void {

@@ -1,6 +1,7 @@
 import { readPodlog } from "#podlog-trees";
 import { all, any, type Code, call, not, type Tree } from "../../host/tree.js";
 import { EncodingError } from "../../host/value/types.js";
+import { markOf } from "../../host/wire/mark.js";
 import { decodeTree, encodeTree } from "../../host/wire/tree.js";
 import { readVerbatim, writeRaw } from "./bytes.js";
 import { libraryCode } from "./library.js";
@@ -98,7 +99,7 @@ export function writeTree(root: Tree): Json {
 }
 
 export function writeGuard(bytes: Uint8Array): Json {
-  const tree = guardOf(bytes);
+  const tree = markOf(bytes) === undefined ? guardOf(bytes) : undefined;
   return tree ? writeTree(tree) : writeRaw(bytes);
 }
 

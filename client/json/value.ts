@@ -1,7 +1,8 @@
 import { decode } from "../../host/value/decode.js";
 import { encode } from "../../host/value/encode.js";
-import { Float, MAX_INTEGER, MAX_NESTING, MIN_INTEGER, Timestamp, type Value } from "../../host/value/types.js";
+import { Float, MAX_INTEGER, MIN_INTEGER, Timestamp, type Value } from "../../host/value/types.js";
 import { toHex } from "../../runtime/bytes.js";
+import { NEWEST } from "../../runtime/protocol.js";
 import { didYouMean, quote } from "../text/index.js";
 import { identityOf } from "./identity.js";
 import { readPublicKey } from "./key.js";
@@ -147,7 +148,7 @@ function inside(source: Source, node: Node, depth: number): Node[] {
 }
 
 function checkDepth(source: Source, node: Node, depth: number): void {
-  if (depth >= MAX_NESTING) source.fail(node, `containers nest more than ${MAX_NESTING} deep`);
+  if (depth >= NEWEST.nesting) source.fail(node, `containers nest more than ${NEWEST.nesting} deep`);
 }
 
 function refuseTag(source: Source, key: StringNode): never {

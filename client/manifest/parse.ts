@@ -1,4 +1,4 @@
-import { MAX_NESTING } from "../../host/value/types.js";
+import { NEWEST } from "../../runtime/protocol.js";
 import { type Manifest, type Parameter, type PredicateInfo, type RecordInfo, SCALARS, type Type } from "./types.js";
 
 const NAME = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
@@ -34,7 +34,7 @@ function parseList(text: string): Parameter[] | undefined {
 
   const type = (depth: number): Type | undefined => {
     const kind = name();
-    if (kind === undefined || depth > 2 * MAX_NESTING) return undefined;
+    if (kind === undefined || depth > 2 * NEWEST.nesting) return undefined;
     if (!skip("<")) {
       const scalar = SCALARS.find((candidate) => candidate === kind);
       return scalar ? { kind: scalar } : { kind: "record", name: kind };

@@ -1,8 +1,8 @@
 import { LIBRARY_MODULES, libraryModuleOf } from "../../host/library.js";
-import { load } from "../../host/load.js";
-import { PROFILE } from "../../runtime/profile.js";
+import { NEWEST } from "../../runtime/protocol.js";
 import { ALIASES } from "../library/aliases.js";
 import { parseManifest } from "../manifest/parse.js";
+import { manifestSection } from "../manifest/section.js";
 import { arityOf } from "../manifest/types.js";
 
 export interface Signature {
@@ -18,7 +18,7 @@ export interface LibraryPredicate extends Signature {
   readonly name: string;
 }
 
-const MOST = PROFILE.transactionLimits.params;
+const MOST = NEWEST.transactionLimits.params;
 const POROLOG = new Map(ALIASES.filter(({ system }) => system === "Porolog").map(({ alias, name }) => [alias, name]));
 
 /** Porolog's one relation that the library lacks. The compiler writes it as `member` and `not_equal`. */
@@ -45,7 +45,7 @@ export function libraryNames(): string[] {
 export function libraryPredicate(written: string): LibraryPredicate | undefined {
   const name = POROLOG.get(written) ?? written;
   const home = name.startsWith("podlog_") ? undefined : libraryModuleOf(name);
-  if (home && !found.has(name)) found.set(name, { name, ...signatureIn(load(home.wasm()).manifest, name) });
+  if (home && !found.has(name)) found.set(name, { name, ...signatureIn(manifestSection(home.wasm()), name) });
   return found.get(name);
 }
 

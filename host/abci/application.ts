@@ -16,10 +16,11 @@ import {
 } from "cosmjs-types/tendermint/abci/types";
 import { toHex, utf8Text } from "../../runtime/bytes.js";
 import { quote } from "../../runtime/printable.js";
-import { PROFILE } from "../../runtime/profile.js";
+import { PROTOCOL_1 } from "../../runtime/protocol.js";
 import { Chain, type ExecutedBlock } from "../chain/chain.js";
 import type { Accounts } from "../chain/start.js";
-import { type Store, StoreError } from "../chain/store.js";
+import type { Store } from "../chain/store.js";
+import { StoreError } from "../store-error.js";
 import { rejected } from "../validate/receipt.js";
 import { Validator, type ValidatorOptions } from "../validator.js";
 import { Timestamp } from "../value/types.js";
@@ -29,7 +30,6 @@ import { query } from "./query.js";
 import { eventsOf, resultOf } from "./results.js";
 
 const { version } = createRequire(import.meta.url)("proviso/package.json");
-const APP_VERSION = BigInt(PROFILE.version);
 const NO_BYTES = new Uint8Array();
 
 /** Hashes are in upper-case hex, as CometBFT prints them. */
@@ -91,11 +91,17 @@ export class Application {
     if (initChain) return { initChain: await this.inTurn(() => this.initChain(initChain)) };
     if (prepareProposal) {
       const { txs, maxTxBytes } = prepareProposal;
-      return { prepareProposal: { txs: prepare(txs, Number(maxTxBytes), this.started.blockGasLimit) } };
+      return {
+        prepareProposal: {
+          txs: prepare(txs, Number(maxTxBytes), this.started.blockGasLimit, this.started.nextProtocol),
+        },
+      };
     }
     if (processProposal) {
       const { ACCEPT, REJECT } = ResponseProcessProposal_ProposalStatus;
-      const status = isProposable(processProposal.txs, this.started.blockGasLimit) ? ACCEPT : REJECT;
+      const status = isProposable(processProposal.txs, this.started.blockGasLimit, this.started.nextProtocol)
+        ? ACCEPT
+        : REJECT;
       return { processProposal: { status } };
     }
     if (finalizeBlock) return { finalizeBlock: await this.inTurn(() => this.finalizeBlock(finalizeBlock)) };
@@ -132,7 +138,7 @@ export class Application {
     return {
       data: "proviso",
       version,
-      appVersion: APP_VERSION,
+      appVersion: BigInt(this.chain?.protocol ?? PROTOCOL_1.version),
       lastBlockHeight: BigInt(this.lastHeight),
       lastBlockAppHash,
     };
@@ -162,7 +168,10 @@ export class Application {
     this.log({ event: "genesis", chainId, hash: toHex(appHash).toUpperCase(), blockGasLimit });
     // CometBFT learns the limit that -1 stood for. It takes the app's version from these parameters once any are given.
     const block = limits && { maxBytes: limits.maxBytes, maxGas: BigInt(blockGasLimit) };
-    return ResponseInitChain.fromPartial({ appHash, consensusParams: { block, version: { app: APP_VERSION } } });
+    return ResponseInitChain.fromPartial({
+      appHash,
+      consensusParams: { block, version: { app: BigInt(this.chain.protocol) } },
+    });
   }
 
   private accountsOf(appState: Uint8Array): Accounts {
@@ -181,7 +190,7 @@ export class Application {
   /** A recheck is the same as a check: the commit before it has made the chain forget what it admitted. */
   private checkTx(transaction: Uint8Array): ResponseCheckTx {
     const chain = this.started;
-    const gasLimit = declaredGas(transaction);
+    const gasLimit = declaredGas(transaction, chain.nextProtocol);
     if (gasLimit === undefined || gasLimit <= chain.blockGasLimit) return resultOf(chain.admit(transaction), gasLimit);
     const message = `the gas limit ${gasLimit} is above a block's, ${chain.blockGasLimit}`;
     return resultOf(rejected({ code: "block-full", gasUsed: 0, message }), gasLimit);
@@ -197,7 +206,9 @@ export class Application {
     const start = performance.now();
     const block = await chain.execute(txs, next);
     this.finalized = { block, executeMs: millisecondsSince(start) };
-    const txResults = block.receipts.map((receipt, i) => resultOf(receipt, declaredGas(txs[i]), eventsOf(receipt)));
+    const txResults = block.receipts.map((receipt, i) =>
+      resultOf(receipt, declaredGas(txs[i], chain.nextProtocol), eventsOf(receipt)),
+    );
     return { events: [], txResults, validatorUpdates: [], appHash: block.hash };
   }
 

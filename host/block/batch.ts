@@ -2,6 +2,7 @@
  * The messages between a block and a worker. A batch holds consecutive transactions, each after the accounts that it
  * may read, less those that the batch has given already and that have not been written since.
  */
+import { chosenProtocol } from "../../runtime/protocol.js";
 import type { Account, State, Write } from "../state.js";
 import type { Setting } from "../validate/collect.js";
 import { type Candidate, decodeCandidate } from "../validate/decode.js";
@@ -9,11 +10,18 @@ import { judge } from "../validate/judge.js";
 import { Meter } from "../validate/meter.js";
 import type { Judgement } from "../validate/receipt.js";
 import { type Claim, claimsOf } from "../validate/signers.js";
+import { Timestamp } from "../value/types.js";
 import { Writer } from "../value/writer.js";
 import { WireReader } from "../wire/reader.js";
 
+/** A setting as plain data, since a message keeps neither an object's class nor its identity. */
+type SentSetting = Omit<Setting, "protocol" | "time"> & {
+  readonly protocol: number;
+  readonly time: Pick<Timestamp, "seconds" | "nanoseconds">;
+};
+
 export interface Batch {
-  readonly setting: Setting;
+  readonly setting: SentSetting;
   readonly bytes: Uint8Array<ArrayBuffer>;
 }
 
@@ -68,7 +76,7 @@ export class Packer {
     const bytes = this.writer.finish();
     this.writer.length = 0;
     this.given.clear();
-    return { setting, bytes };
+    return { setting: { ...setting, protocol: setting.protocol.version }, bytes };
   }
 }
 
@@ -87,19 +95,21 @@ class Given implements State {
   }
 }
 
-export function evaluateBatch({ setting, bytes }: Batch): Answer {
+export function evaluateBatch({ setting: sent, bytes }: Batch): Answer {
+  const protocol = chosenProtocol(sent.protocol);
+  const setting: Setting = { ...sent, protocol, time: new Timestamp(sent.time.seconds, sent.time.nanoseconds) };
   const answer: Answer = { judgements: [], signatures: [] };
-  const reader = new WireReader(bytes);
+  const reader = new WireReader(bytes, protocol);
   const state = new Given();
   try {
     while (reader.at < bytes.length) {
       while (reader.atString) state.accounts.set(reader.text("an address"), readAccount(reader));
       reader.next();
-      const candidate = decodeCandidate(reader.lastBytes()) as Candidate;
+      const candidate = decodeCandidate(reader.lastBytes(), protocol) as Candidate;
       const claims = claimsOf(candidate.transaction);
       learnSignatures(claims, reader.text("signatures"));
       state.firstRecord = candidate.records[0];
-      const judgement = judge(candidate, claims, setting, new Meter(candidate.transaction.gasLimit, state));
+      const judgement = judge(candidate, claims, setting, new Meter(candidate.transaction.gasLimit, state, protocol));
       answer.judgements.push(judgement.code === "accepted" ? judgement.gasUsed : judgement);
       answer.signatures.push(signaturesOf(claims));
     }

@@ -11,6 +11,7 @@
  * So it never waits, and a slow or dead worker costs only time. When guesses are wrong, 2 keeps it too busy for 3, and
  * the block takes about as long as on one thread. Each transaction is evaluated at most twice.
  */
+import type { Protocol } from "../../runtime/protocol.js";
 import type { State, Write } from "../state.js";
 import { prefetch } from "../validate/access.js";
 import type { Setting } from "../validate/collect.js";
@@ -62,6 +63,7 @@ const START_MILLISECONDS = 2;
 const PAUSE_MILLISECONDS = 25;
 
 export class Schedule {
+  private readonly protocol: Protocol;
   private readonly receipts: Receipt[];
   private readonly committed: Committed;
   private readonly guessed: Guessed;
@@ -77,6 +79,7 @@ export class Schedule {
     state: State,
     private readonly means: Means,
   ) {
+    this.protocol = means.setting.protocol;
     this.receipts = new Array(transactions.length);
     this.committed = new Committed(state);
     this.guessed = new Guessed(this.committed);
@@ -112,7 +115,7 @@ export class Schedule {
   /** The next transaction; or nothing, if it has its receipt already, whatever the state. */
   private decodeNext(): Candidate | undefined {
     const index = this.next++;
-    let found = decodeCandidate(this.transactions[index]);
+    let found = decodeCandidate(this.transactions[index], this.protocol);
     if (!(found instanceof Rejection)) {
       const { gasLimit } = found.transaction;
       if (gasLimit <= this.gasLeft) {
@@ -142,7 +145,7 @@ export class Schedule {
       const candidate = this.decodeNext();
       if (candidate === undefined) continue;
       const { transaction, records } = candidate;
-      const reads = prefetch(candidate, guessed);
+      const reads = prefetch(candidate, guessed, this.protocol);
       const signatures = cache.empty ? "" : signaturesOf(this.claims(candidate));
       const { bytes } = transaction;
       if (reads === undefined) {
@@ -150,7 +153,7 @@ export class Schedule {
         continue;
       }
       packer.add(candidate, signatures, reads);
-      const guess = diffOf(transaction.proposals, records, reads);
+      const guess = diffOf(transaction.proposals, records, reads, this.protocol);
       guessed.assume(guess);
       packer.wrote(guess);
       const pending: Pending = { index, bytes, reads: [...reads.keys()], guess, signatures, receipt: undefined };
@@ -167,7 +170,7 @@ export class Schedule {
     if (candidate === undefined) return;
     const certain = this.pending.length === 0;
     const claims = this.claims(candidate);
-    const meter = new Meter(candidate.transaction.gasLimit, certain ? this.committed : this.guessed);
+    const meter = new Meter(candidate.transaction.gasLimit, certain ? this.committed : this.guessed, this.protocol);
     const receipt = receiptFor(candidate, claims, this.means.setting, meter);
     if (certain) this.record(index, receipt);
     else {
@@ -184,10 +187,10 @@ export class Schedule {
     this.pendingReads -= reads.length;
     let final = receipt;
     if (!final || !this.guessed.held(index, reads)) {
-      const candidate = decodeCandidate(bytes) as Candidate;
+      const candidate = decodeCandidate(bytes, this.protocol) as Candidate;
       const claims = claimsOf(candidate.transaction);
       learnSignatures(claims, signatures);
-      const meter = new Meter(candidate.transaction.gasLimit, this.committed);
+      const meter = new Meter(candidate.transaction.gasLimit, this.committed, this.protocol);
       final = receiptFor(candidate, claims, this.means.setting, meter);
     }
     this.record(index, final);

@@ -1,22 +1,27 @@
 import { copyBytes, equalBytes } from "../../runtime/bytes.js";
+import type { Protocol } from "../../runtime/protocol.js";
 import { Committed } from "../block/overlay.js";
 import { checkOptions } from "../options.js";
 import type { Write } from "../state.js";
+import { StoreError } from "../store-error.js";
 import type { Receipt } from "../validate/receipt.js";
 import { type Block, VALIDATOR_OPTIONS, Validator, type ValidatorOptions } from "../validator.js";
 import { Timestamp, toTimestamp } from "../value/types.js";
 import type { Transaction } from "../wire/transaction.js";
 import { hashBlock } from "./hash.js";
-import { encodeHead, type Head, readHead } from "./head.js";
+import { encodeHead, type Head, readHead, type Upgrade } from "./head.js";
 import { prune } from "./prune.js";
 import { type Accounts, checkOrigin, startChain } from "./start.js";
-import { type Store, StoreError } from "./store.js";
+import type { Store } from "./store.js";
+import { checkPlan, nextProtocol, planOf, type Upgrades, upgradeWrites } from "./upgrade.js";
 
 export interface ChainOptions extends ValidatorOptions {
   /** The first accounts. An empty store is given them; one that holds a chain must have started from the same. */
   readonly genesis?: Accounts;
   /** The height of the first block, which is part of the genesis: 1 unless given. */
   readonly firstHeight?: number;
+  /** By protocol, the height of the first block that follows it, such as `{ 2: 1000 }`. All validators must agree. */
+  readonly upgrades?: Upgrades;
 }
 
 /** What a block does to the chain. */
@@ -25,7 +30,7 @@ export interface ExecutedBlock {
   /** The application hash after the block. */
   readonly hash: Uint8Array;
   readonly receipts: readonly Receipt[];
-  /** The accepted transactions' writes, and the deletion of expired records. Sorted by address. */
+  /** An upgrade's writes, the accepted transactions' writes, and the deletion of expired records. Sorted by address. */
   readonly diff: readonly Write[];
   readonly gasUsed: number;
 }
@@ -35,6 +40,7 @@ export class Chain {
   readonly chainId: string;
   readonly blockGasLimit: number;
   private readonly validator: Validator;
+  private readonly plan: readonly Upgrade[];
   private head: Head;
   /** The blocks executed on top of `head`, and the head that each leads to. */
   private candidates = new WeakMap<ExecutedBlock, Head>();
@@ -46,9 +52,9 @@ export class Chain {
     options: ChainOptions,
   ) {
     if (typeof store?.commit !== "function") throw new TypeError("a Chain needs a store, such as a MemoryState");
-    checkOptions("a Chain", options, [...VALIDATOR_OPTIONS, "genesis", "firstHeight"]);
+    checkOptions("a Chain", options, [...VALIDATOR_OPTIONS, "genesis", "firstHeight", "upgrades"]);
     const head = readHead(store);
-    const { genesis, firstHeight = head?.firstHeight ?? 1, ...rules } = options ?? {};
+    const { genesis, upgrades, firstHeight = head?.firstHeight ?? 1, ...rules } = options ?? {};
     if (!Number.isSafeInteger(firstHeight) || firstHeight < 1) {
       throw new TypeError(`firstHeight must be a whole number from 1, not ${firstHeight}`);
     }
@@ -56,14 +62,23 @@ export class Chain {
     this.chainId = this.validator.chainId;
     this.blockGasLimit = this.validator.blockGasLimit;
     const origin = { chainId: this.chainId, firstHeight, blockGasLimit: this.blockGasLimit };
-    if (head) checkOrigin(head, origin, genesis);
-    this.head = head ?? startChain(store, origin, genesis);
-    this.admitted = new Committed(store);
+    this.plan = planOf(upgrades);
+    if (head) {
+      checkOrigin(head, origin, genesis);
+      checkPlan(this.plan, head);
+    }
+    this.head = head ?? startChain(store, origin, genesis, this.plan);
+    this.admitted = this.beforeNextBlock();
   }
 
   /** The height of the last committed block. Before the first, one less than its height. */
   get height(): number {
     return this.head.height;
+  }
+
+  /** The protocol of the last committed block, or of the genesis. */
+  get protocol(): number {
+    return this.head.protocol.version;
   }
 
   /** The application hash after the last committed block, or that of the genesis. */
@@ -89,16 +104,17 @@ export class Chain {
     if (problem) throw new RangeError(problem);
     const { height } = block;
     const time = toTimestamp(block.time);
-    const {
-      receipts,
-      gasUsed,
-      diff: writes,
-    } = await this.validator.validateBlock(transactions, this.store, { height, time });
+    const protocol = this.nextProtocol;
+    const upgraded = protocol === head.protocol ? undefined : this.beforeNextBlock();
+    const result = await this.validator.validateBlock(transactions, upgraded ?? this.store, { height, time });
     if (this.head !== head) throw new RangeError(`another block was committed while block ${height} was executed`);
-    const { diff, unpruned } = prune(this.store, head.unpruned, height, writes);
-    const hash = hashBlock(head.hash, { height, time, receipts, diff });
+    upgraded?.apply(result.diff);
+    const { receipts, gasUsed } = result;
+    const { diff, unpruned } = prune(this.store, head.unpruned, height, upgraded?.diff() ?? result.diff, protocol);
+    const hash = hashBlock(head.hash, { height, time, receipts, diff }, protocol);
     const executed = Object.freeze({ height, hash: copyBytes(hash), receipts, diff, gasUsed });
-    this.candidates.set(executed, { ...head, height, time, hash, unpruned });
+    const upgrades = upgraded ? [...head.upgrades, [protocol.version, height] as const] : head.upgrades;
+    this.candidates.set(executed, { ...head, protocol, upgrades, height, time, hash, unpruned });
     return executed;
   }
 
@@ -113,7 +129,7 @@ export class Chain {
     this.store.commit(block.diff, encodeHead(head));
     this.head = head;
     this.candidates = new WeakMap();
-    this.admitted = new Committed(this.store);
+    this.admitted = this.beforeNextBlock();
   }
 
   /** Executes the next block and commits it. */
@@ -126,6 +142,18 @@ export class Chain {
   /** Stops the worker threads. The store stays open. */
   async close(): Promise<void> {
     await this.validator.close();
+  }
+
+  /** @internal The protocol that the next block follows. */
+  get nextProtocol(): Protocol {
+    return nextProtocol(this.plan, this.head);
+  }
+
+  /** The state that the next block's first transaction sees. */
+  private beforeNextBlock(): Committed {
+    const state = new Committed(this.store);
+    if (this.nextProtocol !== this.head.protocol) state.apply(upgradeWrites(this.store, this.nextProtocol));
+    return state;
   }
 
   /** @internal */

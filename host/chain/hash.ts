@@ -1,6 +1,7 @@
 /* The application hash of docs/spec/chain.md: SHA-256 of a sequence of canonical MessagePack items. */
 import { sha256OfParts } from "#platform";
 import { copyBytes } from "../../runtime/bytes.js";
+import type { Protocol } from "../../runtime/protocol.js";
 import type { Write } from "../state.js";
 import { CODES, type Receipt } from "../validate/receipt.js";
 import type { Timestamp } from "../value/types.js";
@@ -16,9 +17,13 @@ export interface Outcome {
   readonly diff: readonly Write[];
 }
 
-export function hashGenesis({ chainId, firstHeight, blockGasLimit }: Origin, accounts: Iterable<Write>): Uint8Array {
+export function hashGenesis(
+  { chainId, firstHeight, blockGasLimit }: Origin,
+  accounts: Iterable<Write>,
+  protocol: Protocol,
+): Uint8Array {
   return hashOf(function* (writer) {
-    writer.string("proviso/genesis/1");
+    writer.string(protocol.hashDomains.genesis);
     writer.string(chainId);
     writer.integer(firstHeight);
     writer.integer(blockGasLimit);
@@ -26,9 +31,13 @@ export function hashGenesis({ chainId, firstHeight, blockGasLimit }: Origin, acc
   });
 }
 
-export function hashBlock(previous: Uint8Array, { height, time, receipts, diff }: Outcome): Uint8Array {
+export function hashBlock(
+  previous: Uint8Array,
+  { height, time, receipts, diff }: Outcome,
+  protocol: Protocol,
+): Uint8Array {
   return hashOf(function* (writer) {
-    writer.string("proviso/block/1");
+    writer.string(protocol.hashDomains.block);
     writer.binary(previous);
     writer.integer(height);
     writer.timestamp(time);

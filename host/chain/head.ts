@@ -1,10 +1,14 @@
-import { PROFILE } from "../../runtime/profile.js";
+import { findProtocol, PROTOCOL_1, type Protocol } from "../../runtime/protocol.js";
+import { StoreError } from "../store-error.js";
 import { decode } from "../value/decode.js";
 import { encode } from "../value/encode.js";
 import { EncodingError, Timestamp, toTimestamp } from "../value/types.js";
-import { type Store, StoreError } from "./store.js";
+import type { Store } from "./store.js";
 
-const VERSION = 1;
+const VERSION = 2;
+
+/** A protocol, and the height of the first block that follows it. */
+export type Upgrade = readonly [protocol: number, height: number];
 
 /** What a chain starts with besides its accounts. It never changes. */
 export interface Origin {
@@ -16,6 +20,10 @@ export interface Origin {
 /** All that a chain remembers besides its accounts. */
 export interface Head extends Origin {
   readonly genesisHash: Uint8Array;
+  /** The protocol of the last block, or of the genesis. */
+  readonly protocol: Protocol;
+  /** Those that have taken place, oldest first. */
+  readonly upgrades: readonly Upgrade[];
   readonly height: number;
   /** The last block's time. Undefined until there is one. */
   readonly time: Timestamp | undefined;
@@ -24,21 +32,25 @@ export interface Head extends Origin {
   readonly unpruned: number;
 }
 
+/** A chain that has only followed protocol 1 keeps the head of the first release, which can therefore still open it. */
 export function encodeHead(head: Head): Uint8Array {
   const origin = [head.chainId, head.firstHeight, head.blockGasLimit, head.genesisHash];
-  return encode([VERSION, PROFILE.version, ...origin, head.height, head.time ?? null, head.hash, head.unpruned]);
+  const fields = [head.protocol.version, ...origin, head.height, head.time ?? null, head.hash, head.unpruned];
+  return encode(head.protocol === PROTOCOL_1 ? [1, ...fields] : [VERSION, ...fields, head.upgrades]);
 }
 
 /** Undefined for a store that holds no chain yet. */
 export function readHead(store: Store): Head | undefined {
   const bytes = store.head();
   if (bytes === undefined) return undefined;
-  const [version, profile, ...fields] = fieldsOf(bytes);
+  const [version, number, ...fields] = fieldsOf(bytes);
   if (!isNatural(version)) throw damaged();
-  if (version !== VERSION) throw tooNew(`has a head of version ${version}`);
-  if (profile !== PROFILE.version) throw tooNew(`follows version ${profile} of the rules`);
-  const [chainId, firstHeight, blockGasLimit, genesisHash, height, time, hash, unpruned] = fields;
+  if (version < 1 || version > VERSION) throw tooNew(`has a head of version ${version}`);
+  const protocol = findProtocol(number);
+  if (!protocol) throw isNatural(number) ? tooNew(`follows protocol ${number}`) : damaged();
+  const [chainId, firstHeight, blockGasLimit, genesisHash, height, time, hash, unpruned, upgrades = []] = fields;
   const whole =
+    (version === 1) === (protocol === PROTOCOL_1) &&
     typeof chainId === "string" &&
     isNatural(firstHeight) &&
     isNatural(blockGasLimit) &&
@@ -46,10 +58,16 @@ export function readHead(store: Store): Head | undefined {
     isNatural(height) &&
     (time === null || time instanceof Date || time instanceof Timestamp) &&
     hash instanceof Uint8Array &&
-    isNatural(unpruned);
+    isNatural(unpruned) &&
+    Array.isArray(upgrades) &&
+    upgrades.every(isUpgrade);
   if (!whole) throw damaged();
-  const origin = { chainId, firstHeight, blockGasLimit };
-  return { ...origin, genesisHash, height, time: time ? toTimestamp(time) : undefined, hash, unpruned };
+  const origin = { chainId, firstHeight, blockGasLimit, genesisHash };
+  return { ...origin, protocol, upgrades, height, time: time ? toTimestamp(time) : undefined, hash, unpruned };
+}
+
+function isUpgrade(value: unknown): value is Upgrade {
+  return Array.isArray(value) && value.length === 2 && value.every(isNatural);
 }
 
 function fieldsOf(bytes: Uint8Array): readonly unknown[] {

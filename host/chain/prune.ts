@@ -1,10 +1,8 @@
+import type { Protocol } from "../../runtime/protocol.js";
 import { byAddress } from "../address.js";
 import { spentPrefix } from "../spent.js";
 import type { Write } from "../state.js";
 import type { Store } from "./store.js";
-
-/** Consensus. Intents from any number of blocks can share one expiry, so without a limit one block could get them all. */
-const BASE_STEPS = 1000;
 
 export interface Pruned {
   /** The block's diff with the deletions, sorted. */
@@ -16,10 +14,10 @@ export interface Pruned {
  * Adds to a block's diff the deletion of records that expired before its height, oldest first. Deleting one is a step, and
  * so is moving on to the next expiry. A block may take a step more for each of its own writes, so pruning keeps up.
  */
-export function prune(store: Store, from: number, height: number, diff: readonly Write[]): Pruned {
+export function prune(store: Store, from: number, height: number, diff: readonly Write[], protocol: Protocol): Pruned {
   const expired: string[] = [];
   let unpruned = from;
-  for (let steps = BASE_STEPS + diff.length; unpruned < height && steps > 0; ) {
+  for (let steps = protocol.pruneSteps + diff.length; unpruned < height && steps > 0; ) {
     for (const [address] of store.list(spentPrefix(unpruned))) {
       expired.push(address);
       if (--steps === 0) break;

@@ -1,6 +1,6 @@
 import { statfsSync } from "node:fs";
 import { constants } from "node:os";
-import { StoreError } from "../chain/store.js";
+import { StoreError } from "../store-error.js";
 
 const NO_ROOM = ["ENOSPC", "EDQUOT", "EFBIG"] as const;
 const NEARLY_FULL_BYTES = 1 << 20;

@@ -15,7 +15,7 @@ import {
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { quote } from "../../runtime/printable.js";
-import { StoreError } from "../chain/store.js";
+import { StoreError } from "../store-error.js";
 import { damageOf, PAGE_BYTES } from "./data-file.js";
 
 // Pinned, since 1.6.0 crashes Node 20 as it loads.

@@ -28,17 +28,3 @@ export const std: Std = Object.freeze({
   ...textModule.bind("/std/1/text"),
   ...typesModule.bind("/std/1/types"),
 });
-
-export const MODULES: readonly { address: string; wasm: () => Uint8Array; names: readonly string[] }[] = [
-  { address: "/std/1/arithmetic", wasm: arithmeticModule.wasm, names: ["sum_of","product_of","max_of","hash_of","rate_at_least"] },
-  { address: "/std/1/authority", wasm: authorityModule.wasm, names: ["multisig","signed_by","hash_lock","before","after","merkle_member"] },
-  { address: "/std/1/compare", wasm: compareModule.wasm, names: ["equal","not_equal","lt","lt_eq","gt","gt_eq","between"] },
-  { address: "/std/1/containers", wasm: containersModule.wasm, names: ["contains","not_contains","contains_key","key_equals","contains_element","set_contains","is_empty_map","is_empty_set","container_insert","container_update","container_delete","set_insert","set_delete","subset"] },
-  { address: "/std/1/core", wasm: coreModule.wasm, names: ["constant","immutable_state","immutable_predicates","bytes_equal","require_ed25519_signature","uint_equal","uint_greater_than","uint_greater_than_equal","uint_greater_than_by","uint_less_than","uint_less_than_equal","uint_less_than_by","root_guard"] },
-  { address: "/std/1/lists", wasm: listsModule.wasm, names: ["member","length","append","reverse","permutation","all_different"] },
-  { address: "/std/1/matching", wasm: matchingModule.wasm, names: ["valid_at","valid_during","within_bounds","within_km","in_polygon","within_manhattan","within_exact","within_mahalanobis"] },
-  { address: "/std/1/podlog", wasm: podlogModule.wasm, names: ["podlog_equal","podlog_not_equal","podlog_lt","podlog_lt_eq","podlog_sum_of","podlog_product_of","podlog_max_of","podlog_hash_of","podlog_contains","podlog_not_contains","podlog_set_contains","podlog_set_not_contains","podlog_insert","podlog_set_insert","podlog_update","podlog_delete","podlog_array"] },
-  { address: "/std/1/state", wasm: stateModule.wasm, names: ["gains_at_least","loses_at_most","sum_conserved","only_changes","only_changes_under","writes_guard","state_hash","exclusive"] },
-  { address: "/std/1/text", wasm: textModule.wasm, names: ["starts_with","ends_with","contains_text"] },
-  { address: "/std/1/types", wasm: typesModule.wasm, names: ["is_string","is_integer","is_atomic","is_nil","is_missing","is_present","matches_schema"] },
-];

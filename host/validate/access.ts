@@ -1,3 +1,4 @@
+import type { Protocol } from "../../runtime/protocol.js";
 import { LIBRARY, PINNED, parentOf, ROOT } from "../address.js";
 import type { State } from "../state.js";
 import { type Visit, visitAddresses } from "../tree.js";
@@ -24,7 +25,7 @@ function reading(read: (address: string) => unknown): Visit {
 }
 
 /** Every address that validation could read while the guards stay as they are in this state. */
-function possibleReads({ transaction, records }: Candidate, state: State): Set<string> {
+function possibleReads({ transaction, records }: Candidate, state: State, protocol: Protocol): Set<string> {
   const reads = new Set([ROOT]);
   const add = reading((address) => reads.add(address));
   for (const proposal of transaction.proposals) {
@@ -34,7 +35,7 @@ function possibleReads({ transaction, records }: Candidate, state: State): Set<s
   for (const record of records) reads.add(record);
   for (const { expects } of transaction.intents) visitAddresses(expects, add);
   try {
-    const guards = collectGuards(transaction.proposals, new Meter(transaction.gasLimit, state));
+    const guards = collectGuards(transaction.proposals, new Meter(transaction.gasLimit, state, protocol));
     for (const { tree } of guards) visitAddresses(tree, add);
   } catch (error) {
     // Validation stops no later than this did, and so before any tree runs.
@@ -44,8 +45,12 @@ function possibleReads({ transaction, records }: Candidate, state: State): Set<s
 }
 
 /** The accounts at those addresses; or undefined, if the gas limit would not pay for reading them all. */
-export function prefetch({ transaction, records }: Candidate, state: State): Meter["reads"] | undefined {
-  const meter = new Meter(transaction.gasLimit, state);
+export function prefetch(
+  { transaction, records }: Candidate,
+  state: State,
+  protocol: Protocol,
+): Meter["reads"] | undefined {
+  const meter = new Meter(transaction.gasLimit, state, protocol);
   const read = reading((address) => meter.read(address));
   try {
     for (const record of records) meter.read(record);
@@ -58,9 +63,9 @@ export function prefetch({ transaction, records }: Candidate, state: State): Met
   return meter.reads;
 }
 
-export function accessSetOf(candidate: Candidate, state: State): AccessSet {
+export function accessSetOf(candidate: Candidate, state: State, protocol: Protocol): AccessSet {
   const writes = new Set([...candidate.records, ...candidate.transaction.proposals.map(({ address }) => address)]);
-  return { reads: [...possibleReads(candidate, state)].sort(), writes: [...writes].sort() };
+  return { reads: [...possibleReads(candidate, state, protocol)].sort(), writes: [...writes].sort() };
 }
 
 /**

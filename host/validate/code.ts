@@ -1,7 +1,7 @@
 import type { AdmissionError } from "../../runtime/admission-error.js";
 import { equalBytes } from "../../runtime/bytes.js";
 import { sandboxFor } from "../../runtime/code-cache.js";
-import { PROFILE } from "../../runtime/profile.js";
+import { type Protocol, perProtocol } from "../../runtime/protocol.js";
 import { Sandbox } from "../../runtime/sandbox.js";
 import { LIBRARY, PINNED } from "../address.js";
 import { startFailure } from "../load.js";
@@ -11,8 +11,6 @@ import { EncodingError } from "../value/types.js";
 import { decodePins } from "../wire/pins.js";
 import type { Meter } from "./meter.js";
 import { StoredModule } from "./stored-module.js";
-
-const PRICES = PROFILE.loadPrices;
 
 /** Loads each piece of code once in a transaction. What is not pinned is charged as if nothing were cached. */
 export class Loader {
@@ -27,7 +25,10 @@ export class Loader {
   load(code: Code): Sandbox | string {
     let found = this.loaded.get(code);
     if (found === undefined) {
-      found = typeof code === "string" ? this.stored(code) : this.paidFor(code, code.length, () => sandboxFor(code));
+      found =
+        typeof code === "string"
+          ? this.stored(code)
+          : this.paidFor(code, code.length, () => sandboxFor(code, this.meter.protocol));
       this.loaded.set(code, found);
     } else this.kept?.get(code)?.();
     return found;
@@ -36,9 +37,9 @@ export class Loader {
   private stored(address: string): Sandbox | string {
     const state = this.meter.read(address)?.state;
     if (state === undefined) return `there is no account ${address} to hold the code`;
-    const module = StoredModule.at(address, state);
+    const module = StoredModule.at(address, state, this.meter.protocol);
     if (address.startsWith(LIBRARY)) return free(module.sandbox());
-    this.pins ??= pinsOf(this.meter.read(PINNED));
+    this.pins ??= pinsOf(this.meter.read(PINNED), this.meter.protocol);
     if (this.pins.some((hash) => equalBytes(hash, module.hash))) return free(module.pinnedSandbox());
     return this.paidFor(address, state.length, () => module.sandbox());
   }
@@ -46,18 +47,18 @@ export class Loader {
   /** Each stage is paid for before it runs, but for the start function, whose budget is small. */
   private paidFor(code: Code, size: number, admit: () => Sandbox | AdmissionError): Sandbox | string {
     const { meter } = this;
-    meter.charge(PRICES.module + size * PRICES.byte);
+    const { loadPrices } = meter.protocol;
+    meter.charge(loadPrices.module + size * loadPrices.byte);
     const sandbox = admit();
     if (!(sandbox instanceof Sandbox)) return sandbox.message;
     meter.charge(sandbox.structureGas);
-    const started = sandbox.start();
-    meter.charge(started.gasUsed);
-    return startFailure(started) ?? this.keep(code, sandbox);
+    meter.charge(sandbox.start().gasUsed);
+    return startFailure(sandbox) ?? this.keep(code, sandbox);
   }
 
   private keep(code: Code, sandbox: Sandbox): Sandbox {
     this.kept ??= new Map();
-    if (this.kept.set(code, sandbox.hold()).size > PROFILE.callLimits.keptModules) {
+    if (this.kept.set(code, sandbox.hold()).size > this.meter.protocol.callLimits.keptModules) {
       const [oldest] = this.kept.keys();
       this.kept.delete(oldest);
       this.loaded.delete(oldest);
@@ -69,18 +70,19 @@ export class Loader {
 function free(sandbox: Sandbox | AdmissionError): Sandbox | string {
   if (!(sandbox instanceof Sandbox)) return sandbox.message;
   sandbox.pin();
-  return startFailure(sandbox.start()) ?? sandbox;
+  return startFailure(sandbox) ?? sandbox;
 }
 
-const decoded = new WeakMap<Uint8Array, readonly Uint8Array[]>();
+const decodedOf = perProtocol(() => new WeakMap<Uint8Array, readonly Uint8Array[]>());
 
 /** No transaction can write a list that does not decode. One from a genesis pins nothing. */
-function pinsOf(account: Account | undefined): readonly Uint8Array[] {
+function pinsOf(account: Account | undefined, protocol: Protocol): readonly Uint8Array[] {
   if (account === undefined) return [];
+  const decoded = decodedOf(protocol);
   let pins = decoded.get(account.state);
   if (pins === undefined) {
     try {
-      pins = decodePins(account.state);
+      pins = decodePins(account.state, protocol);
     } catch (error) {
       if (!(error instanceof EncodingError)) throw error;
       pins = [];

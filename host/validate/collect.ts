@@ -1,5 +1,5 @@
 import { quote } from "../../runtime/printable.js";
-import { PROFILE } from "../../runtime/profile.js";
+import type { Protocol } from "../../runtime/protocol.js";
 import { parentOf, ROOT, sortByAddress } from "../address.js";
 import type { Proposal } from "../proposal.js";
 import type { Timestamp } from "../value/types.js";
@@ -8,19 +8,18 @@ import { type Guard, readGuard, sharedGuard } from "./guard.js";
 import type { Meter } from "./meter.js";
 import { Rejection } from "./receipt.js";
 
-const PRICES = PROFILE.transactionPrices;
-const { expiryHorizon, triggeredBytes } = PROFILE.transactionLimits;
-
-/** Where and when a transaction is judged. */
+/** Where, when and by which rules a transaction is judged. */
 export interface Setting {
+  readonly protocol: Protocol;
   readonly chainId: string;
   readonly height: number;
   readonly time: Timestamp;
 }
 
 export function checkIntents({ transaction, records }: Candidate, { chainId, height }: Setting, meter: Meter): void {
+  const { expiryHorizon } = meter.protocol.transactionLimits;
   transaction.intents.forEach((intent, i) => {
-    meter.charge(PRICES.intent);
+    meter.charge(meter.prices.intent);
     if (intent.chainId !== chainId) {
       throw new Rejection(
         "wrong-chain",
@@ -35,19 +34,26 @@ export function checkIntents({ transaction, records }: Candidate, { chainId, hei
     }
     if (meter.reads.has(records[i])) throw new Rejection("replayed", `intent ${i} is in this transaction twice`);
     if (meter.read(records[i])) throw new Rejection("replayed", `intent ${i} has been used already`);
-    meter.charge(PRICES.write + records[i].length * PRICES.storedByte);
+    meter.charge(meter.prices.write + records[i].length * meter.prices.storedByte);
   });
 }
 
 export function checkProposals(proposals: readonly Proposal[], meter: Meter): void {
   for (const { address, change, state, predicates } of proposals) {
     const stored = (change === "create" ? address.length : 0) + (state?.length ?? 0) + (predicates?.length ?? 0);
-    meter.charge(PRICES.write + stored * PRICES.storedByte);
+    meter.charge(meter.prices.write + stored * meter.prices.storedByte);
     const account = meter.read(address);
+    if (change === "delete" && address === ROOT && meter.protocol.marksRoot) {
+      const trigger = { kind: "guard", address } as const;
+      throw new Rejection("guard-refused", "/ cannot be deleted, since it records the protocol", {
+        trigger,
+        calls: [],
+      });
+    }
     if (change !== "create") {
       if (!account) throw new Rejection("no-account", `${address} cannot be changed, since it does not exist`);
       // The diff holds the whole account, so the state that stays is held, hashed and stored again.
-      if (change === "predicates") meter.charge(account.state.length * PRICES.storedByte);
+      if (change === "predicates") meter.charge(account.state.length * meter.prices.storedByte);
       continue;
     }
     if (account) throw new Rejection("account-exists", `${address} cannot be created, since it exists`);
@@ -63,6 +69,8 @@ export function checkProposals(proposals: readonly Proposal[], meter: Meter): vo
  * The root's runs even with no proposal: spending an intent writes a record, which a chain must be able to charge for.
  */
 export function collectGuards(proposals: readonly Proposal[], meter: Meter): Guard[] {
+  const { protocol } = meter;
+  const { triggeredBytes } = protocol.transactionLimits;
   const guards: Guard[] = [];
   const reached = new Map<string, Link | undefined>();
   let size = 0;
@@ -74,13 +82,14 @@ export function collectGuards(proposals: readonly Proposal[], meter: Meter): Gua
     let guard: Guard | undefined;
     if (account) {
       const { predicates } = account;
-      meter.charge(predicates.length * PRICES.guardByte);
+      meter.charge(predicates.length * meter.prices.guardByte);
       size += predicates.length;
       if (size > triggeredBytes) {
         const message = `the limit on triggeredBytes is ${triggeredBytes}, and the guard of ${address} passes it`;
         throw new Rejection("too-large", message);
       }
-      guard = { address, tree: changed ? readGuard(predicates) : sharedGuard(address, predicates), changes: [] };
+      const tree = (changed ? readGuard : sharedGuard)(address, predicates, protocol);
+      guard = { address, tree, changes: [] };
       guards.push(guard);
     }
     const parent = parentOf(address);

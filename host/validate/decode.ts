@@ -1,11 +1,9 @@
-import { PROFILE } from "../../runtime/profile.js";
+import type { Protocol } from "../../runtime/protocol.js";
 import { spentAddress } from "../spent.js";
 import { EncodingError } from "../value/types.js";
 import { LimitError } from "../wire/reader.js";
 import { type Decoded, readTransaction, type Transaction, writeTransaction } from "../wire/transaction.js";
 import { Rejection } from "./receipt.js";
-
-const PRICES = PROFILE.transactionPrices;
 
 export interface Candidate {
   readonly transaction: Decoded;
@@ -14,12 +12,15 @@ export interface Candidate {
 }
 
 /** An object takes the same way as bytes from the network, so that the two cannot be judged differently. */
-export function decodeCandidate(input: Transaction | Uint8Array): Candidate | Rejection {
+export function decodeCandidate(input: Transaction | Uint8Array, protocol: Protocol): Candidate | Rejection {
   if (!(input instanceof Uint8Array || Array.isArray(input?.intents))) {
     throw new TypeError("expected a transaction, or its encoding as a Uint8Array");
   }
   try {
-    const transaction = readTransaction(input instanceof Uint8Array ? input : writeTransaction(input));
+    const transaction = readTransaction(
+      input instanceof Uint8Array ? input : writeTransaction(input, protocol),
+      protocol,
+    );
     const records = transaction.intents.map(({ expiry }, i) => spentAddress(expiry, transaction.ids[i]));
     return { transaction, records };
   } catch (error) {
@@ -28,6 +29,6 @@ export function decodeCandidate(input: Transaction | Uint8Array): Candidate | Re
   }
 }
 
-export function decodingGas({ bytes, items }: Decoded): number {
-  return PRICES.transaction + bytes.length * PRICES.byte + items * PRICES.item;
+export function decodingGas({ bytes, items }: Decoded, { transactionPrices: prices }: Protocol): number {
+  return prices.transaction + bytes.length * prices.byte + items * prices.item;
 }

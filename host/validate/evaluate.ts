@@ -1,6 +1,5 @@
 import type { Context } from "../../runtime/host-functions.js";
 import type { Outcome, Verdict } from "../../runtime/instance.js";
-import { PROFILE } from "../../runtime/profile.js";
 import { noSuchPredicate } from "../load.js";
 import { type Call, childrenOf, type Tree } from "../tree.js";
 import { Writer } from "../value/writer.js";
@@ -11,8 +10,6 @@ import type { Resolved, Resolver } from "./resolve.js";
 import type { Signers } from "./signers.js";
 import { writeCall } from "./view.js";
 
-const PRICES = PROFILE.transactionPrices;
-const { callBytes } = PROFILE.transactionLimits;
 const KEPT_LOG_LINES = 4096;
 
 /** What happened at one node of a tree. It is filled in as evaluation goes, so it shows where gas ran out. */
@@ -47,7 +44,7 @@ export class Evaluator {
     const { meter } = this;
     const before = meter.left;
     try {
-      meter.charge(PRICES.node);
+      meter.charge(meter.prices.node);
       const { tree } = step;
       step.verdict = tree.kind === "call" ? this.call(step, tree, trigger, signers) : this.join(step, trigger, signers);
       return step.verdict;
@@ -83,6 +80,7 @@ export class Evaluator {
       step.params.push(resolved);
       size += (resolved.data?.length ?? 0) + (resolved.current?.length ?? 0);
     }
+    const { callBytes } = meter.protocol.transactionLimits;
     if (size > callBytes) return fail(`the limit on callBytes is ${callBytes}, and the params hold ${size}`);
     const sandbox = this.loader.load(code);
     if (typeof sandbox === "string") return fail(sandbox);

@@ -1,7 +1,10 @@
 import { BoundedCache } from "../../runtime/bounded-cache.js";
 import { copyBytes, equalBytes } from "../../runtime/bytes.js";
+import { type Protocol, perProtocol } from "../../runtime/protocol.js";
+import { ROOT } from "../address.js";
 import { any, type Tree } from "../tree.js";
 import { EncodingError } from "../value/types.js";
+import { withoutMark } from "../wire/mark.js";
 import { readStoredTree } from "../wire/tree.js";
 
 export interface Guard {
@@ -12,9 +15,9 @@ export interface Guard {
 }
 
 /** Only a genesis can hold a guard that does not decode. It refuses everything. */
-export function readGuard(bytes: Uint8Array): Tree {
+export function readGuard(address: string, bytes: Uint8Array, protocol: Protocol): Tree {
   try {
-    return readStoredTree(bytes);
+    return readStoredTree(address === ROOT ? withoutMark(bytes) : bytes, protocol);
   } catch (error) {
     if (error instanceof EncodingError) return any();
     throw error;
@@ -22,14 +25,17 @@ export function readGuard(bytes: Uint8Array): Tree {
 }
 
 /** Weighed in encoded bytes, each of which takes up to a hundred once decoded. */
-const ancestors = new BoundedCache<string, { readonly bytes: Uint8Array; readonly tree: Tree }>(256 << 10);
+const ancestorsOf = perProtocol(
+  () => new BoundedCache<string, { readonly bytes: Uint8Array; readonly tree: Tree }>(256 << 10),
+);
 
 /** The same, for a guard that many transactions are likely to share. */
-export function sharedGuard(address: string, bytes: Uint8Array): Tree {
+export function sharedGuard(address: string, bytes: Uint8Array, protocol: Protocol): Tree {
+  const ancestors = ancestorsOf(protocol);
   const known = ancestors.get(address);
   if (known && equalBytes(known.bytes, bytes)) return known.tree;
   const own = copyBytes(bytes);
-  const tree = readGuard(own);
+  const tree = readGuard(address, own, protocol);
   ancestors.set(address, { bytes: own, tree }, 64 + own.length);
   return tree;
 }

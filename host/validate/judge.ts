@@ -43,7 +43,10 @@ export function receiptFor(
 ): Receipt {
   const judgement = judge(candidate, claims, setting, meter, duties);
   if (judgement.code !== "accepted") return rejected(judgement);
-  return accepted(judgement.gasUsed, diffOf(candidate.transaction.proposals, candidate.records, meter.reads));
+  return accepted(
+    judgement.gasUsed,
+    diffOf(candidate.transaction.proposals, candidate.records, meter.reads, meter.protocol),
+  );
 }
 
 function decide(candidate: Candidate, claims: readonly Claim[], setting: Setting, meter: Meter, kept?: Duty[]): void {
@@ -52,7 +55,7 @@ function decide(candidate: Candidate, claims: readonly Claim[], setting: Setting
   transaction.intents.forEach(({ expects }, index) => {
     duties.push({ trigger: { kind: "intent", index }, tree: expects });
   });
-  meter.charge(decodingGas(transaction));
+  meter.charge(decodingGas(transaction, meter.protocol));
   checkIntents(candidate, setting, meter);
   checkProposals(transaction.proposals, meter);
   const guards = collectGuards(transaction.proposals, meter);

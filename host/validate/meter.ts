@@ -1,13 +1,11 @@
-import { PROFILE } from "../../runtime/profile.js";
+import type { Protocol } from "../../runtime/protocol.js";
 import { LIBRARY } from "../address.js";
 import { type Account, readAccount, type State } from "../state.js";
 import { Rejection } from "./receipt.js";
 
-const PRICES = PROFILE.transactionPrices;
-const { readBytes } = PROFILE.transactionLimits;
-
-/** One transaction's gas, and its paid view of the state. */
+/** One transaction's gas at its protocol's prices, and its paid view of the state. */
 export class Meter {
+  readonly prices: Protocol["transactionPrices"];
   left: number;
   /** Every account that was read. The verdict depends on nothing else in the state. */
   readonly reads = new Map<string, Account | undefined>();
@@ -16,7 +14,9 @@ export class Meter {
   constructor(
     readonly limit: number,
     private readonly state: State,
+    readonly protocol: Protocol,
   ) {
+    this.prices = protocol.transactionPrices;
     this.left = limit;
   }
 
@@ -38,13 +38,14 @@ export class Meter {
   read(address: string): Account | undefined {
     const known = this.reads.get(address);
     if (known !== undefined || this.reads.has(address)) return known;
-    this.charge(PRICES.read);
+    this.charge(this.prices.read);
     const account = readAccount(this.state, address);
     this.reads.set(address, account);
     if (account === undefined) return undefined;
     const size = account.state.length + account.predicates.length;
-    if (!address.startsWith(LIBRARY)) this.charge(size * PRICES.readByte);
+    if (!address.startsWith(LIBRARY)) this.charge(size * this.prices.readByte);
     this.bytesRead += size;
+    const { readBytes } = this.protocol.transactionLimits;
     if (this.bytesRead > readBytes) {
       throw new Rejection("too-large", `the limit on readBytes is ${readBytes}, and reading ${address} passes it`);
     }

@@ -1,9 +1,11 @@
 import { copyBytes } from "../../runtime/bytes.js";
 import type { Verdict } from "../../runtime/instance.js";
-import { sortByAddress } from "../address.js";
+import type { Protocol } from "../../runtime/protocol.js";
+import { ROOT, sortByAddress } from "../address.js";
 import type { Proposal } from "../proposal.js";
 import { SPENT_RECORD } from "../spent.js";
 import type { Account, State, Write } from "../state.js";
+import { withMark } from "../wire/mark.js";
 
 /** Every outcome of validation. A code's position is its number, so new ones go at the end. */
 export const CODES = [
@@ -81,17 +83,26 @@ export function accepted(gasUsed: number, diff: readonly Write[]): Receipt {
 }
 
 /** What a transaction writes if it is accepted. The bytes are copies, so that no store keeps a whole transaction alive. */
-export function diffOf(proposals: readonly Proposal[], records: readonly string[], state: State): Write[] {
+export function diffOf(
+  proposals: readonly Proposal[],
+  records: readonly string[],
+  state: State,
+  protocol: Protocol,
+): Write[] {
   const diff: Write[] = records.map((address) => ({ address, account: SPENT_RECORD }));
   // A root guard that lets proposals reach the records must still not let one unspend an intent.
   const recorded = proposals.some(({ address }) => address.startsWith("/spent/")) ? new Set(records) : undefined;
   for (const proposal of proposals) {
-    if (!recorded?.has(proposal.address)) diff.push({ address: proposal.address, account: after(proposal, state) });
+    if (!recorded?.has(proposal.address))
+      diff.push({ address: proposal.address, account: after(proposal, state, protocol) });
   }
   return sortByAddress(diff);
 }
 
-function after({ address, change, state, predicates }: Proposal, before: State): Account | undefined {
+function after(proposal: Proposal, before: State, protocol: Protocol): Account | undefined {
+  const { address, change, state } = proposal;
+  const predicates =
+    proposal.predicates && address === ROOT ? withMark(proposal.predicates, protocol) : proposal.predicates;
   if (state && predicates) return { state: copyBytes(state), predicates: copyBytes(predicates) };
   const current = change === "delete" ? undefined : before.get(address);
   return (

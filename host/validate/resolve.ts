@@ -1,5 +1,4 @@
 import { equalBytes } from "../../runtime/bytes.js";
-import { PROFILE } from "../../runtime/profile.js";
 import type { Param, Source } from "../param.js";
 import type { Proposal } from "../proposal.js";
 import { encode } from "../value/encode.js";
@@ -10,8 +9,6 @@ import type { Guard } from "./guard.js";
 import type { Meter } from "./meter.js";
 import type { Trigger } from "./receipt.js";
 import { Rivals } from "./rivals.js";
-
-const PRICES = PROFILE.transactionPrices;
 
 type Kind = Source["kind"];
 
@@ -58,7 +55,7 @@ export class Resolver {
   ) {}
 
   resolve({ source }: Param, trigger: Trigger): Resolved {
-    this.meter.charge(PRICES.param);
+    this.meter.charge(this.meter.prices.param);
     switch (source.kind) {
       case "inline":
         return plain("inline", source.bytes);
@@ -85,7 +82,7 @@ export class Resolver {
   }
 
   private clock(kind: "height" | "time"): Uint8Array {
-    this.meter.charge(PRICES.field);
+    this.meter.charge(this.meter.prices.field);
     return encode(this.setting[kind]);
   }
 
@@ -116,17 +113,17 @@ export class Resolver {
 
   private field(container: Uint8Array | undefined, from: Kind, key: Uint8Array, keyFrom: Kind): Uint8Array | undefined {
     if (container === undefined) return undefined;
-    this.meter.charge(PRICES.field + (container.length + key.length) * PRICES.fieldByte);
+    this.meter.charge(this.meter.prices.field + (container.length + key.length) * this.meter.prices.fieldByte);
     const whole = this.canonical(container, from);
     const sought = this.canonical(key, keyFrom);
-    return whole && sought && findField(whole, sought);
+    return whole && sought && findField(whole, sought, this.meter.protocol);
   }
 
   /** Only a state can be invalid or out of order, and finding that out costs more than a look-up pays. */
   private canonical(bytes: Uint8Array, from: Kind): Uint8Array | undefined {
     if (from !== "account" && from !== "proposal") return bytes;
     this.states ??= new Map();
-    if (!this.states.has(bytes)) this.states.set(bytes, canonicalIfValid(bytes));
+    if (!this.states.has(bytes)) this.states.set(bytes, canonicalIfValid(bytes, this.meter.protocol));
     return this.states.get(bytes);
   }
 }

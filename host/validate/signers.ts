@@ -1,15 +1,12 @@
 import { verifyEd25519 } from "#platform";
 import { BoundedCache } from "../../runtime/bounded-cache.js";
 import { copyBytes, equalBytes, fromHex } from "../../runtime/bytes.js";
-import { PROFILE } from "../../runtime/profile.js";
 import { SIGNATURE_PREFIX } from "../wire/intent.js";
 import type { Decoded } from "../wire/transaction.js";
 import type { Candidate } from "./decode.js";
 import type { Guard } from "./guard.js";
 import type { Meter } from "./meter.js";
 import { lowerBound } from "./resolve.js";
-
-const PRICES = PROFILE.transactionPrices;
 
 /** Valid claims, one for each key, sorted by key. */
 export type Signers = readonly Claim[];
@@ -53,7 +50,7 @@ function isValid({ publicKey, value }: Claim, id: Uint8Array): boolean {
 export function intentSigners({ intents, ids }: Decoded, claims: readonly Claim[], meter: Meter): Signers[] {
   const signers = intents.map((): Claim[] => []);
   for (const claim of claims) {
-    meter.charge(PRICES.signature + intents[claim.intent].authorizes.length * PRICES.authorization);
+    meter.charge(meter.prices.signature + intents[claim.intent].authorizes.length * meter.prices.authorization);
     claim.valid ??= isValid(claim, ids[claim.intent]);
     // Calldata is sorted, and valid keys have one length, so they come in order.
     if (claim.valid) signers[claim.intent].push(claim);

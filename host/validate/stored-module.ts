@@ -4,15 +4,17 @@ import type { AdmissionError } from "../../runtime/admission-error.js";
 import { BoundedCache } from "../../runtime/bounded-cache.js";
 import { copyBytes, toHex } from "../../runtime/bytes.js";
 import { sandboxFor, tryToAdmit } from "../../runtime/code-cache.js";
-import { PROFILE } from "../../runtime/profile.js";
+import { type Protocol, perProtocol } from "../../runtime/protocol.js";
 import type { Sandbox } from "../../runtime/sandbox.js";
 import { LIBRARY } from "../address.js";
 
-const library = new BoundedCache<string, StoredModule>(64);
-const deployed = new BoundedCache<string, StoredModule>(64 << 20);
 const ENTRY_WEIGHT = 64 << 10;
-/** By hash. Nothing else holds these sandboxes, so one that is no longer pinned goes when it is evicted. */
-const pinned = new BoundedCache<string, Sandbox | AdmissionError>(2 * PROFILE.transactionLimits.pinnedModules);
+const cachesOf = perProtocol(({ transactionLimits }) => ({
+  library: new BoundedCache<string, StoredModule>(64),
+  deployed: new BoundedCache<string, StoredModule>(64 << 20),
+  /** By hash. Nothing else holds these sandboxes, so one that is no longer pinned goes when it is evicted. */
+  pinned: new BoundedCache<string, Sandbox | AdmissionError>(2 * transactionLimits.pinnedModules),
+}));
 
 export class StoredModule {
   private readonly bytes: Uint8Array;
@@ -22,16 +24,20 @@ export class StoredModule {
   private key: string | undefined;
   private shared: Sandbox | AdmissionError | undefined;
 
-  private constructor(state: Uint8Array) {
+  private constructor(
+    state: Uint8Array,
+    private readonly protocol: Protocol,
+  ) {
     this.bytes = copyBytes(state);
   }
 
-  static at(address: string, state: Uint8Array): StoredModule {
+  static at(address: string, state: Uint8Array, protocol: Protocol): StoredModule {
+    const { library, deployed } = cachesOf(protocol);
     const cache = address.startsWith(LIBRARY) ? library : deployed;
     let found = cache.get(address);
     if (found?.holders.has(state)) return found;
     if (found === undefined || !sameBytes(found.bytes, state)) {
-      found = new StoredModule(state);
+      found = new StoredModule(state, protocol);
       cache.set(address, found, cache === library ? 1 : ENTRY_WEIGHT + 2 * state.length);
     }
     found.holders.add(state);
@@ -44,16 +50,17 @@ export class StoredModule {
   }
 
   sandbox(): Sandbox | AdmissionError {
-    this.shared ??= sandboxFor(this.bytes);
+    this.shared ??= sandboxFor(this.bytes, this.protocol);
     return this.shared;
   }
 
   /** A sandbox that no flood of other modules evicts. */
   pinnedSandbox(): Sandbox | AdmissionError {
     this.key ??= toHex(this.hash);
+    const { pinned } = cachesOf(this.protocol);
     let found = pinned.get(this.key);
     if (found === undefined) {
-      found = tryToAdmit(this.bytes);
+      found = tryToAdmit(this.bytes, this.protocol);
       pinned.set(this.key, found);
     }
     return found;

@@ -1,23 +1,25 @@
 import { compareRanges } from "../../runtime/bytes.js";
+import type { Protocol } from "../../runtime/protocol.js";
 import { type Kind, Reader } from "./reader.js";
-import { MAX_NESTING, type Timestamp } from "./types.js";
+import type { Timestamp } from "./types.js";
 import { type Writer, written } from "./writer.js";
 
 /** The canonical encoding of a value given in any valid one. Throws `EncodingError` on anything else. */
-export function canonical(bytes: Uint8Array): Uint8Array {
-  return written((writer) => writeCanonical(writer, bytes, 0));
+export function canonical(bytes: Uint8Array, protocol: Protocol): Uint8Array {
+  return written((writer) => writeCanonical(writer, bytes, 0, protocol));
 }
 
 /** `depth` counts the containers that already surround the value. */
-export function writeCanonical(writer: Writer, bytes: Uint8Array, depth: number): void {
-  const reader = new Reader(bytes, false);
+export function writeCanonical(writer: Writer, bytes: Uint8Array, depth: number, protocol: Protocol): void {
+  const reader = new Reader(bytes, false, protocol);
   transcode(reader, writer, depth);
   reader.finish();
 }
 
 function isContainer(reader: Reader, kind: Kind, depth: number): boolean {
   if (kind !== "array" && kind !== "map" && kind !== "set") return false;
-  if (depth === MAX_NESTING) reader.fail(`containers nest more than ${MAX_NESTING} deep`);
+  const { nesting } = reader.protocol;
+  if (depth === nesting) reader.fail(`containers nest more than ${nesting} deep`);
   return true;
 }
 

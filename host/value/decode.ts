@@ -1,4 +1,5 @@
 import { utf8Text } from "../../runtime/bytes.js";
+import { NEWEST } from "../../runtime/protocol.js";
 import { canonical } from "./canonical.js";
 import { Reader } from "./reader.js";
 import { Float, readsAsInteger, type Timestamp, type Value } from "./types.js";
@@ -8,7 +9,7 @@ const LAST_DATE = 8_640_000_000_000_000n;
 /** The value that any valid encoding holds; `encode` gives it back exactly. Throws `EncodingError` on other bytes. */
 export function decode(bytes: Uint8Array): Value {
   if (!(bytes instanceof Uint8Array)) throw new TypeError("decode() takes a Uint8Array");
-  return build(new Reader(canonical(bytes), true));
+  return build(new Reader(canonical(bytes, NEWEST), true, NEWEST));
 }
 
 function build(reader: Reader): Value {

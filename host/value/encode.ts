@@ -1,10 +1,10 @@
 import { quote } from "../../runtime/printable.js";
+import { NEWEST } from "../../runtime/protocol.js";
 import { writeCanonical } from "./canonical.js";
 import {
   EncodingError,
   Float,
   isRecord,
-  MAX_NESTING,
   NO_VALUE,
   Raw,
   readsAsInteger,
@@ -49,8 +49,8 @@ function write(writer: Writer, value: unknown, depth: number): void {
   else if (value instanceof Uint8Array) writer.binary(value);
   else if (value instanceof Float) writer.float(value.value);
   else if (value instanceof Date || value instanceof Timestamp) writer.timestamp(toTimestamp(value));
-  else if (value instanceof Raw) writeCanonical(writer, value.bytes, depth);
-  else if (depth === MAX_NESTING) throw new EncodingError(`containers nest more than ${MAX_NESTING} deep`);
+  else if (value instanceof Raw) writeCanonical(writer, value.bytes, depth, NEWEST);
+  else if (depth === NEWEST.nesting) throw new EncodingError(`containers nest more than ${NEWEST.nesting} deep`);
   else writeContainer(writer, value, depth + 1);
 }
 

@@ -1,4 +1,5 @@
 import { isUtf8 } from "../../runtime/bytes.js";
+import type { Protocol } from "../../runtime/protocol.js";
 import { EncodingError, Timestamp } from "./types.js";
 
 export type Kind = "nil" | "boolean" | "integer" | "float" | "string" | "bytes" | "array" | "map" | "set" | "timestamp";
@@ -20,6 +21,7 @@ export class Reader {
   constructor(
     readonly bytes: Uint8Array,
     readonly strict: boolean,
+    readonly protocol: Protocol,
   ) {}
 
   fail(problem: string, at: number = this.head): never {

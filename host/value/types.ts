@@ -17,7 +17,6 @@ export type Value =
 
 export const MIN_INTEGER: bigint = -(2n ** 63n);
 export const MAX_INTEGER: bigint = 2n ** 64n - 1n;
-export const MAX_NESTING = 64;
 
 /** The key under which a class says what to write instead, when one of its instances is taken for a value. */
 export const NO_VALUE: unique symbol = Symbol("why this is no value");

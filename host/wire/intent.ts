@@ -1,6 +1,7 @@
 import { sha256 } from "#platform";
 import { compareRanges } from "../../runtime/bytes.js";
 import { quote } from "../../runtime/printable.js";
+import { NEWEST, type Protocol } from "../../runtime/protocol.js";
 import type { Tree } from "../tree.js";
 import { writeCanonical } from "../value/canonical.js";
 import { Raw } from "../value/types.js";
@@ -26,20 +27,20 @@ export interface Intent {
 
 /** The hash of everything but the calldata: what signers sign, and what is recorded once the intent is spent. */
 export function intentId(intent: Intent): Uint8Array {
-  return sha256(written((writer) => writeBody(writer, intent)));
+  return sha256(written((writer) => writeBody(writer, intent, NEWEST)));
 }
 
 export function encodeIntent(intent: Intent): Uint8Array {
-  const bytes = written((writer) => writeIntent(writer, intent));
-  readWhole(bytes, (reader) => readIntent(reader, []));
+  const bytes = written((writer) => writeIntent(writer, intent, NEWEST));
+  readWhole(bytes, NEWEST, (reader) => readIntent(reader, []));
   return bytes;
 }
 
 export function decodeIntent(bytes: Uint8Array): Intent {
-  return readWhole(ownCopy(bytes), (reader) => readIntent(reader, []));
+  return readWhole(ownCopy(bytes), NEWEST, (reader) => readIntent(reader, []));
 }
 
-function writeBody(writer: Writer, { chainId, expiry, salt, authorizes, expects }: Intent): void {
+function writeBody(writer: Writer, { chainId, expiry, salt, authorizes, expects }: Intent, protocol: Protocol): void {
   writer.array(6);
   writer.string(DOMAIN);
   writer.string(chainId);
@@ -47,7 +48,7 @@ function writeBody(writer: Writer, { chainId, expiry, salt, authorizes, expects 
   writer.binary(salt);
   writer.array(authorizes.length);
   for (const address of authorizes) writer.string(address);
-  writeTree(writer, expects);
+  writeTree(writer, expects, protocol);
 }
 
 export function checkNatural(value: number, what: string): number {
@@ -55,16 +56,16 @@ export function checkNatural(value: number, what: string): number {
   return value;
 }
 
-export function writeIntent(writer: Writer, intent: Intent): void {
+export function writeIntent(writer: Writer, intent: Intent, protocol: Protocol): void {
   writer.array(2);
-  writeBody(writer, intent);
+  writeBody(writer, intent, protocol);
   writer.map(intent.calldata.size);
   const marks: number[] = [];
   for (const [key, value] of intent.calldata) {
     const start = writer.length;
     writer.string(key);
     marks.push(start, writer.length);
-    writeCanonical(writer, value.bytes, 0);
+    writeCanonical(writer, value.bytes, 0, protocol);
   }
   writer.sortEntries(marks, "a calldata key");
 }

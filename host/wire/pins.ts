@@ -1,3 +1,4 @@
+import type { Protocol } from "../../runtime/protocol.js";
 import { PINNED } from "../address.js";
 import { readWhole, type WireReader } from "./reader.js";
 
@@ -6,8 +7,8 @@ const HASH_BYTES = 32;
 const FORM = `the state of ${PINNED} must be [${VERSION}, [HASH, ...]], where each is a module's SHA-256 as ${HASH_BYTES} bytes`;
 
 /** The hashes that a state of `/pinned` lists. Throws `EncodingError` on any other state. */
-export function decodePins(state: Uint8Array): Uint8Array[] {
-  return readWhole(state, readPins);
+export function decodePins(state: Uint8Array, protocol: Protocol): Uint8Array[] {
+  return readWhole(state, protocol, readPins);
 }
 
 export function readPins(reader: WireReader): Uint8Array[] {

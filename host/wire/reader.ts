@@ -1,5 +1,5 @@
 import { utf8Text } from "../../runtime/bytes.js";
-import { PROFILE } from "../../runtime/profile.js";
+import { NEWEST, PROTOCOLS, type Protocol } from "../../runtime/protocol.js";
 import { isAddress, notAnAddress } from "../address.js";
 import { isPredicateName } from "../tree.js";
 import { skipCanonical } from "../value/canonical.js";
@@ -7,16 +7,21 @@ import { type Kind, Reader } from "../value/reader.js";
 import { EncodingError } from "../value/types.js";
 import { LONGEST_RECENT, type Recent, recentText, SHORTEST_RECENT } from "./recent.js";
 
-type Limit = keyof typeof PROFILE.transactionLimits;
+type Limit = keyof Protocol["transactionLimits"];
 
 /** Most counts are below every limit, and so need not look theirs up. */
-const LEAST_LIMIT = Math.min(...Object.values(PROFILE.transactionLimits));
+const LEAST_LIMIT = Math.min(...PROTOCOLS.flatMap(({ transactionLimits }) => Object.values(transactionLimits)));
 
-/** Input that is past one of the profile's limits. */
+/** Input that is past one of a protocol's limits. */
 export class LimitError extends EncodingError {}
 
-export function checkLimit(limit: Limit, found: number, at?: number): number {
-  const most = PROFILE.transactionLimits[limit];
+/** For builders, which cannot know the chain. */
+export function checkLimit(limit: Limit, found: number): number {
+  return checkLimitOf(NEWEST, limit, found);
+}
+
+export function checkLimitOf(protocol: Protocol, limit: Limit, found: number, at?: number): number {
+  const most = protocol.transactionLimits[limit];
   if (found <= most) return found;
   throw new LimitError(`the limit on ${limit} is ${most}, and there are ${found}${at ? `, at byte ${at}` : ""}`);
 }
@@ -27,8 +32,8 @@ export class WireReader extends Reader {
   items = 0;
   private readonly view: DataView;
 
-  constructor(bytes: Uint8Array) {
-    super(bytes, true);
+  constructor(bytes: Uint8Array, protocol: Protocol) {
+    super(bytes, true, protocol);
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
@@ -38,7 +43,7 @@ export class WireReader extends Reader {
   }
 
   limit(limit: Limit, found: number): number {
-    return found <= LEAST_LIMIT ? found : checkLimit(limit, found, this.head);
+    return found <= LEAST_LIMIT ? found : checkLimitOf(this.protocol, limit, found, this.head);
   }
 
   array(what: string): number {
@@ -122,7 +127,7 @@ export class WireReader extends Reader {
 
   /** Checks that the bytes which were just read hold exactly one thing. Errors keep their offsets. */
   within(read: (reader: WireReader) => unknown): void {
-    const inner = new WireReader(this.bytes.subarray(0, this.at));
+    const inner = new WireReader(this.bytes.subarray(0, this.at), this.protocol);
     inner.at = this.at - this.size;
     read(inner);
     inner.finish();
@@ -160,9 +165,9 @@ export class WireReader extends Reader {
 }
 
 /** Reads one whole thing from bytes. */
-export function readWhole<T>(bytes: Uint8Array, read: (reader: WireReader) => T): T {
-  checkLimit("transactionBytes", bytes.length);
-  const reader = new WireReader(bytes);
+export function readWhole<T>(bytes: Uint8Array, protocol: Protocol, read: (reader: WireReader) => T): T {
+  checkLimitOf(protocol, "transactionBytes", bytes.length);
+  const reader = new WireReader(bytes, protocol);
   const result = read(reader);
   reader.finish();
   return result;

@@ -1,4 +1,5 @@
 import { sha256 } from "#platform";
+import { NEWEST, type Protocol } from "../../runtime/protocol.js";
 import { PINNED } from "../address.js";
 import { CHANGES, type Proposal } from "../proposal.js";
 import { written } from "../value/writer.js";
@@ -27,21 +28,21 @@ export interface Decoded extends Transaction {
 
 /** A transaction's only encoding. Throws `EncodingError` for one that validators would not decode. */
 export function encodeTransaction(transaction: Transaction): Uint8Array {
-  const bytes = writeTransaction(transaction);
-  readWhole(bytes, (reader) => read(reader, []));
+  const bytes = writeTransaction(transaction, NEWEST);
+  readWhole(bytes, NEWEST, (reader) => read(reader, []));
   return bytes;
 }
 
 export function decodeTransaction(bytes: Uint8Array): Transaction {
-  return readWhole(ownCopy(bytes), (reader) => read(reader, []));
+  return readWhole(ownCopy(bytes), NEWEST, (reader) => read(reader, []));
 }
 
-export function writeTransaction({ intents, proposals, gasLimit }: Transaction): Uint8Array {
+export function writeTransaction({ intents, proposals, gasLimit }: Transaction, protocol: Protocol): Uint8Array {
   return written((writer) => {
     writer.array(4);
     writer.integer(VERSION);
     writer.array(intents.length);
-    for (const intent of intents) writeIntent(writer, intent);
+    for (const intent of intents) writeIntent(writer, intent, protocol);
     writer.array(proposals.length);
     for (const { address, change, state, predicates } of proposals) {
       writer.array(2 + (state ? 1 : 0) + (predicates ? 1 : 0));
@@ -54,12 +55,12 @@ export function writeTransaction({ intents, proposals, gasLimit }: Transaction):
   });
 }
 
-export function readTransaction(input: Uint8Array): Decoded {
+export function readTransaction(input: Uint8Array, protocol: Protocol): Decoded {
   // Views of a Node `Buffer` are slower to make, and their `slice` does not copy.
   const bytes = input.constructor === Uint8Array ? input : new Uint8Array(input.buffer, input.byteOffset, input.length);
   const bodies: Uint8Array[] = [];
   let items = 0;
-  const { intents, proposals, gasLimit } = readWhole(bytes, (reader) => {
+  const { intents, proposals, gasLimit } = readWhole(bytes, protocol, (reader) => {
     const transaction = read(reader, bodies);
     items = reader.items;
     return transaction;

@@ -1,9 +1,11 @@
 import { sha256 } from "#platform";
 import { toHex } from "../../runtime/bytes.js";
+import { NEWEST, type Protocol } from "../../runtime/protocol.js";
 import { PARAM_KINDS, Param, type Source } from "../param.js";
 import { type Code, checkTree, TREE_KINDS, type Tree } from "../tree.js";
 import { type Writer, written } from "../value/writer.js";
-import { checkLimit, ownCopy, readWhole, type WireReader } from "./reader.js";
+import { withoutMark } from "./mark.js";
+import { checkLimitOf, ownCopy, readWhole, type WireReader } from "./reader.js";
 
 const VERSION = 1;
 
@@ -12,18 +14,19 @@ export function encodeTree(tree: Tree): Uint8Array {
   const bytes = written((writer) => {
     writer.array(2);
     writer.integer(VERSION);
-    writeTree(writer, tree);
+    writeTree(writer, tree, NEWEST);
   });
-  readStoredTree(bytes);
+  readStoredTree(bytes, NEWEST);
   return bytes;
 }
 
+/** The tree that an account's `predicates` holds. */
 export function decodeTree(bytes: Uint8Array): Tree {
-  return readStoredTree(ownCopy(bytes));
+  return readStoredTree(withoutMark(ownCopy(bytes)), NEWEST);
 }
 
-export function readStoredTree(bytes: Uint8Array): Tree {
-  return readWhole(bytes, readVersionedTree);
+export function readStoredTree(bytes: Uint8Array, protocol: Protocol): Tree {
+  return readWhole(bytes, protocol, readVersionedTree);
 }
 
 export function readVersionedTree(reader: WireReader): Tree {
@@ -46,7 +49,7 @@ class Embedded {
   }
 }
 
-export function writeTree(writer: Writer, root: Tree): void {
+export function writeTree(writer: Writer, root: Tree, protocol: Protocol): void {
   const embedded = new Embedded();
   /** An array that comes again is not hashed again. */
   const seen = new Map<Uint8Array, number>();
@@ -57,8 +60,8 @@ export function writeTree(writer: Writer, root: Tree): void {
   };
   let nodes = 0;
   const write = (tree: Tree, depth: number): void => {
-    checkLimit("treeDepth", depth);
-    checkLimit("treeNodes", ++nodes);
+    checkLimitOf(protocol, "treeDepth", depth);
+    checkLimitOf(protocol, "treeNodes", ++nodes);
     writer.array(checkTree(tree).kind === "call" ? 4 : 2);
     writer.integer(TREE_KINDS.indexOf(tree.kind));
     if (tree.kind === "not") write(tree.tree, depth + 1);
@@ -69,12 +72,12 @@ export function writeTree(writer: Writer, root: Tree): void {
       else writer.binary(tree.code);
       writer.string(tree.name);
       writer.array(tree.params.length);
-      for (const param of tree.params) writeParam(writer, param, 0);
+      for (const param of tree.params) writeParam(writer, param, 0, protocol);
     } else {
       writer.array(tree.trees.length);
       for (const child of tree.trees) write(child, depth + 1);
     }
-    checkLimit("transactionBytes", writer.length);
+    checkLimitOf(protocol, "transactionBytes", writer.length);
   };
   write(root, 1);
 }
@@ -83,17 +86,17 @@ function paramLength(kind: Source["kind"]): number {
   return kind === "field" ? 3 : kind === "height" || kind === "time" ? 1 : 2;
 }
 
-function writeParam(writer: Writer, { source }: Param, fields: number): void {
+function writeParam(writer: Writer, { source }: Param, fields: number, protocol: Protocol): void {
   writer.array(paramLength(source.kind));
   writer.integer(PARAM_KINDS.indexOf(source.kind));
   if (source.kind === "inline") writer.append(source.bytes);
   else if (source.kind === "account" || source.kind === "proposal") writer.string(source.address);
   else if (source.kind === "calldata") writer.string(source.key);
   else if (source.kind === "field") {
-    writeParam(writer, source.base, checkLimit("fieldDepth", fields + 1));
-    writeParam(writer, source.key, fields + 1);
+    writeParam(writer, source.base, checkLimitOf(protocol, "fieldDepth", fields + 1), protocol);
+    writeParam(writer, source.key, fields + 1, protocol);
     // A field that is its own base and key doubles at each level.
-    checkLimit("transactionBytes", writer.length);
+    checkLimitOf(protocol, "transactionBytes", writer.length);
   }
 }
 

@@ -13,7 +13,7 @@
  *     end              11     the larger of 11 and 6
  *     end              12     the function's charge
  */
-import { PROFILE } from "../profile.js";
+import { PROTOCOLS, type Protocol } from "../protocol.js";
 import { type Block, carried, type OpenRegion } from "./block.js";
 import { type Cursor, F32, F64, I32, I64 } from "./cursor.js";
 import type { Body, FunctionType, Module, Site } from "./module.js";
@@ -31,18 +31,16 @@ import {
 } from "./opcodes.js";
 import { ANY, Operands } from "./operands.js";
 
-const PRICES = PROFILE.instructionPrices;
 const NO_VALUES: FunctionType = { params: [], results: [] };
-/** An edge takes some compiling whatever crosses it. */
-const EDGE_SLOTS = 16;
-/** For a loop, where an optimiser joins every variable, and for `memory.grow`, which metering turns into branches. */
-const EXTRA_EDGES = 8;
 const BULK_OPERANDS = [I32, I32, I32];
 
 /** The types of the current function's parameters and locals. Five bytes can declare thousands, so it is not rebuilt. */
-const variableTypes = new Uint8Array(PROFILE.moduleLimits.parameters + PROFILE.moduleLimits.locals);
+const variableTypes = new Uint8Array(
+  Math.max(...PROTOCOLS.map(({ moduleLimits }) => moduleLimits.parameters + moduleLimits.locals)),
+);
 
 export function readBody(cursor: Cursor, module: Module, type: FunctionType): Body {
+  const { protocol } = module;
   cursor.limit("functionBytes", cursor.end - cursor.at);
   variableTypes.set(type.params);
   const localGroups = cursor.u32();
@@ -57,9 +55,9 @@ export function readBody(cursor: Cursor, module: Module, type: FunctionType): Bo
   const variables = type.params.length + locals;
   const codeStart = cursor.at;
   const pass = new Pass(cursor, module, variables, type.results);
-  pass.run(locals * PRICES.slot);
+  pass.run(locals * protocol.instructionPrices.slot);
   const slots = variables + pass.operands.peak;
-  const { frameSlots, instructionsPerSlot } = PROFILE.callLimits;
+  const { frameSlots, instructionsPerSlot } = protocol.callLimits;
   return {
     localGroups,
     localsStart,
@@ -71,7 +69,7 @@ export function readBody(cursor: Cursor, module: Module, type: FunctionType): Bo
     // An optimiser keeps values that no local names: results that it will reuse, and inputs of work that it puts off.
     frameSlots: frameSlots + slots + Math.max(Math.floor(pass.instructions / instructionsPerSlot), pass.fetched),
     // Compilers track every slot across every edge of the control flow.
-    complexity: cursor.limit("functionComplexity", (slots + EDGE_SLOTS) * pass.edges),
+    complexity: cursor.limit("functionComplexity", (slots + protocol.complexity.edgeSlots) * pass.edges),
   };
 }
 
@@ -83,6 +81,7 @@ class Pass {
   edges = 0;
   /** Values that come from memory, globals and calls. */
   fetched = 0;
+  private readonly prices: Protocol["instructionPrices"];
   private readonly blocks: Block[] = [];
   private start = 0;
   private growths = 0;
@@ -95,6 +94,7 @@ class Pass {
     private readonly results: readonly number[],
   ) {
     this.operands = new Operands(cursor);
+    this.prices = module.protocol.instructionPrices;
   }
 
   run(entryPrice: number): void {
@@ -134,7 +134,7 @@ class Pass {
 
   private numeric({ operand, arity, result, price, makesNaN, ignoresNaNBits }: Numeric): void {
     const { operands } = this;
-    this.pay(price);
+    this.pay(this.prices[price]);
     for (let i = 0; i < arity; i++) {
       operands.pop(operand);
       if (ignoresNaNBits && operands.source) operands.source.kind = "none";
@@ -144,7 +144,7 @@ class Pass {
 
   private simple(opcode: number): void {
     const { cursor, operands } = this;
-    this.pay(PRICES.basic);
+    this.pay(this.prices.basic);
     if (opcode >= 0x20 && opcode <= 0x22) {
       const type = variableTypes[cursor.index(this.variables, "local")];
       if (opcode !== 0x20) operands.pop(type);
@@ -171,7 +171,7 @@ class Pass {
         operands.pop(I32);
         this.mark("grow");
         cursor.limit("growths", ++this.growths);
-        this.edges += EXTRA_EDGES;
+        this.edges += this.module.protocol.complexity.extraEdges;
       }
       this.fetch(I32);
     } else this.unknown(opcode);
@@ -196,7 +196,7 @@ class Pass {
     const offset = cursor.u32();
     const type = ACCESS_TYPES[opcode - FIRST_LOAD];
     const store = opcode >= FIRST_STORE;
-    this.pay(store ? PRICES.store : PRICES.load);
+    this.pay(store ? this.prices.store : this.prices.load);
     if (store) operands.pop(type);
     operands.pop(I32);
     if (store) this.mark("store").offset = offset;
@@ -209,7 +209,7 @@ class Pass {
     else if (number === 10 || number === 11) {
       this.memoryIndex();
       if (number === 10) this.memoryIndex();
-      this.pay(PRICES.bulk);
+      this.pay(this.prices.bulk);
       this.operands.popAll(BULK_OPERANDS);
       this.mark("bulk");
       this.edges++;
@@ -224,7 +224,7 @@ class Pass {
     const { cursor, module } = this;
     if (opcode > 0x01) this.edges++;
     if (opcode <= 0x01) {
-      this.pay(PRICES.basic);
+      this.pay(this.prices.basic);
       if (opcode === 0x00) this.abandon();
     } else if (opcode <= 0x04) this.begin(opcode === 0x02 ? "block" : opcode === 0x03 ? "loop" : "if");
     else if (opcode === 0x05) this.otherwise();
@@ -233,17 +233,17 @@ class Pass {
     else if (opcode === 0x0e) this.branchTable();
     else if (opcode === 0x0f) this.branch(this.blocks[0], false);
     else if (opcode === 0x10)
-      this.call(module.functions[cursor.index(module.functions.length, "function")], PRICES.call);
+      this.call(module.functions[cursor.index(module.functions.length, "function")], this.prices.call);
     else if (opcode === 0x11) {
       const type = module.types[cursor.index(module.types.length, "type")];
       cursor.index(module.table ? 1 : 0, "table");
       this.operands.pop(I32);
-      this.call(type, PRICES.callIndirect);
+      this.call(type, this.prices.callIndirect);
     } else this.unknown(opcode);
   }
 
   private call({ params, results }: FunctionType, price: number): void {
-    this.pay(price + (params.length + results.length) * PRICES.slot);
+    this.pay(price + (params.length + results.length) * this.prices.slot);
     this.operands.popAll(params);
     this.operands.pushAll(results);
     this.fetched += results.length;
@@ -262,13 +262,13 @@ class Pass {
 
   private begin(kind: "block" | "loop" | "if"): void {
     const type = this.blockType();
-    this.pay((kind === "if" ? PRICES.branch : PRICES.basic) + type.params.length * PRICES.slot);
+    this.pay((kind === "if" ? this.prices.branch : this.prices.basic) + type.params.length * this.prices.slot);
     if (kind === "if") this.operands.pop(I32);
     this.cursor.limit("blockDepth", this.blocks.length);
     this.open(kind, type);
     if (kind === "loop") {
       this.cursor.limit("loops", ++this.loops);
-      this.edges += EXTRA_EDGES;
+      this.edges += this.module.protocol.complexity.extraEdges;
       const depth = this.cursor.limit("loopDepth", this.region.depth + 1);
       this.region = { cost: 0, running: 0, depth, calls: false, parent: this.region };
       this.mark("loop");
@@ -303,7 +303,7 @@ class Pass {
   private otherwise(): void {
     const block = this.blocks[this.blocks.length - 1];
     if (block.kind !== "if") this.cursor.invalid("an else has no if");
-    this.pay(PRICES.basic + block.type.results.length * PRICES.slot);
+    this.pay(this.prices.basic + block.type.results.length * this.prices.slot);
     this.closeArm(block);
     this.secondArm(block);
   }
@@ -311,7 +311,7 @@ class Pass {
   private end(): void {
     const block = this.blocks.pop() as Block;
     const { operands } = this;
-    this.pay(PRICES.basic + block.type.results.length * PRICES.slot);
+    this.pay(this.prices.basic + block.type.results.length * this.prices.slot);
     this.closeArm(block);
     if (block.kind === "if") {
       this.secondArm(block);
@@ -340,7 +340,7 @@ class Pass {
 
   private branch(block: Block, conditional: boolean): void {
     const values = carried(block);
-    this.pay(PRICES.branch + values.length * PRICES.slot);
+    this.pay(this.prices.branch + values.length * this.prices.slot);
     if (conditional) this.operands.pop(I32);
     this.operands.popAll(values);
     this.reach(block);
@@ -360,7 +360,7 @@ class Pass {
       const values = carried(block);
       if (arity < 0) {
         arity = values.length;
-        this.pay(PRICES.branchTable + arity * PRICES.slot);
+        this.pay(this.prices.branchTable + arity * this.prices.slot);
       }
       if (values.length !== arity) cursor.invalid("the targets of a br_table take different values");
       operands.peekAll(values);

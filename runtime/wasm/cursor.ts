@@ -1,6 +1,6 @@
-import { AdmissionError, type Feature, featureError, limitError } from "../admission-error.js";
+import { AdmissionError, type Feature, featureError, type Limit, limitError } from "../admission-error.js";
 import { isUtf8, utf8Text } from "../bytes.js";
-import { PROFILE } from "../profile.js";
+import type { Protocol } from "../protocol.js";
 
 export const I32 = 0x7f;
 export const I64 = 0x7e;
@@ -14,6 +14,7 @@ export class Cursor {
     public at: number,
     readonly end: number,
     private readonly part: string,
+    private readonly protocol: Protocol,
   ) {}
 
   private get place(): string {
@@ -28,8 +29,8 @@ export class Cursor {
     throw featureError(feature, this.place);
   }
 
-  limit(limit: keyof typeof PROFILE.moduleLimits, found: number): number {
-    if (found > PROFILE.moduleLimits[limit]) throw limitError(limit, found, this.place);
+  limit(limit: Limit, found: number): number {
+    if (found > this.protocol.moduleLimits[limit]) throw limitError(this.protocol, limit, found, this.place);
     return found;
   }
 
@@ -47,7 +48,7 @@ export class Cursor {
   range(part: string): Cursor {
     const size = this.u32();
     this.skip(size);
-    return new Cursor(this.bytes, this.at - size, this.at, part);
+    return new Cursor(this.bytes, this.at - size, this.at, part, this.protocol);
   }
 
   finish(): void {

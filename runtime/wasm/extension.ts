@@ -45,7 +45,7 @@ export class Extension {
 
   /** The whole module. The original content of the sections in `dropped` is left out. */
   emit(dropped: readonly number[]): Uint8Array<ArrayBuffer> {
-    const { bytes, sections } = this.module;
+    const { bytes, sections, protocol } = this.module;
     const out = new Emitter(bytes.length + (this.added.get(SECTION.code)?.entries.length ?? 0) + 1024);
     const kept = sections.filter(({ id }) => !dropped.includes(id));
     const count = new Emitter(8);
@@ -54,7 +54,7 @@ export class Extension {
       const original = kept.find((section) => section.id === id);
       const added = this.added.get(id);
       if (!original && !added) continue;
-      const cursor = new Cursor(bytes, original?.start ?? 0, original?.end ?? 0, "a section");
+      const cursor = new Cursor(bytes, original?.start ?? 0, original?.end ?? 0, "a section", protocol);
       count.length = 0;
       if (added) count.u32((original ? cursor.u32() : 0) + added.count);
       out.op(id, count.length + cursor.end - cursor.at + (added?.entries.length ?? 0));

@@ -1,10 +1,8 @@
-import { PROFILE } from "../profile.js";
+import type { Protocol } from "../protocol.js";
 import { F32, F64, I32, I64 } from "./cursor.js";
 import { type Emitter, OP, VOID } from "./emitter.js";
 import type { Body, Bounds, Module, Site } from "./module.js";
 import { ACCESS_TYPES, FIRST_LOAD } from "./opcodes.js";
-
-const PRICES = PROFILE.instructionPrices;
 
 /** What the stack global holds after a trap that metering raised. The gas global is negative once gas has run out. */
 export const STACK_EXHAUSTED = -1;
@@ -33,6 +31,7 @@ export interface Probes {
 
 /** Copies one function, with gas, the stack limit and canonical NaNs added. */
 export class Instrumenter {
+  private readonly prices: Protocol["instructionPrices"];
   private readonly gas: number;
   private readonly stack: number;
 
@@ -42,6 +41,7 @@ export class Instrumenter {
     private readonly body: Body,
     private readonly probes: Probes,
   ) {
+    this.prices = module.protocol.instructionPrices;
     this.gas = module.globals.length;
     this.stack = this.gas + 1;
   }
@@ -78,7 +78,7 @@ export class Instrumenter {
       this.local(OP.localSet, GAS);
     } else if (kind === "call") this.local(OP.localGet, STACK).op(OP.globalSet, this.stack);
     else if (kind === "bulk") {
-      this.local(OP.localTee, OPERAND).op(OP.i64ExtendU).op(OP.i64Const, PRICES.bulkShift).op(OP.i64ShrU);
+      this.local(OP.localTee, OPERAND).op(OP.i64ExtendU).op(OP.i64Const, this.prices.bulkShift).op(OP.i64ShrU);
       this.chargeOperand();
       this.noteRange();
       this.local(OP.localGet, OPERAND);
@@ -123,13 +123,13 @@ export class Instrumenter {
   private grow(memory: Bounds): void {
     const { out } = this;
     const { pagePrice } = this.probes;
-    const cap = Math.min(memory.max ?? Number.POSITIVE_INFINITY, PROFILE.moduleLimits.memoryPages);
+    const cap = Math.min(memory.max ?? Number.POSITIVE_INFINITY, this.module.protocol.moduleLimits.memoryPages);
     this.local(OP.localTee, OPERAND).list(OP.i64ExtendU, OP.memorySize, 0, OP.i64ExtendU, OP.i64Add);
     out.op(OP.i64Const, cap).list(OP.i64GtU, OP.if, I32).op(OP.i32Const, -1).op(OP.else);
     this.local(OP.localGet, OPERAND).op(OP.i64ExtendU);
-    if (pagePrice === undefined) out.op(OP.i64Const, PRICES.growPage);
+    if (pagePrice === undefined) out.op(OP.i64Const, this.prices.growPage);
     else out.op(OP.globalGet, pagePrice);
-    out.op(OP.i64Mul).op(OP.i64Const, PRICES.grow).op(OP.i64Add);
+    out.op(OP.i64Mul).op(OP.i64Const, this.prices.grow).op(OP.i64Add);
     this.chargeOperand();
     this.local(OP.localGet, OPERAND).op(OP.memoryGrow, 0);
     // An imported memory may have a lower maximum than the import declares.

@@ -1,3 +1,5 @@
+import type { Protocol } from "../protocol.js";
+
 export const SECTION = {
   custom: 0,
   type: 1,
@@ -90,7 +92,7 @@ export interface Body {
   readonly complexity: number;
 }
 
-/** A valid module of admitted features, within the limits. */
+/** A valid module of admitted features, within its protocol's limits. */
 export class Module {
   readonly sections: Section[] = [];
   readonly types: FunctionType[] = [];
@@ -112,5 +114,8 @@ export class Module {
   declaredDataSegments: number | undefined;
   complexity = 0;
 
-  constructor(readonly bytes: Uint8Array) {}
+  constructor(
+    readonly bytes: Uint8Array,
+    readonly protocol: Protocol,
+  ) {}
 }

@@ -1,45 +1,43 @@
 import type { Feature } from "../admission-error.js";
-import { PROFILE } from "../profile.js";
+import type { Protocol } from "../protocol.js";
 import { F32, F64, I32, I64 } from "./cursor.js";
 
-const PRICES = PROFILE.instructionPrices;
+type Price = keyof Protocol["instructionPrices"];
 
 /** An instruction that only pops operands and pushes a result. */
 export interface Numeric {
   readonly operand: number;
   readonly arity: number;
   readonly result: number;
-  readonly price: number;
+  readonly price: Price;
   /** Whether engines may differ in the bits of a NaN that it gives. */
   readonly makesNaN: boolean;
   /** Whether its result, once canonical, is the same for every NaN that it is given. */
   readonly ignoresNaNBits: boolean;
 }
 
-type Row = [first: number, last: number, operand: number, arity: number, result: number, price: number, nan?: Nan];
+type Row = [first: number, last: number, operand: number, arity: number, result: number, price: Price, nan?: Nan];
 type Nan = "makes" | "ignores";
-
-const { basic, multiply, divide, float, floatDivide } = PRICES;
 
 function integerRows(clz: number, type: number): Row[] {
   return [
-    [clz, clz + 2, type, 1, type, basic],
-    [clz + 3, clz + 4, type, 2, type, basic],
-    [clz + 5, clz + 5, type, 2, type, multiply],
-    [clz + 6, clz + 9, type, 2, type, divide],
-    [clz + 10, clz + 17, type, 2, type, basic],
+    [clz, clz + 2, type, 1, type, "basic"],
+    [clz + 3, clz + 4, type, 2, type, "basic"],
+    [clz + 5, clz + 5, type, 2, type, "multiply"],
+    [clz + 6, clz + 9, type, 2, type, "divide"],
+    [clz + 10, clz + 17, type, 2, type, "basic"],
   ];
 }
 
 function floatRows(abs: number, type: number): Row[] {
   return [
-    [abs, abs + 1, type, 1, type, float],
-    [abs + 2, abs + 5, type, 1, type, float, "makes"],
-    [abs + 6, abs + 6, type, 1, type, floatDivide, "makes"],
-    [abs + 7, abs + 9, type, 2, type, float, "makes"],
-    [abs + 10, abs + 10, type, 2, type, floatDivide, "makes"],
-    [abs + 11, abs + 12, type, 2, type, float, "makes"],
-    [abs + 13, abs + 13, type, 2, type, float],
+    [abs, abs + 1, type, 1, type, "float"],
+    [abs + 2, abs + 5, type, 1, type, "float", "makes"],
+    [abs + 6, abs + 6, type, 1, type, "floatDivide", "makes"],
+    [abs + 7, abs + 9, type, 2, type, "float", "makes"],
+    [abs + 10, abs + 10, type, 2, type, "floatDivide", "makes"],
+    [abs + 11, abs + 12, type, 2, type, "float", "makes"],
+    [abs + 13, abs + 13, type, 2, type, "float"],
   ];
 }
 
@@ -53,42 +51,42 @@ function table(rows: Row[]): (Numeric | undefined)[] {
 }
 
 export const NUMERIC: readonly (Numeric | undefined)[] = table([
-  [0x45, 0x45, I32, 1, I32, basic],
-  [0x46, 0x4f, I32, 2, I32, basic],
-  [0x50, 0x50, I64, 1, I32, basic],
-  [0x51, 0x5a, I64, 2, I32, basic],
-  [0x5b, 0x60, F32, 2, I32, float, "ignores"],
-  [0x61, 0x66, F64, 2, I32, float, "ignores"],
+  [0x45, 0x45, I32, 1, I32, "basic"],
+  [0x46, 0x4f, I32, 2, I32, "basic"],
+  [0x50, 0x50, I64, 1, I32, "basic"],
+  [0x51, 0x5a, I64, 2, I32, "basic"],
+  [0x5b, 0x60, F32, 2, I32, "float", "ignores"],
+  [0x61, 0x66, F64, 2, I32, "float", "ignores"],
   ...integerRows(0x67, I32),
   ...integerRows(0x79, I64),
   ...floatRows(0x8b, F32),
   ...floatRows(0x99, F64),
-  [0xa7, 0xa7, I64, 1, I32, basic],
-  [0xa8, 0xa9, F32, 1, I32, float, "ignores"],
-  [0xaa, 0xab, F64, 1, I32, float, "ignores"],
-  [0xac, 0xad, I32, 1, I64, basic],
-  [0xae, 0xaf, F32, 1, I64, float, "ignores"],
-  [0xb0, 0xb1, F64, 1, I64, float, "ignores"],
-  [0xb2, 0xb3, I32, 1, F32, float],
-  [0xb4, 0xb5, I64, 1, F32, float],
-  [0xb6, 0xb6, F64, 1, F32, float, "makes"],
-  [0xb7, 0xb8, I32, 1, F64, float],
-  [0xb9, 0xba, I64, 1, F64, float],
-  [0xbb, 0xbb, F32, 1, F64, float, "makes"],
-  [0xbc, 0xbc, F32, 1, I32, basic],
-  [0xbd, 0xbd, F64, 1, I64, basic],
-  [0xbe, 0xbe, I32, 1, F32, basic],
-  [0xbf, 0xbf, I64, 1, F64, basic],
-  [0xc0, 0xc1, I32, 1, I32, basic],
-  [0xc2, 0xc4, I64, 1, I64, basic],
+  [0xa7, 0xa7, I64, 1, I32, "basic"],
+  [0xa8, 0xa9, F32, 1, I32, "float", "ignores"],
+  [0xaa, 0xab, F64, 1, I32, "float", "ignores"],
+  [0xac, 0xad, I32, 1, I64, "basic"],
+  [0xae, 0xaf, F32, 1, I64, "float", "ignores"],
+  [0xb0, 0xb1, F64, 1, I64, "float", "ignores"],
+  [0xb2, 0xb3, I32, 1, F32, "float"],
+  [0xb4, 0xb5, I64, 1, F32, "float"],
+  [0xb6, 0xb6, F64, 1, F32, "float", "makes"],
+  [0xb7, 0xb8, I32, 1, F64, "float"],
+  [0xb9, 0xba, I64, 1, F64, "float"],
+  [0xbb, 0xbb, F32, 1, F64, "float", "makes"],
+  [0xbc, 0xbc, F32, 1, I32, "basic"],
+  [0xbd, 0xbd, F64, 1, I64, "basic"],
+  [0xbe, 0xbe, I32, 1, F32, "basic"],
+  [0xbf, 0xbf, I64, 1, F64, "basic"],
+  [0xc0, 0xc1, I32, 1, I32, "basic"],
+  [0xc2, 0xc4, I64, 1, I64, "basic"],
 ]);
 
 /** By the number that follows the prefix `fc`. */
 export const SATURATING: readonly (Numeric | undefined)[] = table([
-  [0, 1, F32, 1, I32, float, "ignores"],
-  [2, 3, F64, 1, I32, float, "ignores"],
-  [4, 5, F32, 1, I64, float, "ignores"],
-  [6, 7, F64, 1, I64, float, "ignores"],
+  [0, 1, F32, 1, I32, "float", "ignores"],
+  [2, 3, F64, 1, I32, "float", "ignores"],
+  [4, 5, F32, 1, I64, "float", "ignores"],
+  [6, 7, F64, 1, I64, "float", "ignores"],
 ]);
 
 export const FIRST_LOAD = 0x28;

@@ -1,5 +1,6 @@
 import { AdmissionError, checkLimit } from "../admission-error.js";
 import { quote } from "../printable.js";
+import type { Protocol } from "../protocol.js";
 import { readBody } from "./body.js";
 import { Cursor, F32, F64, I32, I64 } from "./cursor.js";
 import { type Bounds, EXTERNAL, Module, SECTION, SECTION_ORDER, type Section } from "./module.js";
@@ -11,11 +12,11 @@ const SECTION_NAMES = Object.keys(SECTION);
  * Reads and fully validates a module. No engine has a say, so every machine refuses the same modules, and nothing
  * invalid can become valid through what metering adds.
  */
-export function parse(bytes: Uint8Array): Module {
-  checkLimit("moduleBytes", bytes.length, "in the module");
-  const cursor = new Cursor(bytes, 0, bytes.length, "the module");
+export function parse(bytes: Uint8Array, protocol: Protocol): Module {
+  checkLimit(protocol, "moduleBytes", bytes.length, "in the module");
+  const cursor = new Cursor(bytes, 0, bytes.length, "the module", protocol);
   readHeader(cursor);
-  const module = new Module(bytes);
+  const module = new Module(bytes, protocol);
   let last = -1;
   let codeBytes = 0;
   let customSections = 0;

@@ -4,7 +4,7 @@ import * as compiler from "assemblyscript";
 import type { Manifest, Parameter, Type } from "../../client/manifest/types.js";
 import { isPredicateName } from "../../host/tree.js";
 import { INTERFACE } from "../../runtime/admit.js";
-import { PROFILE } from "../../runtime/profile.js";
+import { NEWEST } from "../../runtime/protocol.js";
 import { hasDecorator, member } from "./assemblyscript.js";
 import { camelCase } from "./bindings.js";
 import { Problem } from "./problems.js";
@@ -146,7 +146,7 @@ function inputOf(
   }
   const last = written.at(-1);
   if (last?.rest) refuse(`${last.name} takes all the remaining params, so ${name} gets none`, `put ${name} before it`);
-  const { params } = PROFILE.transactionLimits;
+  const { params } = NEWEST.transactionLimits;
   if (written.length === params) refuse(`a call has at most ${params} params`, "gather some in a class or an array");
   if (type.kind === "list" && (type.of.kind === "param" || node.parameterKind === member("ParameterKind", "Rest"))) {
     return { name, type: type.of, optional: false, rest: true, node };

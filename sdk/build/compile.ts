@@ -2,7 +2,7 @@ import * as compiler from "assemblyscript";
 import { printManifest } from "../../client/manifest/print.js";
 import type { Manifest } from "../../client/manifest/types.js";
 import { InputError } from "../../client/text/diagnostic.js";
-import { load } from "../../host/load.js";
+import { load, oldestProtocolFor } from "../../host/load.js";
 import { AdmissionError } from "../../runtime/admission-error.js";
 import { analyse } from "./analyse.js";
 import { AuthorCompiler } from "./author-compiler.js";
@@ -79,7 +79,7 @@ function limitInlining(module: compiler.Module): void {
 
 function admissionProblems(wasm: Uint8Array): Problem[] {
   try {
-    load(wasm);
+    load(wasm, { protocol: oldestProtocolFor(wasm) });
     return [];
   } catch (error) {
     if (!(error instanceof AdmissionError)) throw error;

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { outline } from "../../client/report/outline.js";
 import { outlineText } from "../../client/report/text.js";
 import { palette } from "../../client/text/palette.js";
-import { checkAddress, parentOf } from "../../host/address.js";
+import { checkAddress, parentOf, ROOT } from "../../host/address.js";
 import { type GenesisOptions, genesis } from "../../host/genesis.js";
 import { type Calldata, intent, sign } from "../../host/intent.js";
 import { type KeyPair, keyPair } from "../../host/keys.js";
@@ -10,7 +10,7 @@ import { load } from "../../host/load.js";
 import { MemoryState } from "../../host/memory-state.js";
 import { checkOptions } from "../../host/options.js";
 import { create, type Proposal } from "../../host/proposal.js";
-import type { Account } from "../../host/state.js";
+import { type Account, protocolOf } from "../../host/state.js";
 import { transaction } from "../../host/transaction.js";
 import { all, any, type Tree } from "../../host/tree.js";
 import type { Explanation, Trace } from "../../host/validate/explanation.js";
@@ -20,6 +20,7 @@ import { decode } from "../../host/value/decode.js";
 import { encode } from "../../host/value/encode.js";
 import { raw, type Value } from "../../host/value/types.js";
 import type { Intent } from "../../host/wire/intent.js";
+import { withMark } from "../../host/wire/mark.js";
 import type { Transaction } from "../../host/wire/transaction.js";
 import { printable } from "../../runtime/printable.js";
 
@@ -86,13 +87,15 @@ export class TestChain {
     const written = create(address, state, predicates);
     const parent = parentOf(address);
     if (parent !== undefined && !this.state.get(parent)) this.set(parent, null, all());
-    this.state.apply([{ address, account: { state: written.state, predicates: written.predicates } as Account }]);
+    const guard = written.predicates as Uint8Array;
+    const stored = address === ROOT ? withMark(guard, protocolOf(this.state)) : guard;
+    this.state.apply([{ address, account: { state: written.state, predicates: stored } as Account }]);
   }
 
   /** Stores a module in an account that nothing can change, and returns the address. */
   deploy(address: string, module: Uint8Array | { readonly wasm: Uint8Array }): string {
     const wasm = module instanceof Uint8Array ? module : module.wasm;
-    load(wasm);
+    load(wasm, { protocol: protocolOf(this.state).version });
     this.set(address, raw(wasm), any());
     return address;
   }

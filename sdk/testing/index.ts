@@ -1,5 +1,5 @@
 import { fileURLToPath } from "node:url";
-import { type LoadedModule, load } from "../../host/load.js";
+import { type LoadedModule, type LoadOptions, load, oldestProtocolFor } from "../../host/load.js";
 import type { BuildOptions } from "../build/options.js";
 import { cachedBuild } from "./cache.js";
 
@@ -10,8 +10,12 @@ export interface TestModule extends LoadedModule {
   readonly wasm: Uint8Array;
 }
 
-/** Compiles an AssemblyScript file to the bytes that `proviso build` gives, unless it has before, and loads them. */
-export async function compile(file: string | URL, options: BuildOptions = {}): Promise<TestModule> {
-  const wasm = await cachedBuild(typeof file === "string" ? file : fileURLToPath(file), options);
-  return { ...load(wasm), wasm };
+/**
+ * Compiles an AssemblyScript file to the bytes that `proviso build` gives, unless it has before, and loads them under
+ * `protocol`: the oldest that admits them unless given.
+ */
+export async function compile(file: string | URL, options: BuildOptions & LoadOptions = {}): Promise<TestModule> {
+  const { protocol, ...buildOptions } = options;
+  const wasm = await cachedBuild(typeof file === "string" ? file : fileURLToPath(file), buildOptions);
+  return { ...load(wasm, { protocol: protocol ?? oldestProtocolFor(wasm) }), wasm };
 }

@@ -5,7 +5,8 @@ import { hash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import * as proviso from "proviso";
 import { PROFILE } from "proviso/runtime";
-import { LIBRARY_MODULES } from "../../dist/host/library.js";
+import { libraryOf } from "../../dist/host/library.js";
+import { PROTOCOL_1 } from "../../dist/runtime/protocol.js";
 import { Sandbox } from "../../dist/runtime/sandbox.js";
 import { ACCOUNTS, BLOCK, CHAIN_ID, TYPICAL_USES, typicalTransaction } from "../../scripts/std/uses.js";
 import { hex } from "../values.js";
@@ -19,7 +20,7 @@ const calls = [];
 
 function add(vector, wasm, expected) {
   modules[vector.module] = Buffer.from(wasm).toString("base64");
-  const { verdict, gasUsed, reason } = runVector(new Sandbox(wasm), vector);
+  const { verdict, gasUsed, reason } = runVector(new Sandbox(wasm, PROTOCOL_1), vector);
   if (expected) assert.equal(verdict, expected, `${vector.name}: ${reason}`);
   calls.push({ ...vector, verdict, gasUsed });
   return gasUsed;
@@ -65,7 +66,7 @@ function firstCall(expects) {
 }
 
 const typical = [];
-for (const { address, names, wasm } of LIBRARY_MODULES) {
+for (const { address, names, wasm } of libraryOf(PROTOCOL_1)) {
   for (const name of names) {
     const args = TYPICAL_USES[name];
     assert.ok(args, `scripts/std/uses.ts has no typical use of ${name}`);

@@ -1,7 +1,9 @@
 /* Replays the vectors on whichever JavaScript engine runs this file. */
+
 import { MemoryState, Validator } from "../../dist/host/index.js";
 import { fromHex } from "../../dist/runtime/bytes.js";
 import { Output } from "../../dist/runtime/output.js";
+import { PROTOCOL_1 } from "../../dist/runtime/protocol.js";
 import { Sandbox } from "../../dist/runtime/sandbox.js";
 
 export function runVector(sandbox, { entry, input, gasLimit, transaction = "93909000", proposals = {} }) {
@@ -44,7 +46,7 @@ export async function replay({ modules, calls, chain, transactions }, rounds) {
     if (String(found) !== String(expected)) report.failures.push(`${name}: ${found}, not ${expected}`);
   };
   const bytesOf = (name) => Uint8Array.from(atob(modules[name]), (character) => character.charCodeAt(0));
-  const sandboxes = new Map(Object.keys(modules).map((name) => [name, new Sandbox(bytesOf(name))]));
+  const sandboxes = new Map(Object.keys(modules).map((name) => [name, new Sandbox(bytesOf(name), PROTOCOL_1)]));
   const run = (vector) => runVector(sandboxes.get(vector.module), vector);
   const check = (vector, { verdict, gasUsed }) =>
     compare(vector.name, [verdict, gasUsed], [vector.verdict, vector.gasUsed]);

@@ -31,6 +31,7 @@ import { evaluateBatch } from "../../dist/host/block/batch.js";
 import { Schedule } from "../../dist/host/block/schedule.js";
 import { SignatureCache } from "../../dist/host/validate/signers.js";
 import { toTimestamp } from "../../dist/host/value/types.js";
+import { PROTOCOL_1 } from "../../dist/runtime/protocol.js";
 import { predicateModule } from "../wat.js";
 import { block, chainId, expecting, holding, key, validator, verdicts, world, yes } from "./world.js";
 
@@ -111,14 +112,14 @@ test("the random blocks hold every kind of outcome", () => {
   for (const code of [...codes, "intent-refused", "guard-refused"]) expect(expected.join()).toContain(`"${code}"`);
 });
 
-test("validation reads nothing outside the access set", () => {
+test("validation reads nothing outside the access set but the root, which says the protocol", () => {
   const state = start();
   for (const bytes of pieces) {
     const reads = new Set<string>();
     const watched: State = { get: (at) => state.get(reads.add(at) && at) };
     const { diff } = validator.validate(bytes, watched, block);
     const set = validator.accessSet(bytes, state);
-    expect([...reads].filter((at) => !set.reads.includes(at))).toEqual([]);
+    expect([...reads].filter((at) => !set.reads.includes(at) && at !== "/")).toEqual([]);
     if (diff.length > 0) expect(diff.map((write) => write.address)).toEqual(set.writes);
     state.apply(diff);
   }
@@ -135,7 +136,7 @@ describe("a block gives what validating one by one does", () => {
     const dice = fc.sample(fc.noBias(fc.nat(99)), { seed: 8, numRuns: 5003 });
     let [rolls, answered] = [0, 0];
     const chance = (percent: number) => dice[rolls++ % dice.length] < percent;
-    const setting = { chainId, height: block.height, time: toTimestamp(block.time) };
+    const setting = { protocol: PROTOCOL_1, chainId, height: block.height, time: toTimestamp(block.time) };
     for (const [eagerness, speed] of [
       [90, 50],
       [30, 10],

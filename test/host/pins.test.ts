@@ -21,7 +21,8 @@ import { parseState } from "proviso/json";
 import { PROFILE } from "proviso/runtime";
 import { TestChain } from "proviso/testing";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { Sandbox } from "../../runtime/sandbox.js";
+import { PROTOCOL_1 } from "../../dist/runtime/protocol.js";
+import { Sandbox } from "../../dist/runtime/sandbox.js";
 import { predicateModule } from "../wat.js";
 import { block, chainId, expecting, holding, validator, verdicts, world, yes } from "./world.js";
 
@@ -36,7 +37,7 @@ const distinct = (count: number, from: number) =>
 
 function loadingGas(wasm: Uint8Array) {
   const { module, byte } = PROFILE.loadPrices;
-  return module + wasm.length * byte + new Sandbox(wasm).structureGas;
+  return module + wasm.length * byte + new Sandbox(wasm, PROTOCOL_1).structureGas;
 }
 
 /** What pinning the module saves, against a list of the same size that pins another. */

@@ -1,6 +1,7 @@
 import { AdmissionError, meter, PROFILE } from "proviso/runtime";
 import { expect, test } from "vitest";
 import { Output } from "../../dist/runtime/output.js";
+import { PROTOCOL_1 } from "../../dist/runtime/protocol.js";
 import { Sandbox } from "../../dist/runtime/sandbox.js";
 import { generated, seeded } from "./generate.js";
 
@@ -44,12 +45,12 @@ test("a metered program does what the plain one does, and pays for the path that
 
 test("a reused instance ends each call with the memory and gas of a new one", () => {
   PROGRAMS.forEach((wasm, seed) => {
-    const sandbox = new Sandbox(wasm);
+    const sandbox = new Sandbox(wasm, PROTOCOL_1);
     for (const entry of [seed, 0, -1]) {
       const { memory } = sandbox.instance().exports;
       const outcome = sandbox.call(entry, new Output(), 1e12);
       expect(Buffer.from(memory.buffer).equals(run(meter(wasm), entry).memory), `seed ${seed}`).toBe(true);
-      if (entry === -1) expect(outcome).toEqual(new Sandbox(wasm).call(entry, new Output(), 1e12));
+      if (entry === -1) expect(outcome).toEqual(new Sandbox(wasm, PROTOCOL_1).call(entry, new Output(), 1e12));
     }
   });
 });

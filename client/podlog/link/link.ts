@@ -3,6 +3,7 @@ import { decode } from "../../../host/value/decode.js";
 import type { Value } from "../../../host/value/types.js";
 import { written } from "../../../host/value/writer.js";
 import { writeTree } from "../../../host/wire/tree.js";
+import { NEWEST } from "../../../runtime/protocol.js";
 import { counted } from "../../text/count.js";
 import { quote } from "../../text/index.js";
 import { MAX_RECORD_FIELDS } from "../limits.js";
@@ -66,7 +67,9 @@ class Linker {
   run(items: readonly Item[]): void {
     const { module, bodies } = this;
     for (const item of items) this.declare(item);
-    const holes = this.holes.params.map((param) => written((writer) => writeTree(writer, call("/", "_", param))));
+    const holes = this.holes.params.map((param) =>
+      written((writer) => writeTree(writer, call("/", "_", param), NEWEST)),
+    );
     module.id = digest("module", module.hash, this.inputs, holes);
     const definitions = items.filter((item) => item.kind === "definition");
     const defined = definitions.map((definition) => this.define(definition));

@@ -1,6 +1,6 @@
 import { sha256 } from "#platform";
 import { isAddress, notAnAddress } from "../../../host/address.js";
-import { load } from "../../../host/load.js";
+import { load, oldestProtocolFor } from "../../../host/load.js";
 import type { Param } from "../../../host/param.js";
 import type { Code } from "../../../host/tree.js";
 import { AdmissionError } from "../../../runtime/admission-error.js";
@@ -112,7 +112,7 @@ export class Loader {
       return fail("the module that was found has another hash", `its hash is ${this.hashOf(content)}`);
     }
     try {
-      const { names, manifest } = load(content);
+      const { names, manifest } = load(content, { protocol: oldestProtocolFor(content) });
       if (!names.includes(name.text)) {
         const help = didYouMean(name.text, names) ?? `it has ${names.slice(0, 12).join(", ") || "none"}`;
         importer.source.error(name, `the module has no predicate ${quote(name.text)}`, help);

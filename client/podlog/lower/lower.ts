@@ -6,12 +6,14 @@
  * the request reach("x", y) becomes any(edge("x", y), all(recur P(m), edge(m, y))). A call of a definition that is
  * already being written out is a recursive one. P is reach with "x" filled in, and its own body leads back to P.
  */
+
 import type { Param } from "../../../host/param.js";
 import { decode } from "../../../host/value/decode.js";
 import { encode } from "../../../host/value/encode.js";
 import { fieldOf } from "../../../host/value/field.js";
 import type { Value } from "../../../host/value/types.js";
 import { toHex } from "../../../runtime/bytes.js";
+import { NEWEST } from "../../../runtime/protocol.js";
 import { SELF } from "../link/bodies.js";
 import { idOf } from "../link/identity.js";
 import type { Program } from "../link/link.js";
@@ -96,7 +98,7 @@ export class Lowering {
     if (base === undefined || key === undefined) return undefined;
     const container = encode(base);
     this.budget.spend(1 + (container.length >> 4));
-    const found = fieldOf(container, encode(key));
+    const found = fieldOf(container, encode(key), NEWEST);
     return found && decode(found);
   }
 }

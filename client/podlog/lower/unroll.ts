@@ -3,12 +3,12 @@ import { call, type Tree } from "../../../host/tree.js";
 import { EncodingError } from "../../../host/value/types.js";
 import { checkLimit } from "../../../host/wire/reader.js";
 import { encodeTree } from "../../../host/wire/tree.js";
-import { PROFILE } from "../../../runtime/profile.js";
+import { NEWEST } from "../../../runtime/protocol.js";
 import type { Lowering } from "./lower.js";
 import { type Check, join, type Node, type Procedure, type Recur } from "./node.js";
 import type { Slot, Term } from "./term.js";
 
-const { fieldDepth } = PROFILE.transactionLimits;
+const { fieldDepth } = NEWEST.transactionLimits;
 
 /** One copy of a procedure in the tree. */
 export class Instance {

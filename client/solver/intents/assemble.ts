@@ -6,7 +6,7 @@ import type { Receipt } from "../../../host/validate/receipt.js";
 import type { Block, Validator } from "../../../host/validator.js";
 import type { Intent } from "../../../host/wire/intent.js";
 import type { Transaction } from "../../../host/wire/transaction.js";
-import { PROFILE } from "../../../runtime/profile.js";
+import { NEWEST } from "../../../runtime/protocol.js";
 import { SolverError } from "../engine/goal.js";
 import { show } from "../query/show.js";
 
@@ -30,7 +30,7 @@ export interface Assembled {
   readonly receipt: Receipt;
 }
 
-const MOST_GAS = PROFILE.transactionLimits.transactionGas;
+const MOST_GAS = NEWEST.transactionLimits.transactionGas;
 
 /** Puts a transaction together, and finds its gas limit by trying it. It changes no state. */
 export function assemble(parts: Parts, options: AssembleOptions): Assembled {

@@ -2,7 +2,7 @@ import { checkOptions } from "../../../host/options.js";
 import type { Tree } from "../../../host/tree.js";
 import { encode } from "../../../host/value/encode.js";
 import { EncodingError, type Value } from "../../../host/value/types.js";
-import { PROFILE } from "../../../runtime/profile.js";
+import { NEWEST } from "../../../runtime/protocol.js";
 import { build, COMPILE_OPTIONS, type Compilation, type CompileOptions, compilationOf } from "../../podlog/compile.js";
 import { snapshot } from "../../podlog/empty.js";
 import { DEFAULT_DEPTH } from "../../podlog/limits.js";
@@ -153,7 +153,7 @@ class Solver {
   private faultOf(tree: Tree, calldata: Map<string, Value>): string | undefined {
     this.spend();
     try {
-      if (encode(calldata).length > PROFILE.transactionLimits.transactionBytes) return "its calldata is too large";
+      if (encode(calldata).length > NEWEST.transactionLimits.transactionBytes) return "its calldata is too large";
     } catch (error) {
       if (error instanceof EncodingError) return error.message;
       throw error;

@@ -2,7 +2,7 @@ import { genesis } from "../../../host/genesis.js";
 import { type Calldata, intent, withCalldata } from "../../../host/intent.js";
 import type { Param } from "../../../host/param.js";
 import type { Proposal } from "../../../host/proposal.js";
-import type { State } from "../../../host/state.js";
+import { protocolOf, type State } from "../../../host/state.js";
 import { transaction } from "../../../host/transaction.js";
 import { all, type Tree } from "../../../host/tree.js";
 import type { Setting } from "../../../host/validate/collect.js";
@@ -19,7 +19,7 @@ import { checkNatural } from "../../../host/wire/intent.js";
 import { type Decoded, readTransaction, writeTransaction } from "../../../host/wire/transaction.js";
 import { toHex } from "../../../runtime/bytes.js";
 import type { Verdict } from "../../../runtime/instance.js";
-import { PROFILE } from "../../../runtime/profile.js";
+import { NEWEST, perProtocol } from "../../../runtime/protocol.js";
 
 export interface StageOptions {
   /** The accounts. The standard library need not be among them. */
@@ -33,9 +33,9 @@ export interface StageOptions {
 }
 
 const TRIGGER = { kind: "intent", index: 0 } as const;
-const gasLimit = PROFILE.transactionLimits.transactionGas;
+const gasLimit = NEWEST.transactionLimits.transactionGas;
 
-let library: State | undefined;
+const libraryOf = perProtocol(({ version }): State => genesis({ protocol: version }));
 
 /** Runs trees with the validator's own evaluator, as those of an intent in the transaction that is being built. */
 export class Stage {
@@ -47,14 +47,23 @@ export class Stage {
   private readonly signers: Signers;
 
   constructor({ state, block = { height: 1, time: new Date() }, proposals, signers = [] }: StageOptions) {
-    library ??= genesis();
-    const standard = library;
+    // Accounts with no root say nothing of a chain, and the newest protocol reads the most.
+    const protocol = state?.get("/") ? protocolOf(state) : NEWEST;
+    const standard = libraryOf(protocol);
     this.state = {
       get: (address) => state?.get(address) ?? (address.startsWith("/std/") ? standard.get(address) : undefined),
     };
-    this.setting = { chainId: "", height: checkNatural(block.height, "a height"), time: toTimestamp(block.time) };
+    this.setting = {
+      protocol,
+      chainId: "",
+      height: checkNatural(block.height, "a height"),
+      time: toTimestamp(block.time),
+    };
     const probe = intent({ chainId: "", expiry: block.height, salt: new Uint8Array(), expects: all() });
-    this.decoded = readTransaction(writeTransaction(transaction({ intents: [probe], proposals, gasLimit })));
+    this.decoded = readTransaction(
+      writeTransaction(transaction({ intents: [probe], proposals, gasLimit }), protocol),
+      protocol,
+    );
     const keys = [...new Map(signers.map((publicKey) => [toHex(publicKey), publicKey]))].sort(([a], [b]) =>
       a < b ? -1 : 1,
     );
@@ -70,10 +79,12 @@ export class Stage {
   /** `undefined` for a param that is missing, or whose bytes hold no value. */
   valueOf(param: Param): Value | undefined {
     try {
-      const { data } = new Resolver(this.decoded, [], this.setting, new Meter(gasLimit, this.state)).resolve(
-        param,
-        TRIGGER,
-      );
+      const { data } = new Resolver(
+        this.decoded,
+        [],
+        this.setting,
+        new Meter(gasLimit, this.state, this.setting.protocol),
+      ).resolve(param, TRIGGER);
       return data && decode(data);
     } catch (error) {
       if (error instanceof EncodingError || error instanceof Rejection) return undefined;
@@ -82,7 +93,7 @@ export class Stage {
   }
 
   run(expects: Tree, calldata: Calldata = {}): Verdict {
-    const meter = new Meter(gasLimit, this.state);
+    const meter = new Meter(gasLimit, this.state, this.setting.protocol);
     try {
       const decoded = { ...this.decoded, intents: [withCalldata({ ...this.decoded.intents[0], expects }, calldata)] };
       for (const { address } of decoded.proposals) meter.read(address);

@@ -1,0 +1,109 @@
+/*
+ * A protocol is everything that validators must agree on. It is passed down from the validator, and code asks what it
+ * has, never for its number. Each is written as the one before it plus its differences: docs/spec/protocols.md.
+ */
+import { PROFILE } from "./profile.js";
+
+type Profile = typeof PROFILE;
+type Table<Group extends keyof Profile> = { readonly [Name in keyof Profile[Group]]: number };
+
+export interface Protocol {
+  readonly version: number;
+  readonly moduleLimits: Table<"moduleLimits">;
+  readonly callLimits: Table<"callLimits">;
+  readonly transactionLimits: Table<"transactionLimits">;
+  readonly instructionPrices: Table<"instructionPrices">;
+  readonly callPrices: Table<"callPrices">;
+  readonly loadPrices: Table<"loadPrices">;
+  readonly transactionPrices: Table<"transactionPrices">;
+  /** What a function's complexity counts beyond its own slots and edges. */
+  readonly complexity: {
+    /** An edge takes some compiling whatever crosses it. */
+    readonly edgeSlots: number;
+    /** For a loop, where an optimiser joins every variable, and for `memory.grow`, which becomes branches. */
+    readonly extraEdges: number;
+  };
+  /** By the module that they are imported from: each host function's count of `i32` parameters and results. */
+  readonly hostFunctions: Readonly<Record<string, Readonly<Record<string, readonly [number, number]>>>>;
+  /** How much a host function keeps of a text, such as the address that `proposals` is given. */
+  readonly textBytes: number;
+  /** Whether a module's export `_initialize` runs at load, after its start function. */
+  readonly runsInitialize: boolean;
+  /** How deep the containers of a value may lie within each other. */
+  readonly nesting: number;
+  /** Which build of the standard library a chain holds: a folder of `predicates/`. */
+  readonly library: number;
+  /** Whether the root account says that the state follows this protocol. The root can then never be deleted. */
+  readonly marksRoot: boolean;
+  /** Intents from any number of blocks can share one expiry, so without a limit one block could have to prune them all. */
+  readonly pruneSteps: number;
+  /** What the application hash begins with. */
+  readonly hashDomains: { readonly genesis: string; readonly block: string };
+}
+
+export const HOST_MODULE = "proviso:predicate/host@1.0.0";
+
+export const PROTOCOL_1: Protocol = frozen({
+  ...frozen(PROFILE),
+  complexity: { edgeSlots: 16, extraEdges: 8 },
+  hostFunctions: {
+    [HOST_MODULE]: {
+      transaction: [1, 0],
+      proposals: [3, 0],
+      "verify-ed25519": [6, 1],
+      sha256: [3, 0],
+      log: [2, 0],
+      reason: [2, 0],
+      fail: [2, 0],
+    },
+  },
+  textBytes: 1024,
+  runsInitialize: false,
+  nesting: 64,
+  library: 1,
+  marksRoot: false,
+  pruneSteps: 1000,
+  hashDomains: { genesis: "proviso/genesis/1", block: "proviso/block/1" },
+});
+
+const PROTOCOL_2: Protocol = frozen({
+  ...PROTOCOL_1,
+  version: 2,
+  runsInitialize: true,
+  library: 2,
+  marksRoot: true,
+  hashDomains: { genesis: "proviso/genesis/2", block: "proviso/block/2" },
+});
+
+/** Oldest first. */
+export const PROTOCOLS: readonly Protocol[] = Object.freeze([PROTOCOL_1, PROTOCOL_2]);
+
+/** What builders and tools check their input against, since they cannot know its chain. No validator uses it. */
+export const NEWEST: Protocol = PROTOCOL_2;
+
+export function findProtocol(version: unknown): Protocol | undefined {
+  return typeof version === "number" ? PROTOCOLS[version - 1] : undefined;
+}
+
+/** The protocol that a caller's option names: protocol 1 unless given. */
+export function chosenProtocol(version: number = PROTOCOL_1.version): Protocol {
+  const found = findProtocol(version);
+  if (found) return found;
+  const known = PROTOCOLS.map((protocol) => protocol.version).join(" and ");
+  const given = typeof version === "number" ? version : `a ${typeof version}`;
+  throw new RangeError(`this release knows the protocols ${known}, and not ${given}`);
+}
+
+/** One of something for each protocol, made when first asked for. A cache that depends on the rules is kept this way. */
+export function perProtocol<T>(make: (protocol: Protocol) => T): (protocol: Protocol) => T {
+  const made: T[] = [];
+  return (protocol) => {
+    made[protocol.version - 1] ??= make(protocol);
+    return made[protocol.version - 1];
+  };
+}
+
+function frozen<T extends object>(value: T): T {
+  for (const part of Object.values(value)) if (typeof part === "object") frozen(part);
+  return Object.freeze(value);
+}
