@@ -168,7 +168,7 @@ describe("opening a store", () => {
   });
 
   test.each([
-    [encode([2]), "unknown-format"],
+    [encode([3]), "unknown-format"],
     [encode([1, 99]), "unknown-format"],
     [encode([1, 1, chainId]), "damaged"],
     [Uint8Array.of(0xc1), "damaged"],
