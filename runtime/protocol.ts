@@ -31,12 +31,18 @@ export interface Protocol {
   readonly runsInitialize: boolean;
   /** How deep the containers of a value may lie within each other. */
   readonly nesting: number;
+  /** Whether an integer may lie outside MessagePack's own range, to 256 bits and a sign. */
+  readonly wideIntegers: boolean;
   /** Which build of the standard library a chain holds: a folder of `predicates/`. */
   readonly library: number;
   /** Whether the root account says that the state follows this protocol. The root can then never be deleted. */
   readonly marksRoot: boolean;
   /** Intents from any number of blocks can share one expiry, so without a limit one block could have to prune them all. */
   readonly pruneSteps: number;
+  /** Whether the application hash is the root of a tree over all accounts, which proofs lead to. */
+  readonly stateRoot: boolean;
+  /** Whether an account holds the set of validators. */
+  readonly validatorSet: boolean;
   /** What the application hash begins with. */
   readonly hashDomains: { readonly genesis: string; readonly block: string };
 }
@@ -60,9 +66,12 @@ export const PROTOCOL_1: Protocol = frozen({
   textBytes: 1024,
   runsInitialize: false,
   nesting: 64,
+  wideIntegers: false,
   library: 1,
   marksRoot: false,
   pruneSteps: 1000,
+  stateRoot: false,
+  validatorSet: false,
   hashDomains: { genesis: "proviso/genesis/1", block: "proviso/block/1" },
 });
 
@@ -70,8 +79,11 @@ const PROTOCOL_2: Protocol = frozen({
   ...PROTOCOL_1,
   version: 2,
   runsInitialize: true,
+  wideIntegers: true,
   library: 2,
   marksRoot: true,
+  stateRoot: true,
+  validatorSet: true,
   hashDomains: { genesis: "proviso/genesis/2", block: "proviso/block/2" },
 });
 
