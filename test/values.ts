@@ -45,3 +45,24 @@ export function mutated(original: Uint8Array) {
     return Uint8Array.from(list);
   });
 }
+
+export const WIDEST = 2n ** 256n - 1n;
+
+/** Around each power of two at which a byte, a limb or a sign bit ends, and zero. None is negative. */
+export const limbEdges = [0, 7, 8, 31, 32, 63, 64, 71, 72, 96, 127, 128, 160, 191, 192, 224, 247, 248, 255, 256]
+  .flatMap((bits) => [-1n, 0n, 1n].map((step) => 2n ** BigInt(bits) + step))
+  .filter((edge) => edge <= WIDEST);
+
+/** Any integer from 0 to 2^256-1, of any length, and often with limbs that are all zeros or all ones. */
+export const anyMagnitude = fc.oneof(
+  fc.constantFrom(...limbEdges),
+  fc.tuple(fc.bigInt(0n, WIDEST), fc.nat(255)).map(([bits, shift]) => bits >> BigInt(shift)),
+  fc
+    .array(fc.constantFrom(0n, 1n, 2n ** 31n - 1n, 2n ** 31n, 2n ** 32n - 2n, 2n ** 32n - 1n), {
+      maxLength: 8,
+      size: "max",
+    })
+    .map((limbs) => limbs.reduce((sum, limb) => (sum << 32n) | limb, 0n)),
+);
+
+export const anyInteger = fc.tuple(anyMagnitude, fc.boolean()).map(([size, negative]) => (negative ? -size : size));

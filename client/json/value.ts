@@ -1,6 +1,7 @@
 import { decode } from "../../host/value/decode.js";
 import { encode } from "../../host/value/encode.js";
-import { Float, MAX_INTEGER, MIN_INTEGER, Timestamp, type Value } from "../../host/value/types.js";
+import { Float, MIN_INTEGER, Timestamp, type Value } from "../../host/value/types.js";
+import { isInRange } from "../../host/value/wide.js";
 import { toHex } from "../../runtime/bytes.js";
 import { NEWEST } from "../../runtime/protocol.js";
 import { didYouMean, quote } from "../text/index.js";
@@ -27,6 +28,7 @@ const VALUE_TAGS: Record<string, (source: Source, content: Node, depth: number) 
   $publicKey: readPublicKey,
 };
 
+const LONGEST_INTEGER = String(MIN_INTEGER).length;
 const PARAM_PLACE = "one whole param of a call in a tree";
 const OTHER_TAGS: Record<string, string> = {
   $account: PARAM_PLACE,
@@ -103,9 +105,9 @@ function writeFloat(value: number): Json {
 function readInteger(source: Source, node: Node, text: string): number | bigint {
   if (!/^-?\d+$/.test(text)) source.fail(node, `${quote(text)} is not an integer`);
   if (text.length <= 15) return Number(text) + 0;
-  const integer = text.length <= 21 ? BigInt(text) : undefined;
-  if (integer === undefined || integer < MIN_INTEGER || integer > MAX_INTEGER) {
-    source.fail(node, `an integer must be from ${MIN_INTEGER} to ${MAX_INTEGER}`, "for a float, add .0");
+  const integer = text.length <= LONGEST_INTEGER ? BigInt(text) : undefined;
+  if (integer === undefined || !isInRange(integer)) {
+    source.fail(node, "an integer must be from -(2^256-1) to 2^256-1", "for a float, add .0");
   }
   return Number.isSafeInteger(Number(integer)) ? Number(integer) : integer;
 }

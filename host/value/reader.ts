@@ -1,6 +1,7 @@
 import { isUtf8 } from "../../runtime/bytes.js";
 import type { Protocol } from "../../runtime/protocol.js";
 import { EncodingError, Timestamp } from "./types.js";
+import { readWide, WIDE_EXTENSION } from "./wide.js";
 
 export type Kind = "nil" | "boolean" | "integer" | "float" | "string" | "bytes" | "array" | "map" | "set" | "timestamp";
 
@@ -103,6 +104,14 @@ export class Reader {
     return this.integer(value, signed ? near < -0x80000000 : near > 0xffffffff);
   }
 
+  private wide(size: number): Kind {
+    this.need(size);
+    const integer = readWide(this.bytes, this.at, size);
+    if (typeof integer === "string") this.fail(integer);
+    this.at += size;
+    return this.integer(integer, true);
+  }
+
   private float(double: boolean): Kind {
     const high = this.unsigned(4);
     const low = double ? this.unsigned(4) : 0;
@@ -131,6 +140,7 @@ export class Reader {
   private extension(size: number): Kind {
     const type = this.unsigned(1);
     if (type === 1) return this.container("set", size);
+    if (type === WIDE_EXTENSION && this.protocol.wideIntegers) return this.wide(size);
     if (type !== 0xff) this.fail(`extension ${(type << 24) >> 24} is not a value`);
     if (size !== 4 && size !== 8 && size !== 12) this.fail(`a timestamp cannot take ${size} bytes`);
     const first = this.unsigned(4);

@@ -15,8 +15,8 @@ export type Value =
   | ReadonlyMap<Value, Value>
   | { readonly [key: string]: Value };
 
-export const MIN_INTEGER: bigint = -(2n ** 63n);
-export const MAX_INTEGER: bigint = 2n ** 64n - 1n;
+export const MAX_INTEGER: bigint = 2n ** 256n - 1n;
+export const MIN_INTEGER: bigint = -MAX_INTEGER;
 
 /** The key under which a class says what to write instead, when one of its instances is taken for a value. */
 export const NO_VALUE: unique symbol = Symbol("why this is no value");
@@ -37,7 +37,7 @@ export function float(value: number): Float {
   return new Float(value);
 }
 
-/** Whether a plain number stands for an integer rather than a float. */
+/** Whether a plain number stands for an integer rather than a float. A wide integer is always a bigint. */
 export function readsAsInteger(value: number): boolean {
   return Number.isInteger(value) && value >= -(2 ** 63) && value <= 2 ** 64;
 }

@@ -1,7 +1,8 @@
 import { writeUtf8 } from "#platform";
 import { compareRanges } from "../../runtime/bytes.js";
 import { Output } from "../../runtime/output.js";
-import { EncodingError, MAX_INTEGER, MIN_INTEGER, type Timestamp } from "./types.js";
+import { EncodingError, type Timestamp } from "./types.js";
+import { isInRange, isNarrow, WIDE_EXTENSION, wideContent } from "./wide.js";
 
 const scratch = new DataView(new ArrayBuffer(12));
 const scratchBytes = new Uint8Array(scratch.buffer);
@@ -25,12 +26,10 @@ export class Writer extends Output {
   integer(value: number | bigint): void {
     if (typeof value === "bigint") {
       if (value >= -0x80000000n && value <= 0xffffffffn) this.integer(Number(value));
-      else if (value < MIN_INTEGER || value > MAX_INTEGER) {
-        throw new EncodingError(`the integer ${value} is outside -2^63 to 2^64-1`);
-      } else {
+      else if (isNarrow(value)) {
         scratch.setBigUint64(0, value);
         this.tagged(value < 0n ? 0xd3 : 0xcf, 8);
-      }
+      } else this.wide(value);
     } else if (value > 0xffffffff || value < -0x80000000) {
       scratch.setUint32(0, Math.floor(value / 2 ** 32));
       scratch.setUint32(4, value);
@@ -40,6 +39,16 @@ export class Writer extends Output {
     else if (value >= -0x80) this.fixed(0xd0, value, 1);
     else if (value >= -0x8000) this.fixed(0xd1, value, 2);
     else this.fixed(0xd2, value, 4);
+  }
+
+  private wide(value: bigint): void {
+    if (!isInRange(value)) {
+      const shown = BigInt.asIntN(512, value) === value ? `the integer ${value}` : "an integer of over 500 bits";
+      throw new EncodingError(`${shown} is outside -(2^256-1) to 2^256-1`);
+    }
+    const content = wideContent(value);
+    this.extension(WIDE_EXTENSION, content.length);
+    this.append(content);
   }
 
   float(value: number): void {

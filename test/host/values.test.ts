@@ -47,7 +47,7 @@ describe("the canonical encoding", () => {
   });
 
   test.each([
-    [2n ** 64n, /outside/],
+    [2n ** 256n, /outside/],
     [2 ** 53, /may have been rounded/],
     ["\ud800", /surrogate/],
     [{ a: [0, undefined] }, /undefined is not a value.*value\["a"\]\[1\]/],
