@@ -1,3 +1,4 @@
+import { describe } from "../client/describe/index.js";
 import { binaryKind } from "../client/json/binary.js";
 import { type Document, readDocument } from "../client/json/document.js";
 import { memberOf } from "../client/json/format.js";
@@ -14,7 +15,7 @@ import { encodeTransaction } from "../host/wire/transaction.js";
 import { toHex } from "../runtime/bytes.js";
 import { readInput, readKeyFile, readOptions, writeDocument, wrongKind } from "./documents.js";
 import { refuseToReplace, writeFile } from "./files.js";
-import { type OutputOptions, print } from "./output.js";
+import { type OutputOptions, printWarned } from "./output.js";
 
 export interface SignOptions extends OutputOptions {
   key: string[];
@@ -52,7 +53,11 @@ export function signFile(file: string, options: SignOptions): void {
 
   const written = output ?? file;
   const data = { id: toHex(intentId(intent)), keys: keys.map(({ publicKey }) => toHex(publicKey)), output: written };
-  print(options, data, (paint) => `${intentText(intent, paint)}\nwrote ${printable(written)}`);
+  const { summary, sentences, warnings, text } = describe(intent);
+  const description = { summary, sentences: sentences.map((sentence) => ({ ...sentence })) };
+  printWarned(options, warnings, { ...data, description }, (paint) =>
+    [intentText(intent, paint), text, `wrote ${printable(written)}`].join("\n"),
+  );
 }
 
 /** Never guesses among several: the others are likely to be strangers' intents. */

@@ -1,1 +1,1 @@
-export { InputError } from "./text/diagnostic.js";
+export { type Description, describe, type Sentence } from "./describe/index.js";

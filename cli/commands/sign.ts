@@ -4,7 +4,8 @@ import type { SignOptions } from "../sign.js";
 
 const HELP = `
 Read a stranger's intent with proviso inspect first: a signature consents to every change of
-the accounts in "authorizes" that "expects" allows.
+the accounts in "authorizes" that "expects" allows. The command says in sentences what it
+signed, and warns of each authorized account that nothing bounds.
 
 Examples:
   proviso sign intent.json --key alice.key
