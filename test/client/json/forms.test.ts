@@ -183,7 +183,7 @@ describe("files written by hand", () => {
     [json.parseTree, `${'{"not":'.repeat(64)}true${"}".repeat(64)}`, "true", "treeDepth"],
     [json.parseTree, '{ "call": "is_nil", "params": [{ "$acount": "/" }] }', '"$acount"', 'did you mean "$account"?'],
     [json.parseTree, '{ "call": "is_nil", "params": [[{ "$account": "/" }]] }', '"$account"', "cannot stand here"],
-    [json.parseValue, "[18446744073709551616]", "18446744073709551616", "an integer must be from"],
+    [json.parseValue, `[${2n ** 256n}]`, `${2n ** 256n}`, "an integer must be from"],
     [json.parseIntent, '{ "chainId": "c", "expiry": "5", "expects": true }', '"5"', "expected a whole number"],
     [json.parseTransaction, '{ "proposals": { "/a": { "delete": false } } }', "false", "expected true"],
     [json.parseTransaction, '{ "gasLimit": 200000001 }', "200000001", "transactionGas"],
