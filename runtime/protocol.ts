@@ -13,9 +13,9 @@ export interface Protocol {
   readonly callLimits: Table<"callLimits">;
   readonly transactionLimits: Table<"transactionLimits">;
   readonly instructionPrices: Table<"instructionPrices">;
-  readonly callPrices: Table<"callPrices">;
+  readonly callPrices: Table<"callPrices"> & { readonly claim: number };
   readonly loadPrices: Table<"loadPrices">;
-  readonly transactionPrices: Table<"transactionPrices">;
+  readonly transactionPrices: Table<"transactionPrices"> & { readonly edit: number; readonly editByte: number };
   /** What a function's complexity counts beyond its own slots and edges. */
   readonly complexity: {
     /** An edge takes some compiling whatever crosses it. */
@@ -33,6 +33,8 @@ export interface Protocol {
   readonly nesting: number;
   /** Whether an integer may lie outside MessagePack's own range, to 256 bits and a sign. */
   readonly wideIntegers: boolean;
+  /** How many edits a proposal may hold. With none, a transaction can only state each account's next value. */
+  readonly edits: number;
   /** Which build of the standard library a chain holds: a folder of `predicates/`. */
   readonly library: number;
   /** Whether the root account says that the state follows this protocol. The root can then never be deleted. */
@@ -48,9 +50,13 @@ export interface Protocol {
 }
 
 export const HOST_MODULE = "proviso:predicate/host@1.0.0";
+export const HOST_MODULE_1_1 = "proviso:predicate/host@1.1.0";
 
 export const PROTOCOL_1: Protocol = frozen({
   ...frozen(PROFILE),
+  // A price of 0 is that of something which this protocol lacks.
+  callPrices: { ...PROFILE.callPrices, claim: 0 },
+  transactionPrices: { ...PROFILE.transactionPrices, edit: 0, editByte: 0 },
   complexity: { edgeSlots: 16, extraEdges: 8 },
   hostFunctions: {
     [HOST_MODULE]: {
@@ -67,6 +73,7 @@ export const PROTOCOL_1: Protocol = frozen({
   runsInitialize: false,
   nesting: 64,
   wideIntegers: false,
+  edits: 0,
   library: 1,
   marksRoot: false,
   pruneSteps: 1000,
@@ -78,8 +85,12 @@ export const PROTOCOL_1: Protocol = frozen({
 const PROTOCOL_2: Protocol = frozen({
   ...PROTOCOL_1,
   version: 2,
+  callPrices: { ...PROTOCOL_1.callPrices, claim: 1000 },
+  transactionPrices: { ...PROTOCOL_1.transactionPrices, edit: 1000, editByte: 15 },
+  hostFunctions: { ...PROTOCOL_1.hostFunctions, [HOST_MODULE_1_1]: { claim: [5, 1], "claim-alone": [1, 0] } },
   runsInitialize: true,
   wideIntegers: true,
+  edits: 256,
   library: 2,
   marksRoot: true,
   stateRoot: true,

@@ -23,6 +23,10 @@ export const CODES = [
   "intent-refused",
   "guard-refused",
   "block-full",
+  "out-of-range",
+  "bad-edit",
+  "overclaimed",
+  "invalid-validators",
 ] as const;
 
 export type ReceiptCode = (typeof CODES)[number];
