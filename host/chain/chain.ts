@@ -46,6 +46,7 @@ export class Chain {
   private candidates = new WeakMap<ExecutedBlock, Head>();
   /** The store with the writes of the transactions that `admit` accepted since the last commit. */
   private admitted: Committed;
+  private unadmitted: Committed | undefined;
 
   constructor(
     private readonly store: Store,
@@ -129,6 +130,7 @@ export class Chain {
     this.store.commit(block.diff, encodeHead(head));
     this.head = head;
     this.candidates = new WeakMap();
+    this.unadmitted = undefined;
     this.admitted = this.beforeNextBlock();
   }
 
@@ -147,6 +149,18 @@ export class Chain {
   /** @internal The protocol that the next block follows. */
   get nextProtocol(): Protocol {
     return nextProtocol(this.plan, this.head);
+  }
+
+  /** @internal What a node's checks and dry runs need, until the next commit. `pending` is what `admit` builds on. */
+  get upcoming(): { validator: Validator; block: Block; committed: Committed; pending: Committed } {
+    const { height, time = new Date() } = this.head;
+    this.unadmitted ??= this.beforeNextBlock();
+    return {
+      validator: this.validator,
+      block: { height: height + 1, time },
+      committed: this.unadmitted,
+      pending: this.admitted,
+    };
   }
 
   /** The state that the next block's first transaction sees. */
