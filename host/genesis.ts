@@ -1,9 +1,10 @@
 import { chosenProtocol, type Protocol } from "../runtime/protocol.js";
 import { checkAddress, isAtOrBelow, PINNED, parentOf, ROOT } from "./address.js";
+import { decodeValidators, VALIDATORS } from "./chain/validators.js";
 import { libraryOf } from "./library.js";
 import { checkOptions } from "./options.js";
 import { create } from "./proposal.js";
-import type { Account } from "./state.js";
+import type { Account, State } from "./state.js";
 import { std } from "./std/index.js";
 import { all, any, type Tree } from "./tree.js";
 import { raw, type Value } from "./value/types.js";
@@ -52,9 +53,15 @@ export function genesis(options: GenesisOptions = {}): Map<string, Account> {
     }
     made.set(address, accountOf(address, account.state, account.predicates));
   }
-  const pins = made.get(PINNED);
-  if (pins) decodePins(pins.state, protocol);
+  checkListAccounts(made, protocol);
   return new Map([...made].sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+/** Throws `EncodingError` if an account that the protocol itself reads does not hold what it should. */
+export function checkListAccounts(state: State, protocol: Protocol): void {
+  const [pins, validators] = [state.get(PINNED), state.get(VALIDATORS)];
+  if (pins) decodePins(pins.state, protocol);
+  if (validators && protocol.validatorSet) decodeValidators(validators.state, protocol);
 }
 
 /** `/spent`, and the standard library with the accounts above it. */

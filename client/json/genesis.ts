@@ -1,3 +1,4 @@
+import { VALIDATORS } from "../../host/chain/validators.js";
 import { type GenesisOptions, genesis } from "../../host/genesis.js";
 import type { Account } from "../../host/state.js";
 import { any } from "../../host/tree.js";
@@ -6,8 +7,9 @@ import { membersOf, type Node, type ObjectNode } from "./syntax.js";
 import { readTree } from "./tree.js";
 import { readValue } from "./value.js";
 
-/** Any address may hold this state, `/pinned` too. */
+/** Any address may hold this state, `/pinned` too, but `/validators` needs the second. */
 const STAND_IN = { state: [1, []], predicates: any() };
+const ANY_SET = { ...STAND_IN, state: { version: 1, powers: { [`${"A".repeat(43)}=`]: 1 } } };
 
 /** The standard genesis. It checks the addresses of `accounts`, and holds a stand-in at each for the caller to replace. */
 export function readGenesis(
@@ -19,7 +21,7 @@ export function readGenesis(
   if (node.value === false) return new Map();
   const options = node.value === true ? {} : readOptions(source, node);
   const keys = accounts ? Array.from(membersOf(accounts), ([key]) => key) : [];
-  const standIns = Object.fromEntries(keys.map(({ value }) => [value, STAND_IN]));
+  const standIns = Object.fromEntries(keys.map(({ value }) => [value, value === VALIDATORS ? ANY_SET : STAND_IN]));
   try {
     return genesis({ ...options, protocol, accounts: standIns });
   } catch (error) {

@@ -1,10 +1,10 @@
-import { PINNED, parentOf, ROOT } from "../../host/address.js";
+import { parentOf, ROOT } from "../../host/address.js";
+import { checkListAccounts } from "../../host/genesis.js";
 import { MemoryState } from "../../host/memory-state.js";
 import type { Account } from "../../host/state.js";
 import { encode } from "../../host/value/encode.js";
 import type { Timestamp } from "../../host/value/types.js";
 import { markOf, withMark, withoutMark } from "../../host/wire/mark.js";
-import { decodePins } from "../../host/wire/pins.js";
 import { chosenProtocol, PROTOCOL_1, type Protocol } from "../../runtime/protocol.js";
 import { readStateBytes, writeBytes } from "./bytes.js";
 import { checkFormat, memberOf } from "./format.js";
@@ -86,7 +86,7 @@ function readAccounts(
   const accounts = genesis ? readGenesis(source, genesis, members, protocol.version) : new Map<string, Account>();
   for (const [key, value] of members ? membersOf(members) : []) {
     const account = readAccount(source, value);
-    if (key.value === PINNED) source.at(key, () => decodePins(account.state, protocol));
+    source.at(key, () => checkListAccounts({ get: (at) => (at === key.value ? account : undefined) }, protocol));
     accounts.set(key.value, account);
   }
   return accounts;

@@ -1,19 +1,22 @@
 import { copyBytes, equalBytes } from "../../runtime/bytes.js";
 import type { Protocol } from "../../runtime/protocol.js";
+import { checkAddress } from "../address.js";
 import { Committed } from "../block/overlay.js";
 import { checkOptions } from "../options.js";
-import type { Write } from "../state.js";
-import { StoreError } from "../store-error.js";
+import { type Account, readAccount, type Write } from "../state.js";
 import type { Receipt } from "../validate/receipt.js";
 import { type Block, VALIDATOR_OPTIONS, Validator, type ValidatorOptions } from "../validator.js";
 import { Timestamp, toTimestamp } from "../value/types.js";
 import type { Transaction } from "../wire/transaction.js";
-import { hashBlock } from "./hash.js";
+import { hashBlock, type Outcome } from "./hash.js";
 import { encodeHead, type Head, readHead, type Upgrade } from "./head.js";
-import { prune } from "./prune.js";
+import { prune, pruneProven } from "./prune.js";
+import type { FrozenState } from "./root/frozen-state.js";
+import { ProvenState, trieOf } from "./root/proven-state.js";
 import { type Accounts, checkOrigin, startChain } from "./start.js";
-import type { Store } from "./store.js";
+import { type Store, sharedStore } from "./store.js";
 import { checkPlan, nextProtocol, planOf, type Upgrades, upgradeWrites } from "./upgrade.js";
+import { powersIn, updatesBetween, VALIDATORS, type ValidatorPower } from "./validators.js";
 
 export interface ChainOptions extends ValidatorOptions {
   /** The first accounts. An empty store is given them; one that holds a chain must have started from the same. */
@@ -22,6 +25,8 @@ export interface ChainOptions extends ValidatorOptions {
   readonly firstHeight?: number;
   /** By protocol, the height of the first block that follows it, such as `{ 2: 1000 }`. All validators must agree. */
   readonly upgrades?: Upgrades;
+  /** Called after every 100,000 accounts while a state root is worked out from all of them, as at an upgrade. */
+  readonly progress?: (accounts: number) => void;
 }
 
 /** What a block does to the chain. */
@@ -33,6 +38,8 @@ export interface ExecutedBlock {
   /** An upgrade's writes, the accepted transactions' writes, and the deletion of expired records. Sorted by address. */
   readonly diff: readonly Write[];
   readonly gasUsed: number;
+  /** How the block changes the set in `/validators`. Always empty under protocol 1. */
+  readonly validatorUpdates: readonly ValidatorPower[];
 }
 
 /** Applies blocks to a store. The same genesis and blocks give the same hash on every machine. */
@@ -41,7 +48,10 @@ export class Chain {
   readonly blockGasLimit: number;
   private readonly validator: Validator;
   private readonly plan: readonly Upgrade[];
+  private readonly progress: ChainOptions["progress"];
   private head: Head;
+  /** From when the first block that needs a state root is executed. */
+  private proven: ProvenState | undefined;
   /** The blocks executed on top of `head`, and the head that each leads to. */
   private candidates = new WeakMap<ExecutedBlock, Head>();
   /** The store with the writes of the transactions that `admit` accepted since the last commit. */
@@ -53,9 +63,9 @@ export class Chain {
     options: ChainOptions,
   ) {
     if (typeof store?.commit !== "function") throw new TypeError("a Chain needs a store, such as a MemoryState");
-    checkOptions("a Chain", options, [...VALIDATOR_OPTIONS, "genesis", "firstHeight", "upgrades"]);
+    checkOptions("a Chain", options, [...VALIDATOR_OPTIONS, "genesis", "firstHeight", "upgrades", "progress"]);
     const head = readHead(store);
-    const { genesis, upgrades, firstHeight = head?.firstHeight ?? 1, ...rules } = options ?? {};
+    const { genesis, upgrades, progress, firstHeight = head?.firstHeight ?? 1, ...rules } = options ?? {};
     if (!Number.isSafeInteger(firstHeight) || firstHeight < 1) {
       throw new TypeError(`firstHeight must be a whole number from 1, not ${firstHeight}`);
     }
@@ -64,11 +74,19 @@ export class Chain {
     this.blockGasLimit = this.validator.blockGasLimit;
     const origin = { chainId: this.chainId, firstHeight, blockGasLimit: this.blockGasLimit };
     this.plan = planOf(upgrades);
+    if (progress !== undefined && typeof progress !== "function") throw new TypeError("progress must be a function");
+    this.progress = progress;
+    const start = { origin, genesis, plan: this.plan, progress };
     if (head) {
-      checkOrigin(head, origin, genesis);
+      checkOrigin(store, head, start);
       checkPlan(this.plan, head);
+      this.head = head;
+      if (head.protocol.stateRoot) this.proven = ProvenState.open(store, head.hash, progress);
+    } else {
+      const started = startChain(store, start);
+      this.head = started.head;
+      this.proven = started.trie && new ProvenState(store, started.trie);
     }
-    this.head = head ?? startChain(store, origin, genesis, this.plan);
     this.admitted = this.beforeNextBlock();
   }
 
@@ -85,6 +103,37 @@ export class Chain {
   /** The application hash after the last committed block, or that of the genesis. */
   get hash(): Uint8Array {
     return copyBytes(this.head.hash);
+  }
+
+  /** The set that `/validators` holds. Empty if there is none, and always under protocol 1. */
+  get validators(): ValidatorPower[] {
+    return updatesBetween(new Map(), this.powers);
+  }
+
+  /** Whether the hash is a state root, so that `prove` works and reads are checked. True from protocol 2 on. */
+  get canProve(): boolean {
+    return this.head.protocol.stateRoot;
+  }
+
+  /** An account after the last committed block. If it does not agree with the state root, this throws a `StoreError`. */
+  get(address: string): Account | undefined {
+    return readAccount(this.accounts, address);
+  }
+
+  /** The store's listing, with each account checked as by `get`. */
+  list(prefix?: string, after?: string): Iterable<[string, Account]> {
+    if (prefix !== undefined) checkAddress(prefix);
+    return { [Symbol.iterator]: () => this.accounts.list(prefix, after)[Symbol.iterator]() };
+  }
+
+  /**
+   * An ICS-23 proof, against `hash`, of the account at an address or of its absence.
+   *
+   * @example
+   * verifyProof(chain.hash, "/coin/ann", chain.prove("/coin/ann"));
+   */
+  prove(address: string): Uint8Array {
+    return this.rooted.prove(checkAddress(address));
   }
 
   /**
@@ -107,13 +156,13 @@ export class Chain {
     const time = toTimestamp(block.time);
     const protocol = this.nextProtocol;
     const upgraded = protocol === head.protocol ? undefined : this.beforeNextBlock();
-    const result = await this.validator.validateBlock(transactions, upgraded ?? this.store, { height, time });
+    const result = await this.validator.validateBlock(transactions, upgraded ?? this.accounts, { height, time });
     if (this.head !== head) throw new RangeError(`another block was committed while block ${height} was executed`);
     upgraded?.apply(result.diff);
     const { receipts, gasUsed } = result;
-    const { diff, unpruned } = prune(this.store, head.unpruned, height, upgraded?.diff() ?? result.diff, protocol);
-    const hash = hashBlock(head.hash, { height, time, receipts, diff }, protocol);
-    const executed = Object.freeze({ height, hash: copyBytes(hash), receipts, diff, gasUsed });
+    const { diff, hash, unpruned } = this.conclude({ height, time, receipts, diff: upgraded?.diff() ?? result.diff });
+    const validatorUpdates = this.validatorUpdates(diff);
+    const executed = Object.freeze({ height, hash: copyBytes(hash), receipts, diff, gasUsed, validatorUpdates });
     const upgrades = upgraded ? [...head.upgrades, [protocol.version, height] as const] : head.upgrades;
     this.candidates.set(executed, { ...head, protocol, upgrades, height, time, hash, unpruned });
     return executed;
@@ -124,10 +173,8 @@ export class Chain {
     if (block instanceof Promise) throw new TypeError("commit takes an executed block, not its promise: await execute");
     const head = this.candidates.get(block);
     if (!head) throw new RangeError(`commit takes what execute gave for the next block, at height ${this.height + 1}`);
-    if (!equalBytes(this.store.head() ?? new Uint8Array(), encodeHead(this.head))) {
-      throw new StoreError("in-use", "something else has committed to the store: give it one Chain at a time");
-    }
-    this.store.commit(block.diff, encodeHead(head));
+    if (!equalBytes(this.store.head() ?? new Uint8Array(), encodeHead(this.head))) throw sharedStore();
+    this.accounts.commit(block.diff, encodeHead(head));
     this.head = head;
     this.candidates = new WeakMap();
     this.unadmitted = undefined;
@@ -163,10 +210,48 @@ export class Chain {
     };
   }
 
+  /** @internal The last committed block's head and accounts, which stay as they are until released. */
+  freeze(): { head: Head; state: FrozenState } {
+    return { head: this.head, state: this.rooted.freeze() };
+  }
+
+  private get accounts(): Store | ProvenState {
+    return this.proven ?? this.store;
+  }
+
+  private get rooted(): ProvenState {
+    if (this.canProve && this.proven) return this.proven;
+    throw new RangeError(`protocol ${this.protocol} has no state root, and so no proofs: upgrade the chain`);
+  }
+
+  private get powers(): Map<string, number> {
+    return powersIn(this.get(VALIDATORS), this.head.protocol);
+  }
+
+  /** Prunes and hashes the next block. */
+  private conclude(outcome: Outcome): Pick<Head, "hash" | "unpruned"> & Pick<Outcome, "diff"> {
+    const { store, head, nextProtocol: protocol } = this;
+    if (!protocol.stateRoot) {
+      const { diff, unpruned } = prune(store, head.unpruned, outcome.height, outcome.diff, protocol);
+      return { diff, unpruned, hash: hashBlock(head.hash, { ...outcome, diff }, protocol) };
+    }
+    this.proven ??= new ProvenState(store, trieOf(store, this.progress));
+    const diff = pruneProven(this.proven, outcome.height, outcome.diff, protocol);
+    return { diff, unpruned: head.unpruned, hash: this.proven.rootAfter(diff) };
+  }
+
+  private validatorUpdates(diff: readonly Write[]): ValidatorPower[] {
+    const protocol = this.nextProtocol;
+    if (!protocol.validatorSet) return [];
+    const write = diff.find(({ address }) => address === VALIDATORS);
+    if (!write && this.head.protocol.validatorSet) return [];
+    return updatesBetween(this.powers, powersIn(write ? write.account : this.get(VALIDATORS), protocol));
+  }
+
   /** The state that the next block's first transaction sees. */
   private beforeNextBlock(): Committed {
-    const state = new Committed(this.store);
-    if (this.nextProtocol !== this.head.protocol) state.apply(upgradeWrites(this.store, this.nextProtocol));
+    const state = new Committed(this);
+    if (this.nextProtocol !== this.head.protocol) state.apply(upgradeWrites(this, this.nextProtocol));
     return state;
   }
 

@@ -2,6 +2,7 @@ import type { Protocol } from "../../runtime/protocol.js";
 import { byAddress } from "../address.js";
 import { spentPrefix } from "../spent.js";
 import type { Write } from "../state.js";
+import type { ProvenState } from "./root/proven-state.js";
 import type { Store } from "./store.js";
 
 export interface Pruned {
@@ -27,10 +28,27 @@ export function prune(store: Store, from: number, height: number, diff: readonly
       unpruned++;
     }
   }
-  if (expired.length === 0) return { diff, unpruned };
+  return { diff: withDeletions(diff, expired), unpruned };
+}
+
+/**
+ * The same where there is a state root. It takes the oldest expired records that the state holds, and remembers nothing
+ * between blocks, so a node that starts from a snapshot relies on nothing outside the root.
+ */
+export function pruneProven(
+  state: ProvenState,
+  height: number,
+  diff: readonly Write[],
+  protocol: Protocol,
+): readonly Write[] {
+  return withDeletions(diff, state.expired(height, protocol.pruneSteps + diff.length));
+}
+
+function withDeletions(diff: readonly Write[], expired: readonly string[]): readonly Write[] {
+  if (expired.length === 0) return diff;
   const written = new Set(diff.map(({ address }) => address));
   const deletions = expired
     .filter((address) => !written.has(address))
     .map((address) => ({ address, account: undefined }));
-  return { diff: [...diff, ...deletions].sort(byAddress), unpruned };
+  return [...diff, ...deletions].sort(byAddress);
 }

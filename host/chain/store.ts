@@ -1,4 +1,5 @@
 import type { Account, State, Write } from "../state.js";
+import { StoreError } from "../store-error.js";
 
 /** Where a `Chain` keeps its accounts. `proviso/store-contract` tests an implementation. */
 export interface Store extends State {
@@ -11,4 +12,17 @@ export interface Store extends State {
    * comes twice, and the caller never changes the bytes afterwards.
    */
   commit(diff: Iterable<Write>, head: Uint8Array): void;
+}
+
+/** Accounts that can be read one by one, or all in order. */
+export interface Listing extends State {
+  list(): Iterable<[string, Account]>;
+}
+
+export function* writesOf(accounts: Listing): Iterable<Write> {
+  for (const [address, account] of accounts.list()) yield { address, account };
+}
+
+export function sharedStore(): StoreError {
+  return new StoreError("in-use", "something else has committed to the store: give it one Chain at a time");
 }

@@ -30,13 +30,23 @@ const module = predicateModule("(i32.const 1)");
 const key = keyPair(new Uint8Array(32).fill(1));
 
 /** Anyone may change anything but /locked. A change below /data runs a predicate. */
-export function openGenesis() {
+export function openGenesis(protocol = 1) {
+  const mark = protocol === 1 ? [] : [0x93, 0, protocol];
   return new MemoryState([
-    ["/", account(null)],
+    ["/", { state: encode(null), predicates: Uint8Array.of(...mark, ...encodeTree(all())) }],
     ["/code", { state: module, predicates: encodeTree(any()) }],
     ["/data", account(null, call("/code", "p"))],
     ["/locked", account(0, any())],
   ]);
+}
+
+/** An embedder's store: the four methods, addresses as its only keys, and a new copy for every read. */
+export class OwnStore {
+  #rows = new MemoryState();
+  get = (address) => structuredClone(this.#rows.get(address));
+  list = (prefix, after) => structuredClone(this.#rows.list(prefix, after));
+  head = () => this.#rows.head();
+  commit = (diff, head) => this.#rows.commit(diff, head);
 }
 
 /** Whole numbers below a bound, the same for the same seed. */
