@@ -1,6 +1,6 @@
 import { sha256, verifyEd25519 } from "#platform";
 import { utf8Text } from "./bytes.js";
-import { HOST_MODULE, type Protocol } from "./protocol.js";
+import type { Protocol } from "./protocol.js";
 
 const LOG_LINES = 256;
 
@@ -8,6 +8,14 @@ const LOG_LINES = 256;
 export interface Context {
   transaction(): Uint8Array;
   proposals(address: string): Uint8Array;
+  /** A direct call has none. */
+  readonly claimant?: Claimant;
+}
+
+/** Takes a call's claims on the balances that its params name: "Claims" in docs/spec/validation.md. */
+export interface Claimant {
+  claim(guest: Guest, param: number, amount: Uint8Array, guard: Uint8Array): boolean;
+  claimAlone(guest: Guest, param: number): void;
 }
 
 /** A running call, as its host functions see it. Any method may end the call by throwing. */
@@ -33,6 +41,11 @@ export function hostFunctions(guest: Guest, protocol: Protocol): WebAssembly.Imp
   const text = (pointer: number, length: number): string => {
     const bytes = guest.read(pointer, length);
     return utf8Text(bytes, 0, Math.min(bytes.length, protocol.textBytes));
+  };
+  const claimant = (): Claimant => {
+    const found = guest.enter().claimant;
+    guest.charge(prices.claim);
+    return found ?? guest.fail("a claim needs a transaction");
   };
   const functions = {
     transaction(out: number): void {
@@ -65,6 +78,13 @@ export function hostFunctions(guest: Guest, protocol: Protocol): WebAssembly.Imp
       guest.enter();
       guest.fail(text(pointer, length));
     },
+    claim(param: number, amount: number, amountSize: number, guard: number, guardSize: number): number {
+      return claimant().claim(guest, param >>> 0, guest.read(amount, amountSize), guest.read(guard, guardSize)) ? 1 : 0;
+    },
+    "claim-alone"(param: number): void {
+      claimant().claimAlone(guest, param >>> 0);
+    },
   };
-  return { [HOST_MODULE]: functions };
+  // Admission has held the module to the functions that its protocol lists.
+  return Object.fromEntries(Object.keys(protocol.hostFunctions).map((module) => [module, functions]));
 }

@@ -1,4 +1,5 @@
-// The imports of runtime/predicate.wit, as the Canonical ABI lowers them.
+// The imports of runtime/predicate-1.1.wit, as the Canonical ABI lowers them. Each comes from the oldest version that
+// has it, so that a module needs protocol 2 only if it calls a function of 1.1.0.
 
 // @ts-ignore: decorator
 @external("proviso:predicate/host@1.0.0", "transaction")
@@ -27,6 +28,26 @@ export declare function hostReason(text: usize, length: usize): void;
 // @ts-ignore: decorator
 @external("proviso:predicate/host@1.0.0", "fail")
 export declare function hostFail(text: usize, length: usize): void;
+
+// @ts-ignore: decorator
+@external("proviso:predicate/host@1.1.0", "claim")
+export declare function hostClaim(param: u32, amount: usize, amountLength: usize, guard: usize, guardLength: usize): i32;
+
+// @ts-ignore: decorator
+@external("proviso:predicate/host@1.1.0", "claim-alone")
+export declare function hostClaimAlone(param: u32): void;
+
+// @ts-ignore: decorator
+@external("proviso:predicate/host@1.1.0", "keccak256")
+export declare function hostKeccak256(data: usize, length: usize, out: usize): void;
+
+// @ts-ignore: decorator
+@external("proviso:predicate/host@1.1.0", "recover-secp256k1")
+export declare function hostRecoverSecp256k1(hash: usize, hashLength: usize, signature: usize, signatureLength: usize, out: usize): void;
+
+// @ts-ignore: decorator
+@external("proviso:predicate/host@1.1.0", "verify-p256")
+export declare function hostVerifyP256(key: usize, keyLength: usize, message: usize, messageLength: usize, signature: usize, signatureLength: usize): i32;
 
 /** Where the host stores the pointer and the length of a list that it returns. */
 export const RETURNED: usize = memory.data(8, 4);
