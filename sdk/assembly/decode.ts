@@ -1,10 +1,11 @@
 // Turns values into the author's types. Each `if` on a type is decided by the compiler, so only one branch is emitted.
 // @ts-nocheck: TypeScript cannot narrow a type parameter
 import { allocateObject } from "./allocator";
+import { encode } from "./encode";
+import { Encoded, UNCHECKED } from "./encoded";
 import { enterField, fail } from "./report";
 import { readBoolean, readBytes, readFloat, readInteger, readString } from "./scalar";
 import { Timestamp } from "./timestamp";
-import { UNCHECKED, Value } from "./value";
 import { NIL, nanosecondsAt, secondsAt, tagAt, ValueKind } from "./wire";
 
 export function decode<T>(start: usize, end: usize): T {
@@ -16,15 +17,16 @@ export function decode<T>(start: usize, end: usize): T {
   else if (isFloat<T>()) return readFloat<T>(start, end);
   else if (isString<T>()) return readString(start, end);
   else if (changetype<T>(0) instanceof Uint8Array) return readBytes(start, end);
-  else return convert<T>(new Value(start, end, UNCHECKED).checked());
+  else return convert<T>(new Encoded(start, end, UNCHECKED));
 }
 
-/** Reads a checked value as a type that is not a scalar. */
-export function convert<T>(value: Value): T {
-  if (isNullable<T>()) return value.isNil ? changetype<T>(0) : value.as<nonnull<T>>();
-  else if (changetype<T>(0) instanceof Value) return value;
+/** A scalar is read from the bytes as they are. Anything else checks the whole value first. */
+export function convert<T>(value: Encoded): T {
+  if (!isReference<T>() || isString<T>()) return decode<T>(value.first, value.last);
+  else if (isNullable<T>()) return value.isNil ? changetype<T>(0) : convert<nonnull<T>>(value);
+  else if (changetype<T>(0) instanceof Encoded) return changetype<T>(value.check());
   else if (changetype<T>(0) instanceof Uint8Array) return readBytes(value.start, value.end);
-  else if (changetype<T>(0) instanceof Timestamp) return toTimestamp(value.expect(ValueKind.Timestamp).start);
+  else if (changetype<T>(0) instanceof Timestamp) return toTimestamp(value.ofKind(ValueKind.Timestamp).start);
   else if (isArray<T>()) return toArray<valueof<T>>(value);
   else if (changetype<T>(0) instanceof Set) return fillSet(instantiate<T>(), value);
   else if (changetype<T>(0) instanceof Map) return fillMap(instantiate<T>(), value);
@@ -44,28 +46,28 @@ function toTimestamp(at: usize): Timestamp {
   return new Timestamp(secondsAt(at), nanosecondsAt(at));
 }
 
-function toArray<T>(value: Value): T[] {
-  const count = value.expect(ValueKind.Array).length;
+function toArray<T>(value: Encoded): T[] {
+  const count = value.ofKind(ValueKind.Array).length;
   const elements = new Array<T>(count);
-  for (let i = 0; i < count; i++) unchecked((elements[i] = value.at(i).as<T>()));
+  for (let i = 0; i < count; i++) unchecked((elements[i] = convert<T>(value.part(i))));
   return elements;
 }
 
 /** AssemblyScript's `Map` and `Set` compare objects by identity, and would merge floats that are distinct values. */
-function toKey<K>(value: Value): K {
+function toKey<K>(value: Encoded): K {
   if (!isInteger<K>() && !isString<K>())
     ERROR("Only integers, booleans and strings can be keys. Use Value for the whole container.");
-  return value.as<K>();
+  return convert<K>(value);
 }
 
-function fillSet<K>(set: Set<K>, value: Value): Set<K> {
-  for (let i = 0, count = value.expect(ValueKind.Set).length; i < count; i++) set.add(toKey<K>(value.at(i)));
+function fillSet<K>(set: Set<K>, value: Encoded): Set<K> {
+  for (let i = 0, count = value.ofKind(ValueKind.Set).length; i < count; i++) set.add(toKey<K>(value.part(i)));
   return set;
 }
 
-function fillMap<K, V>(map: Map<K, V>, value: Value): Map<K, V> {
-  for (let i = 0, count = value.expect(ValueKind.Map).length; i < count; i++) {
-    map.set(toKey<K>(value.keyAt(i)), value.at(i).as<V>());
+function fillMap<K, V>(map: Map<K, V>, value: Encoded): Map<K, V> {
+  for (let i = 0, count = value.ofKind(ValueKind.Map).length; i < count; i++) {
+    map.set(toKey<K>(value.keyPart(i)), convert<V>(value.part(i)));
   }
   return map;
 }
@@ -75,24 +77,24 @@ function fillMap<K, V>(map: Map<K, V>, value: Value): Map<K, V> {
 @unmanaged
 export class Fields {
   private taken: i32 = 0;
-  private found: Value | null = null;
+  private found: Encoded | null = null;
   private readonly outer: string | null = enterField(null);
 
-  constructor(private readonly map: Value) {
+  constructor(private readonly map: Encoded) {
     enterField(this.outer);
-    map.expect(ValueKind.Map);
+    map.ofKind(ValueKind.Map);
   }
 
   has(name: string): bool {
     enterField(name);
-    this.found = this.map.find(name);
+    this.found = this.map.partFor(encode(name));
     return !!this.found;
   }
 
   /** The field that `has` just found. */
   take<T>(): T {
     this.taken++;
-    return changetype<Value>(this.found).as<T>();
+    return convert<T>(changetype<Encoded>(this.found));
   }
 
   require<T>(name: string): T {
@@ -105,7 +107,7 @@ export class Fields {
     enterField(this.outer);
     if (this.taken == this.map.length) return;
     for (let i = 0; ; i++) {
-      const key = this.map.keyAt(i).as<string>();
+      const key = convert<string>(this.map.keyPart(i));
       if (!names.includes(key)) fail(`unknown field "${key}"`);
     }
   }

@@ -1,53 +1,53 @@
 // Turns the author's types into values.
 // @ts-nocheck: TypeScript cannot narrow a type parameter
 import { utf8 } from "./bytes";
+import { CANONICAL, Encoded, UNCHECKED } from "./encoded";
 import { Timestamp } from "./timestamp";
-import { CANONICAL, UNCHECKED, Value } from "./value";
 import { NIL, ValueKind } from "./wire";
 import { closeSet, MAX_HEAD, MAX_SCALAR, writeFloat, writeHead, writeInteger, writeTimestamp } from "./writer";
 
-export function encode<T>(source: T): Value {
+export function encode<T>(source: T): Encoded {
   if (isNullable<T>()) return changetype<usize>(source) ? encode(changetype<nonnull<T>>(source)) : encodeTag(NIL);
   else if (isBoolean<T>()) return encodeTag(source ? 0xc3 : 0xc2);
   else if (isInteger<T>())
     return encodeInteger(isSigned<T>() ? <u64>(<i64>source) : <u64>source, isSigned<T>() && source < 0);
   else if (isFloat<T>()) return encodeFloat(source);
   else if (isString<T>()) return encodeString(source);
-  else if (source instanceof Value) return source;
+  else if (source instanceof Encoded) return source;
   else if (source instanceof Uint8Array) return encodeBytes(ValueKind.Bytes, source);
   else if (source instanceof Timestamp) return encodeTimestamp(source);
   else if (isArray<T>()) return encodeContainer(ValueKind.Array, encodeEach(source));
-  else if (source instanceof Set) return Value.set(encodeEach(source.values()));
-  else if (source instanceof Map) return Value.map(encodeEach(source.keys()), encodeEach(source.values()));
+  else if (source instanceof Set) return encodeContainer(ValueKind.Set, encodeEach(source.values()));
+  else if (source instanceof Map) return encodeMap(encodeEach(source.keys()), encodeEach(source.values()));
   else
     ERROR(
       "This type cannot become a value. Use a number, bool, string, Uint8Array, Timestamp, Value, array, Set or Map.",
     );
 }
 
-function encodeTag(tag: u32): Value {
+function encodeTag(tag: u32): Encoded {
   const start = heap.alloc(1);
   store<u8>(start, tag);
-  return new Value(start, start + 1, CANONICAL);
+  return new Encoded(start, start + 1, CANONICAL);
 }
 
-function encodeInteger(bits: u64, negative: bool): Value {
+function encodeInteger(bits: u64, negative: bool): Encoded {
   const start = heap.alloc(MAX_SCALAR);
-  return new Value(start, writeInteger(start, bits, negative), CANONICAL);
+  return new Encoded(start, writeInteger(start, bits, negative), CANONICAL);
 }
 
-function encodeFloat(value: f64): Value {
+function encodeFloat(value: f64): Encoded {
   const start = heap.alloc(MAX_SCALAR);
-  return new Value(start, writeFloat(start, value), CANONICAL);
+  return new Encoded(start, writeFloat(start, value), CANONICAL);
 }
 
-function encodeTimestamp(time: Timestamp): Value {
+function encodeTimestamp(time: Timestamp): Encoded {
   const start = heap.alloc(MAX_SCALAR);
-  return new Value(start, writeTimestamp(start, time.seconds, time.nanoseconds), CANONICAL);
+  return new Encoded(start, writeTimestamp(start, time.seconds, time.nanoseconds), CANONICAL);
 }
 
 /** Most strings here are keys in ASCII, which need no second buffer. */
-function encodeString(text: string): Value {
+function encodeString(text: string): Encoded {
   const start = heap.alloc(MAX_HEAD + text.length);
   let out = writeHead(start, ValueKind.String, text.length);
   for (let i = 0; i < text.length; i++) {
@@ -55,24 +55,33 @@ function encodeString(text: string): Value {
     if (code >= 0x80) return encodeBytes(ValueKind.String, utf8(text));
     store<u8>(out++, code);
   }
-  return new Value(start, out, CANONICAL);
+  return new Encoded(start, out, CANONICAL);
 }
 
-function encodeBytes(kind: ValueKind, bytes: Uint8Array): Value {
+function encodeBytes(kind: ValueKind, bytes: Uint8Array): Encoded {
   const start = heap.alloc(MAX_HEAD + bytes.length);
   const body = writeHead(start, kind, bytes.length);
   memory.copy(body, bytes.dataStart, bytes.length);
-  return new Value(start, body + bytes.length, CANONICAL);
+  return new Encoded(start, body + bytes.length, CANONICAL);
 }
 
-function encodeEach<T>(sources: T[]): Value[] {
-  const values = new Array<Value>(sources.length);
+function encodeEach<T>(sources: T[]): Encoded[] {
+  const values = new Array<Encoded>(sources.length);
   for (let i = 0; i < sources.length; i++) values[i] = encode<T>(sources[i]);
   return values;
 }
 
+export function encodeMap(keys: Encoded[], values: Encoded[]): Encoded {
+  const parts: Encoded[] = [];
+  for (let i = 0; i < keys.length; i++) {
+    parts.push(keys[i]);
+    parts.push(values[i]);
+  }
+  return encodeContainer(ValueKind.Map, parts);
+}
+
 /** A map's parts are its keys and values by turns. The check sorts them, and refuses repeats and deep nesting. */
-export function encodeContainer(kind: ValueKind, parts: Value[]): Value {
+export function encodeContainer(kind: ValueKind, parts: Encoded[]): Encoded {
   let size: u64 = 2 * MAX_HEAD;
   for (let i = 0; i < parts.length; i++) size += parts[i].end - parts[i].start;
   const start = heap.alloc(<usize>min(size, u32.MAX_VALUE));
@@ -83,5 +92,5 @@ export function encodeContainer(kind: ValueKind, parts: Value[]): Value {
     memory.copy(out, part.start, part.end - part.start);
     out += part.end - part.start;
   }
-  return new Value(start, isSet ? closeSet(start, out) : out, UNCHECKED).checked();
+  return new Encoded(start, isSet ? closeSet(start, out) : out, UNCHECKED).check();
 }

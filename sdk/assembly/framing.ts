@@ -1,8 +1,9 @@
 // Reads the parts of the host's framing (docs/spec/guest-interface.md), which is trusted.
 import { allocateObject } from "./allocator";
 import { compareRanges, copyRange } from "./bytes";
+import { Encoded, UNCHECKED } from "./encoded";
 import { failExpected } from "./scalar";
-import { UNCHECKED, Value } from "./value";
+import { Value } from "./value";
 import { bodyAt, flatEnd, lengthAt, NIL, tagAt } from "./wire";
 
 const KEY_SIZE = 32;
@@ -39,7 +40,7 @@ export function bytesOrNull(at: usize): Uint8Array | null {
 
 /** The value inside a `bin` item, not yet checked. */
 export function valueOrNull(at: usize): Value | null {
-  return isNil(at) ? null : new Value(bodyAt(at), flatEnd(at), UNCHECKED);
+  return isNil(at) ? null : changetype<Value>(new Encoded(bodyAt(at), flatEnd(at), UNCHECKED));
 }
 
 /** An array of strings or of bytes. */

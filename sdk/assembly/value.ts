@@ -1,18 +1,13 @@
 import { Address, checkAddress } from "./address";
 import { compareRanges, copyRange } from "./bytes";
-import { canonicalize } from "./canonical";
-import { convert, decode } from "./decode";
-import { encode, encodeContainer } from "./encode";
+import { convert } from "./decode";
+import { encode, encodeContainer, encodeMap } from "./encode";
+import { CANONICAL, Encoded, UNCHECKED } from "./encoded";
 import { fail } from "./report";
 import { failExpected, kindName } from "./scalar";
 import { sortEntries } from "./sort";
 import { Timestamp } from "./timestamp";
-import { bodyAt, floatAt, integerAt, isNegativeAt, kindAt, lengthAt, skip, ValueKind } from "./wire";
-
-export const UNCHECKED: usize = 0;
-export const CANONICAL: usize = 1;
-/** The size of the word that starts a table of parts. */
-const SHAPE: usize = 4;
+import { bodyAt, floatAt, integerAt, isNegativeAt, lengthAt, ValueKind } from "./wire";
 
 /**
  * Any value. It is checked when it is first looked at, and its parts are found when one is first asked for.
@@ -20,42 +15,30 @@ const SHAPE: usize = 4;
  */
 @final
 @unmanaged
-export class Value {
-  /** @internal `parts` is `UNCHECKED`, `CANONICAL`, or the address of its `table`. */
-  constructor(
-    private first: usize,
-    private last: usize,
-    private parts: usize,
-  ) {}
-
-  /** The value of a boolean, number, string, `Uint8Array`, `Timestamp`, or an array, `Set` or `Map` of such. */
+export class Value extends Encoded {
+  /** The value of anything that a parameter may be, but for a `Param`. A record becomes a map. */
   static from<T>(source: T): Value {
-    return encode<T>(source);
+    return changetype<Value>(encode<T>(source));
   }
 
   static nil(): Value {
-    return encode<Value | null>(null);
+    return Value.from<Value | null>(null);
   }
 
   /** Fails if two elements are equal. */
   static set(elements: Value[]): Value {
-    return encodeContainer(ValueKind.Set, elements);
+    return changetype<Value>(encodeContainer(ValueKind.Set, changetype<Encoded[]>(elements)));
   }
 
   /** Fails if two keys are equal. */
   static map(keys: Value[], values: Value[]): Value {
     if (keys.length != values.length) fail("a map needs as many values as keys");
-    const parts: Value[] = [];
-    for (let i = 0; i < keys.length; i++) {
-      parts.push(keys[i]);
-      parts.push(values[i]);
-    }
-    return encodeContainer(ValueKind.Map, parts);
+    return changetype<Value>(encodeMap(changetype<Encoded[]>(keys), changetype<Encoded[]>(values)));
   }
 
   /** Reads MessagePack. Fails unless the bytes are exactly one valid value. */
   static decode(bytes: Uint8Array): Value {
-    return new Value(bytes.dataStart, bytes.dataStart + bytes.length, UNCHECKED).checked();
+    return changetype<Value>(new Encoded(bytes.dataStart, bytes.dataStart + bytes.length, UNCHECKED).check());
   }
 
   /** A total order on all values: that of their canonical bytes, by which maps and sets are sorted. −1, 0 or 1. */
@@ -63,38 +46,9 @@ export class Value {
     return compareRanges(a.start, a.last, b.start, b.last);
   }
 
-  /** @internal */
-  checked(): Value {
-    if (this.parts == UNCHECKED) {
-      const range = canonicalize(this.first, this.last);
-      this.first = <usize>(range >> 32);
-      this.last = <usize>range;
-      this.parts = CANONICAL;
-    }
-    return this;
-  }
-
-  /** @internal Where the canonical bytes start. */
-  get start(): usize {
-    return this.checked().first;
-  }
-
-  /** @internal */
-  get end(): usize {
-    return this.checked().last;
-  }
-
-  get kind(): ValueKind {
-    return kindAt(this.start);
-  }
-
   /** Its kind in words, for messages: "an integer". */
   get kindName(): string {
     return kindName(this.kind);
-  }
-
-  get isNil(): bool {
-    return this.kind == ValueKind.Nil;
   }
 
   /** True for an integer below zero. Any other integer fits a `u64`, and this one fits an `i64`. */
@@ -104,8 +58,7 @@ export class Value {
 
   /** Reads it as any type that a parameter may have. Fails if it is not one, or out of range. */
   as<T>(): T {
-    if (!isReference<T>() || isString<T>()) return decode<T>(this.first, this.last);
-    else return convert<T>(this.checked());
+    return convert<T>(this);
   }
 
   asAddress(): Address {
@@ -117,19 +70,9 @@ export class Value {
     return copyRange(this.start, this.end);
   }
 
-  /** The number of elements of an array or a set, of entries of a map, or of bytes in bytes or a UTF-8 string. */
-  get length(): i32 {
-    const kind = this.kind;
-    if (kind < ValueKind.String || kind > ValueKind.Set) failExpected("a value that has a length", kindName(kind));
-    return <i32>lengthAt(this.head);
-  }
-
   /** An element of an array or a set, or the value of a map's entry. Sets and maps are in `Value.order`. */
   at(index: i32): Value {
-    const table = this.table;
-    const shape = load<u32>(table);
-    if (<u32>index >= shape >> 1) fail("Index out of range");
-    return partOf(table, shape & 1 ? 2 * index + 1 : index);
+    return changetype<Value>(this.part(index));
   }
 
   /** A new array of this array's elements, in `Value.order`. Equal ones end up side by side. */
@@ -138,19 +81,17 @@ export class Value {
     const copy = heap.alloc(size);
     memory.copy(copy, this.first, size);
     sortEntries(bodyAt(copy), copy + size, lengthAt(copy), false);
-    return new Value(copy, copy + size, CANONICAL);
+    return changetype<Value>(new Encoded(copy, copy + size, CANONICAL));
   }
 
   /** The key of a map's entry. */
   keyAt(index: i32): Value {
-    if (!(load<u32>(this.table) & 1)) this.expect(ValueKind.Map);
-    return changetype<Value>(changetype<usize>(this.at(index)) - offsetof<Value>());
+    return changetype<Value>(this.keyPart(index));
   }
 
   /** A map's value for a key, or null. The key is a `Value`, or anything that `Value.from` takes. */
   find<K>(key: K): Value | null {
-    const index = this.expect(ValueKind.Map).bisect(encode<K>(key), 2);
-    return index < 0 ? null : partOf(this.table, index + 1);
+    return changetype<Value | null>(this.partFor(encode<K>(key)));
   }
 
   /** A map's value for a key. Fails if it has none. */
@@ -170,7 +111,7 @@ export class Value {
 
   /** Where `has` finds it, as `at` counts, or −1. */
   indexOf<K>(key: K): i32 {
-    const sought = encode<K>(key);
+    const sought = Value.from<K>(key);
     const kind = this.kind;
     if (kind == ValueKind.Map) return this.bisect(sought, 2) >> 1;
     if (kind == ValueKind.Set) return this.bisect(sought, 1);
@@ -206,8 +147,7 @@ export class Value {
 
   /** Fails unless it is of this kind. */
   expect(kind: ValueKind): Value {
-    if (this.kind != kind) failExpected(kindName(kind), kindName(this.kind));
-    return this;
+    return changetype<Value>(this.ofKind(kind));
   }
 
   @operator("==")
@@ -239,52 +179,4 @@ export class Value {
   private atLeast(other: Value): bool {
     return this.compare(other) >= 0;
   }
-
-  /** The head that holds the length: for a set, that of the array inside. */
-  private get head(): usize {
-    return kindAt(this.first) == ValueKind.Set ? bodyAt(this.first) : this.first;
-  }
-
-  /**
-   * Twice the length, plus 1 for a map, and then the values inside, side by side. It is kept, so that
-   * `rows.at(i).at(j)` in a loop scans each row once.
-   */
-  private get table(): usize {
-    const known = this.parts;
-    if (known > CANONICAL) return known;
-    const kind = this.kind;
-    if (kind < ValueKind.Array || kind > ValueKind.Set) failExpected("an array, a set or a map", kindName(kind));
-    const head = this.head;
-    const length = lengthAt(head);
-    const isMap = u32(kind == ValueKind.Map);
-    const table = heap.alloc(SHAPE + <usize>(length << isMap) * offsetof<Value>());
-    store<u32>(table, 2 * length + isMap);
-    for (let at = bodyAt(head), end = this.last, row = table + SHAPE; at < end; row += offsetof<Value>()) {
-      const part = changetype<Value>(row);
-      part.first = at;
-      part.last = at = skip(at);
-      part.parts = CANONICAL;
-    }
-    return (this.parts = table);
-  }
-
-  /** The index of the part that equals the key, among every `stride`th, or −1. */
-  private bisect(key: Value, stride: i32): i32 {
-    const table = this.table;
-    const start = key.start;
-    const end = key.last;
-    for (let low = 0, high = load<i32>(table) >> 1; low < high; ) {
-      const middle = (low + high) >> 1;
-      const part = partOf(table, middle * stride);
-      const order = compareRanges(part.first, part.last, start, end);
-      if (order == 0) return middle * stride;
-      if (order < 0) low = middle + 1;
-      else high = middle;
-    }
-    return -1;
-  }
-}
-
-function partOf(table: usize, index: i32): Value {
-  return changetype<Value>(table + SHAPE + <usize>index * offsetof<Value>());
 }
