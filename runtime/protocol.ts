@@ -7,6 +7,9 @@ import { PROFILE } from "./profile.js";
 type Profile = typeof PROFILE;
 type Table<Group extends keyof Profile> = { readonly [Name in keyof Profile[Group]]: number };
 
+/** A way to sign an intent: docs/spec/signatures.md. */
+export type Scheme = "ed25519" | "ethereum" | "passkey";
+
 export interface Protocol {
   readonly version: number;
   readonly moduleLimits: Table<"moduleLimits">;
@@ -16,6 +19,9 @@ export interface Protocol {
   readonly callPrices: Table<"callPrices"> & { readonly claim: number };
   readonly loadPrices: Table<"loadPrices">;
   readonly transactionPrices: Table<"transactionPrices"> & { readonly edit: number; readonly editByte: number };
+  readonly signatureSchemes: readonly Scheme[];
+  /** Of the schemes beside Ed25519, and of the host functions for their curves and hash. */
+  readonly cryptoPrices: Readonly<Record<keyof typeof CRYPTO_PRICES, number>>;
   /** What a function's complexity counts beyond its own slots and edges. */
   readonly complexity: {
     /** An edge takes some compiling whatever crosses it. */
@@ -52,11 +58,25 @@ export interface Protocol {
 export const HOST_MODULE = "proviso:predicate/host@1.0.0";
 export const HOST_MODULE_1_1 = "proviso:predicate/host@1.1.0";
 
+/** Protocol 1 has nothing that charges them. */
+const CRYPTO_PRICES = {
+  ethereum: 110_000,
+  ethereumAddress: 3000,
+  passkey: 200_000,
+  keccak256: 3000,
+  keccak256Byte: 12,
+  recoverSecp256k1: 80_000,
+  verifyP256: 200_000,
+  verifyP256Byte: 1,
+};
+
 export const PROTOCOL_1: Protocol = frozen({
   ...frozen(PROFILE),
   // A price of 0 is that of something which this protocol lacks.
   callPrices: { ...PROFILE.callPrices, claim: 0 },
   transactionPrices: { ...PROFILE.transactionPrices, edit: 0, editByte: 0 },
+  signatureSchemes: ["ed25519"],
+  cryptoPrices: CRYPTO_PRICES,
   complexity: { edgeSlots: 16, extraEdges: 8 },
   hostFunctions: {
     [HOST_MODULE]: {
@@ -87,7 +107,18 @@ const PROTOCOL_2: Protocol = frozen({
   version: 2,
   callPrices: { ...PROTOCOL_1.callPrices, claim: 1000 },
   transactionPrices: { ...PROTOCOL_1.transactionPrices, edit: 1000, editByte: 15 },
-  hostFunctions: { ...PROTOCOL_1.hostFunctions, [HOST_MODULE_1_1]: { claim: [5, 1], "claim-alone": [1, 0] } },
+  signatureSchemes: ["ed25519", "ethereum", "passkey"],
+  hostFunctions: {
+    ...PROTOCOL_1.hostFunctions,
+    [HOST_MODULE_1_1]: {
+      ...PROTOCOL_1.hostFunctions[HOST_MODULE],
+      claim: [5, 1],
+      "claim-alone": [1, 0],
+      keccak256: [3, 0],
+      "recover-secp256k1": [5, 0],
+      "verify-p256": [6, 1],
+    },
+  },
   runsInitialize: true,
   wideIntegers: true,
   edits: 256,
