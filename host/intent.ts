@@ -1,12 +1,12 @@
 import { signEd25519 } from "#platform";
-import { toHex } from "../runtime/bytes.js";
 import { checkAddress } from "./address.js";
 import type { KeyPair } from "./keys.js";
 import { checkOptions } from "./options.js";
+import { entryName } from "./signatures/scheme.js";
 import { checkTree, type Tree } from "./tree.js";
 import { encode } from "./value/encode.js";
 import { Raw, type Value } from "./value/types.js";
-import { checkNatural, type Intent, intentId, SIGNATURE_PREFIX } from "./wire/intent.js";
+import { checkNatural, type Intent, intentId } from "./wire/intent.js";
 
 export type Calldata = Readonly<Record<string, Value>> | ReadonlyMap<string, Value>;
 
@@ -54,7 +54,7 @@ export function sign(base: Intent, ...keys: KeyPair[]): Intent {
   const id = intentId(base);
   const signatures = keys.map((key): [string, Value] => {
     if (key?.seed?.length !== 32) throw new TypeError("sign takes key pairs, as made by keyPair()");
-    return [SIGNATURE_PREFIX + toHex(key.publicKey), signEd25519(key.seed, id)];
+    return [entryName("ed25519", key.publicKey), signEd25519(key.seed, id)];
   });
   return withCalldata(base, new Map(signatures));
 }

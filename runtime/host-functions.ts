@@ -1,8 +1,9 @@
-import { sha256, verifyEd25519 } from "#platform";
+import { keccak256, recoverSecp256k1, sha256, verifyEd25519, verifyP256 } from "#platform";
 import { utf8Text } from "./bytes.js";
 import type { Protocol } from "./protocol.js";
 
 const LOG_LINES = 256;
+const NO_KEY = new Uint8Array();
 
 /** What a call may learn of its transaction, as the MessagePack of docs/spec/guest-interface.md. */
 export interface Context {
@@ -33,7 +34,7 @@ export interface Guest {
 }
 
 export function hostFunctions(guest: Guest, protocol: Protocol): WebAssembly.Imports {
-  const prices = protocol.callPrices;
+  const { callPrices: prices, cryptoPrices } = protocol;
   const giveView = (view: Uint8Array, out: number): void => {
     guest.charge(view.length * prices.viewByte);
     guest.give(view, out);
@@ -83,6 +84,21 @@ export function hostFunctions(guest: Guest, protocol: Protocol): WebAssembly.Imp
     },
     "claim-alone"(param: number): void {
       claimant().claimAlone(guest, param >>> 0);
+    },
+    keccak256(data: number, length: number, out: number): void {
+      guest.enter();
+      guest.charge(cryptoPrices.keccak256 + (length >>> 0) * cryptoPrices.keccak256Byte);
+      guest.give(keccak256(guest.read(data, length)), out);
+    },
+    "recover-secp256k1"(hash: number, hashSize: number, at: number, length: number, out: number): void {
+      guest.enter();
+      guest.charge(cryptoPrices.recoverSecp256k1);
+      guest.give(recoverSecp256k1(guest.read(hash, hashSize), guest.read(at, length)) ?? NO_KEY, out);
+    },
+    "verify-p256"(key: number, keySize: number, message: number, size: number, at: number, length: number): number {
+      guest.enter();
+      guest.charge(cryptoPrices.verifyP256 + (size >>> 0) * cryptoPrices.verifyP256Byte);
+      return verifyP256(guest.read(key, keySize), guest.read(message, size), guest.read(at, length)) ? 1 : 0;
     },
   };
   // Admission has held the module to the functions that its protocol lists.

@@ -1,68 +1,77 @@
-import { verifyEd25519 } from "#platform";
 import { BoundedCache } from "../../runtime/bounded-cache.js";
-import { copyBytes, equalBytes, fromHex } from "../../runtime/bytes.js";
-import { SIGNATURE_PREFIX } from "../wire/intent.js";
+import { copyBytes, equalBytes, toHex } from "../../runtime/bytes.js";
+import { PROTOCOL_1, type Protocol, type Scheme } from "../../runtime/protocol.js";
+import { schemeOf, signerOf } from "../signatures/scheme.js";
+import { type Entry, isSignature, keyIn } from "../signatures/verify.js";
 import type { Decoded } from "../wire/transaction.js";
 import type { Candidate } from "./decode.js";
 import type { Guard } from "./guard.js";
 import type { Meter } from "./meter.js";
 import { lowerBound } from "./resolve.js";
 
-/** Valid claims, one for each key, sorted by key. */
-export type Signers = readonly Claim[];
-
-/** An entry of an intent's calldata that claims to be a signature. */
-export interface Claim {
-  readonly intent: number;
-  /** The public key in hex; and as bytes, which are none unless it is lower-case hex. */
-  readonly key: string;
+export interface Signer {
+  /** The 32 bytes that guests see, and the same in hex. */
   readonly publicKey: Uint8Array;
-  /** The entry's value, still encoded. */
-  readonly value: Uint8Array;
+  readonly key: string;
+}
+
+/** Sorted, without repeats. */
+export type Signers = readonly Signer[];
+
+/** A signature entry of one of a transaction's intents. */
+export interface Claim extends Entry {
+  readonly intent: number;
+  /** Its key in the calldata. */
+  readonly name: string;
   /** Undefined until checked. It depends on the transaction alone, so it carries over to any other evaluation. */
   valid: boolean | undefined;
 }
 
-export function claimsOf({ intents }: Decoded): Claim[] {
+export function claimsOf({ intents }: Decoded, protocol: Protocol = PROTOCOL_1): Claim[] {
   const claims: Claim[] = [];
   intents.forEach(({ calldata }, intent) => {
     for (const [name, { bytes }] of calldata) {
-      if (!name.startsWith(SIGNATURE_PREFIX)) continue;
-      const key = name.slice(SIGNATURE_PREFIX.length);
-      claims.push({
-        intent,
-        key,
-        publicKey: fromHex(name, SIGNATURE_PREFIX.length) ?? new Uint8Array(),
-        value: bytes,
-        valid: undefined,
-      });
+      const scheme = schemeOf(name, protocol);
+      if (scheme) claims.push({ intent, name, scheme, key: keyIn(name, scheme), value: bytes, valid: undefined });
     }
   });
   return claims;
 }
 
-function isValid({ publicKey, value }: Claim, id: Uint8Array): boolean {
-  const is64Bytes = value.length === 66 && value[0] === 0xc4;
-  return is64Bytes && verifyEd25519(publicKey, id, value.subarray(2));
+function priceOf(scheme: Scheme, addresses: number, { transactionPrices, cryptoPrices }: Protocol): number {
+  const consent = addresses * transactionPrices.authorization;
+  switch (scheme) {
+    case "ed25519":
+      return consent + transactionPrices.signature;
+    case "ethereum":
+      return consent + cryptoPrices.ethereum + addresses * cryptoPrices.ethereumAddress;
+    case "passkey":
+      return consent + cryptoPrices.passkey;
+  }
 }
 
-/** Each intent's signers. A claim that does not hold is paid for, and is no signature. */
+/** Each intent's signers. An entry that does not hold is paid for, and is no signature. */
 export function intentSigners({ intents, ids }: Decoded, claims: readonly Claim[], meter: Meter): Signers[] {
-  const signers = intents.map((): Claim[] => []);
+  const signers = intents.map((): Signer[] => []);
+  // Calldata is sorted, and an Ed25519 key is its own signer, so those alone come in order.
+  let ordered = true;
   for (const claim of claims) {
-    meter.charge(meter.prices.signature + intents[claim.intent].authorizes.length * meter.prices.authorization);
-    claim.valid ??= isValid(claim, ids[claim.intent]);
-    // Calldata is sorted, and valid keys have one length, so they come in order.
-    if (claim.valid) signers[claim.intent].push(claim);
+    const { scheme, name, key, intent } = claim;
+    meter.charge(priceOf(scheme, intents[intent].authorizes.length, meter.protocol));
+    claim.valid ??= isSignature(claim, intents[intent], ids[intent], meter.protocol);
+    if (!claim.valid) continue;
+    const publicKey = signerOf(scheme, key as Uint8Array);
+    ordered &&= publicKey === key;
+    signers[intent].push({ publicKey, key: publicKey === key ? name.slice(scheme.length + 1) : toHex(publicKey) });
   }
-  return signers;
+  return ordered ? signers : signers.map(distinct);
 }
 
 const NOBODY: Signers = [];
 
 /** For each proposal, the keys that signed an intent which authorizes it. */
 export function consentOf({ intents, proposals }: Decoded, signers: readonly Signers[]): Signers[] {
-  const consent = proposals.map((): Claim[] | undefined => undefined);
+  const consent = proposals.map((): Signer[] | undefined => undefined);
   let merged = false;
   intents.forEach(({ authorizes }, i) => {
     for (const address of authorizes) {
@@ -73,11 +82,11 @@ export function consentOf({ intents, proposals }: Decoded, signers: readonly Sig
       else consent[at] = signers[i].slice();
     }
   });
-  return consent.map((keys = NOBODY as Claim[]) => (merged ? distinct(keys) : keys));
+  return consent.map((keys = NOBODY as Signer[]) => (merged ? distinct(keys) : keys));
 }
 
-function distinct(claims: Signers): Signers {
-  return [...new Map(claims.map((claim) => [claim.key, claim])).values()].sort((a, b) => (a.key < b.key ? -1 : 1));
+function distinct(signers: Signers): Signers {
+  return [...new Map(signers.map((signer) => [signer.key, signer])).values()].sort((a, b) => (a.key < b.key ? -1 : 1));
 }
 
 /** The keys that consent to every one of a guard's changes; none if it has none. */
@@ -95,7 +104,13 @@ function shared(a: Signers, b: Signers): Signers {
   });
 }
 
-/** Signatures that were found valid, so that a block need not check again what the mempool did. */
+/** A signature longer than this counts as several, so that the cache's capacity bounds its memory. */
+const USUAL_BYTES = 512;
+
+/**
+ * Signatures that were found valid, so that a block need not check again what the mempool did. They are kept by the
+ * entry's whole name, scheme and all: one scheme's signer, offered as an Ed25519 key, must not find its signature.
+ */
 export class SignatureCache {
   private readonly valid: BoundedCache<string, Uint8Array>;
 
@@ -110,14 +125,15 @@ export class SignatureCache {
   recall({ records }: Candidate, claims: readonly Claim[]): void {
     if (this.empty) return;
     for (const claim of claims) {
-      const known = this.valid.get(records[claim.intent] + claim.key);
+      const known = this.valid.get(records[claim.intent] + claim.name);
       if (known && equalBytes(known, claim.value)) claim.valid = true;
     }
   }
 
   remember({ records }: Candidate, claims: readonly Claim[]): void {
     if (this.capacity === 0) return;
-    for (const { valid, intent, key, value } of claims)
-      if (valid) this.valid.set(records[intent] + key, copyBytes(value));
+    for (const { valid, intent, name, value } of claims) {
+      if (valid) this.valid.set(records[intent] + name, copyBytes(value), Math.ceil(value.length / USUAL_BYTES));
+    }
   }
 }

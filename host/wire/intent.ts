@@ -2,6 +2,7 @@ import { sha256 } from "#platform";
 import { compareRanges } from "../../runtime/bytes.js";
 import { quote } from "../../runtime/printable.js";
 import { NEWEST, type Protocol } from "../../runtime/protocol.js";
+import { schemeOf } from "../signatures/scheme.js";
 import type { Tree } from "../tree.js";
 import { writeCanonical } from "../value/canonical.js";
 import { Raw } from "../value/types.js";
@@ -104,7 +105,7 @@ function readCalldata(reader: WireReader): Map<string, Raw> {
     }
     lastStart = head;
     lastEnd = at;
-    if (key.startsWith(SIGNATURE_PREFIX)) reader.limit("signatures", ++signatures);
+    if (schemeOf(key, reader.protocol)) reader.limit("signatures", ++signatures);
     calldata.set(key, new Raw(reader.value()));
   }
   reader.items += calldata.size;

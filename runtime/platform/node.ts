@@ -1,6 +1,8 @@
 import { createHash, hash } from "node:crypto";
 import { createRequire } from "node:module";
 
+export { keccak256, recoverSecp256k1, verifyP256 } from "./node-ecdsa.js";
+
 interface Sodium {
   crypto_sign_verify_detached(signature: Uint8Array, message: Uint8Array, key: Uint8Array): boolean;
   crypto_sign_detached(signature: Uint8Array, message: Uint8Array, secret: Uint8Array): void;

@@ -3,6 +3,7 @@ import { bytesToNumberLE, concatBytes } from "@noble/curves/utils.js";
 import { sha256, sha512 } from "@noble/hashes/sha2.js";
 import { equalBytes, utf8Text } from "../bytes.js";
 
+export { keccak256, recoverSecp256k1, verifyP256 } from "./portable-ecdsa.js";
 export { equalBytes as sameBytes, sha256, utf8Text as asciiText };
 
 const encoder = new TextEncoder();
@@ -14,15 +15,13 @@ export function writeUtf8(text: string, bytes: Uint8Array, at: number): number {
 /** Chromium has room for about 120 instances among a page and its workers. */
 export const LIVE_INSTANCES = 24;
 
-const { Point } = ed25519;
-const { Fp } = Point;
-const ORDER = Point.Fn.ORDER;
-
 /**
  * Whether a key is the canonical encoding of a point with x ≠ 0. noble's own test catches every exception, and so would
  * take a stack overflow for a bad key.
  */
 function isPoint(key: Uint8Array): boolean {
+  const { Point } = ed25519;
+  const { Fp } = Point;
   const y = BigInt.asUintN(255, bytesToNumberLE(key));
   if (y >= Fp.ORDER) return false;
   // x² = (y² - 1) / (dy² + 1) has a root when the product of the two does, which Euler's criterion tells.
@@ -37,6 +36,9 @@ function isPoint(key: Uint8Array): boolean {
  */
 export function verifyEd25519(key: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
   if (key.length !== 32 || signature.length !== 64) return false;
+  // Taken here and not at the top, so that a bundler can leave the curve out of a page that never uses it.
+  const { Point } = ed25519;
+  const { ORDER } = Point.Fn;
   const r = signature.subarray(0, 32);
   const s = bytesToNumberLE(signature.subarray(32));
   if (s >= ORDER || !isPoint(key)) return false;
