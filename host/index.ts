@@ -2,7 +2,9 @@ export { AdmissionError } from "../runtime/admission-error.js";
 export type { Outcome, Verdict } from "../runtime/instance.js";
 export type { BlockResult } from "./block/schedule.js";
 export { Chain, type ChainOptions, type ExecutedBlock } from "./chain/chain.js";
+export { ProofError, verifyProof } from "./chain/root/proof.js";
 export type { Store } from "./chain/store.js";
+export { adjust, removeEntry, setEntry } from "./edit.js";
 export { type GenesisOptions, genesis } from "./genesis.js";
 export { intent, sign, withCalldata } from "./intent.js";
 export { type KeyPair, keyPair, signValue } from "./keys.js";
@@ -14,7 +16,7 @@ export { create, type Proposal, remove, replacePredicates, replaceState } from "
 export type { Account, State, Write } from "./state.js";
 export { std } from "./std/index.js";
 export { StoreError } from "./store-error.js";
-export { transaction } from "./transaction.js";
+export { gasLimitFor, transaction } from "./transaction.js";
 export { all, any, type Code, call, not, type Tree } from "./tree.js";
 export { type AccessSet, conflicts } from "./validate/access.js";
 export type { Explanation, Trace } from "./validate/explanation.js";

@@ -1,11 +1,20 @@
 import { checkAddress } from "./address.js";
+import type { Account } from "./state.js";
 import type { Tree } from "./tree.js";
 import { encode } from "./value/encode.js";
 import { Raw, type Value } from "./value/types.js";
 import { encodeTree } from "./wire/tree.js";
 
-/** Each kind of change, by its number on the wire and in a call. */
-export const CHANGES = ["create", "state", "predicates", "delete"] as const;
+/** Each kind of change, by its number on the wire and in a call. No call sees an edit, only what it comes to. */
+export const CHANGES = ["create", "state", "predicates", "delete", "edit"] as const;
+export const EDIT_KINDS = ["add", "set", "remove"] as const;
+
+/** A change to the part of a state that a path of keys leads to. The keys and the value are encoded. */
+export type Edit = { readonly path: readonly Uint8Array[] } & (
+  | { readonly kind: "add"; readonly delta: bigint }
+  | { readonly kind: "set"; readonly value: Uint8Array }
+  | { readonly kind: "remove" }
+);
 
 /** A change to one account. `state` and `predicates` are what it writes, encoded as in an `Account`. */
 export interface Proposal {
@@ -13,6 +22,10 @@ export interface Proposal {
   readonly change: (typeof CHANGES)[number];
   readonly state?: Uint8Array | undefined;
   readonly predicates?: Uint8Array | undefined;
+  /** For the change "edit": what happens to the state, in order. */
+  readonly edits?: readonly Edit[] | undefined;
+  /** For the change "edit": the account that the edits start from, if there is none. */
+  readonly orCreate?: Account | undefined;
 }
 
 function stateBytes(state: Value): Uint8Array {

@@ -121,7 +121,7 @@ const PROTOCOL_2: Protocol = frozen({
   },
   runsInitialize: true,
   wideIntegers: true,
-  edits: 256,
+  edits: 1024,
   library: 2,
   marksRoot: true,
   stateRoot: true,

@@ -4,6 +4,7 @@ import { decodeIntent, type Intent } from "../../host/wire/intent.js";
 import { encodeTransaction, type Transaction } from "../../host/wire/transaction.js";
 import { binaryKind, readBinary } from "./binary.js";
 import { readStateBytes, writeBytes } from "./bytes.js";
+import { readDelta, readEdits, writeEdits } from "./edits.js";
 import { checkFormat } from "./format.js";
 import { readIntent, writeIntent } from "./intent.js";
 import type { Json, JsonObject } from "./print.js";
@@ -48,23 +49,33 @@ function readProposals(source: Source, node: Node): Proposal[] {
   source.limit(node, "proposals", members.value.length / 2);
   return Array.from(membersOf(members), ([key, value]) => {
     const proposal = { address: source.address(key), ...readChange(source, value) };
-    source.limit(value, "stateBytes", proposal.state?.length ?? 0);
-    source.limit(value, "guardBytes", proposal.predicates?.length ?? 0);
+    const { state, predicates } = proposal.orCreate ?? proposal;
+    source.limit(value, "stateBytes", state?.length ?? 0);
+    source.limit(value, "guardBytes", predicates?.length ?? 0);
     return proposal;
   });
 }
 
-const CHANGE_KEYS = ["create", "state", "predicates", "delete"] as const;
+const CHANGE_KEYS = ["create", "state", "predicates", "delete", "adjust", "edits"] as const;
 
 function readChange(source: Source, node: Node): Omit<Proposal, "address"> {
   if (node.type !== "object") source.expected(node, "a proposal", 'to replace the state, write { "state": ... }');
-  const fields = source.fields(node, "a proposal", [], CHANGE_KEYS);
+  const fields = source.fields(node, "a proposal", [], [...CHANGE_KEYS, "orCreate"]);
   const [change, second] = CHANGE_KEYS.filter((key) => fields[key]);
   if (change === undefined || second !== undefined) {
     const help = second && 'for a new account, write { "create": { "state": ..., "predicates": ... } }';
     source.fail(node, `a proposal needs exactly one of the keys ${CHANGE_KEYS.join(", ")}`, help);
   }
   const content = fields[change] as Node;
+  if (change === "adjust" || change === "edits") {
+    const orCreate = fields.orCreate && readAccount(source, fields.orCreate);
+    const edits =
+      change === "edits"
+        ? readEdits(source, content)
+        : [{ kind: "add", path: [], delta: readDelta(source, content) } as const];
+    return orCreate ? { change: "edit", edits, orCreate } : { change: "edit", edits };
+  }
+  if (fields.orCreate) source.fail(fields.orCreate, `orCreate goes with adjust or edits, and not with ${change}`);
   if (change === "create") return { change, ...readAccount(source, content) };
   if (change === "state") return { change, state: readStateBytes(source, content) };
   if (change === "predicates") return { change, predicates: readGuard(source, content) };
@@ -72,7 +83,9 @@ function readChange(source: Source, node: Node): Omit<Proposal, "address"> {
   return { change };
 }
 
-function writeProposal({ change, state, predicates }: Proposal): Json {
+function writeProposal(proposal: Proposal): Json {
+  const { change, state, predicates } = proposal;
+  if (change === "edit") return writeEdits(proposal);
   const written = { state: state && writeBytes(state), predicates: predicates && writeGuard(predicates) };
   return change === "delete" ? { delete: true } : change === "create" ? { create: written } : written;
 }

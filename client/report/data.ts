@@ -3,6 +3,7 @@ import type { Receipt } from "../../host/validate/receipt.js";
 import { writeBytes } from "../json/bytes.js";
 import type { Json, JsonObject } from "../json/print.js";
 import { writeAccount } from "../json/state.js";
+import { writeValue } from "../json/value.js";
 import { hashOf, previewParam } from "./preview.js";
 
 /** Many params may resolve to one large account, so values past this total are given by size alone. */
@@ -41,7 +42,12 @@ export function explanationData({ receipt, trees }: Explanation): JsonObject {
       current: show(resolved?.current),
       value: show(param.source.kind === "inline" ? param.source.bytes : resolved?.data),
     }));
-    return { kind, verdict, gasUsed, name, code, params, reason, logs };
+    const claims = trace.claims?.map(({ balance, amount, gain }) => ({
+      balance,
+      amount: writeValue(amount),
+      gain: writeValue(gain),
+    }));
+    return { kind, verdict, gasUsed, name, code, params, claims, reason, logs };
   };
   return { ...receiptData(receipt), trees: trees.map(({ trigger, trace }) => ({ trigger, trace: write(trace) })) };
 }

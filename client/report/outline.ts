@@ -1,4 +1,3 @@
-import type { Proposal } from "../../host/proposal.js";
 import type { State } from "../../host/state.js";
 import type { Explanation, Trace } from "../../host/validate/explanation.js";
 import type { Trigger } from "../../host/validate/receipt.js";
@@ -7,13 +6,17 @@ import type { Intent } from "../../host/wire/intent.js";
 import type { Transaction } from "../../host/wire/transaction.js";
 import { grouped } from "../text/count.js";
 import { clip, printable } from "../text/index.js";
+import { type Change, changesOf } from "./changes.js";
 import { previewDifference } from "./difference.js";
 import { paramNames } from "./param-names.js";
-import { previewBytes, previewCode, previewGuard, previewParam } from "./preview.js";
+import { previewBytes, previewCode, previewParam } from "./preview.js";
 import { previewConsent, previewSignatures, type Signature, signaturesOf } from "./signatures.js";
 
 export type Status = Trace["verdict"];
 export const MARKS: Record<Status, string> = { true: "✓", false: "✗", failed: "!", "out-of-gas": "!", skipped: "–" };
+
+/** How many of one call's claims are shown. */
+const MOST_CLAIMS = 16;
 
 /** An explanation in words, which the terminal and the page both lay out. All its text is printable. */
 export interface Outline {
@@ -23,12 +26,6 @@ export interface Outline {
   readonly facts: readonly string[];
   readonly changes: readonly Change[];
   readonly sections: readonly Section[];
-}
-
-export interface Change {
-  readonly address: string;
-  readonly action: string;
-  readonly detail: string;
 }
 
 /** One tree. */
@@ -63,26 +60,13 @@ export function outline(explanation: Explanation, transaction: Transaction, stat
     headline: receipt.accepted ? "Accepted" : `Rejected: ${receipt.code}`,
     message: printable(receipt.message ?? ""),
     facts: [...facts.map(printable), `${grouped(receipt.gasUsed)} of ${grouped(transaction.gasLimit)} gas`],
-    changes: transaction.proposals.map((proposal) => changeOf(proposal, state)),
+    changes: changesOf(transaction.proposals, state),
     sections: trees.map(({ trigger, trace }) => ({
       title: trigger.kind === "intent" ? `Intent ${trigger.index}` : `Guard of ${trigger.address}`,
       note: noteOn(trigger, trace),
       root: stepOf(trace, state),
     })),
   };
-}
-
-const ACTIONS = { create: "create", state: "replace state", predicates: "replace guard", delete: "delete" } as const;
-
-export function changeOf({ address, change, state, predicates }: Proposal, before?: State): Change {
-  const current = change === "create" ? undefined : before?.get(address);
-  const action = ACTIONS[change];
-  if (change === "state" && current && state)
-    return { address, action, detail: previewDifference(current.state, state) };
-  const old = current && (change === "predicates" ? previewGuard(current.predicates) : previewBytes(current.state));
-  const written = [state && previewBytes(state), predicates && previewGuard(predicates)].filter(Boolean);
-  const detail = [old, written.join(", guarded by ")].filter(Boolean).join(" → ");
-  return { address, action, detail };
 }
 
 function intentNote(intent: Intent, signatures: readonly Signature[]): string {
@@ -104,6 +88,9 @@ function stepOf(trace: Trace, state: State): Step {
     if (param.kind === "inline") return { name: nameAt(i), source: "", value: written };
     return { name: nameAt(i), source: written, value: resolved ? previewResolved(resolved) : "" };
   });
+  for (const { balance, amount, gain } of trace.claims?.slice(0, MOST_CLAIMS) ?? []) {
+    params.push({ name: "claims", source: "", value: `${amount} of the ${gain} that ${balance} gains` });
+  }
   const reason = printable(trace.reason ?? "");
   const logs = trace.logs.map(printable);
   return { status, gas, label: trace.name, code: previewCode(trace.code), reason, params, logs, children: [] };

@@ -11,7 +11,7 @@ import { writeGuard } from "../json/tree.js";
 import { counted, grouped } from "../text/count.js";
 import { clip, quote } from "../text/index.js";
 import type { Palette } from "../text/palette.js";
-import { changeOf } from "./outline.js";
+import { changesOf } from "./changes.js";
 import { hashOf, previewBytes, previewCode, previewGuard, previewParam } from "./preview.js";
 import { previewSignatures, signaturesOf } from "./signatures.js";
 import { table } from "./table.js";
@@ -82,7 +82,7 @@ export function transactionText(transaction: Transaction, paint: Palette): strin
   const { intents, proposals, gasLimit } = transaction;
   const bytes = encodeTransaction(transaction);
   const facts = `${counted(bytes.length, "byte")} · gas limit ${grouped(gasLimit)}`;
-  const changes = table(proposals.map((proposal) => Object.values(changeOf(proposal)))).map((row) => `  ${row}`);
+  const changes = table(changesOf(proposals).map((change) => Object.values(change))).map((row) => `  ${row}`);
   return [
     `${paint.bold("Transaction")} ${hashOf(bytes)}\n${paint.dim(facts)}`,
     ...intents.map((intent, i) => intentText(intent, paint, `Intent ${i}`)),

@@ -145,15 +145,16 @@ export class Schedule {
       const candidate = this.decodeNext();
       if (candidate === undefined) continue;
       const { transaction, records } = candidate;
-      const reads = prefetch(candidate, guessed, this.protocol);
+      const prefetched = prefetch(candidate, guessed, this.protocol);
       const signatures = cache.empty ? "" : signaturesOf(this.claims(candidate));
       const { bytes } = transaction;
-      if (reads === undefined) {
+      if (prefetched === undefined) {
         this.pending.push({ index, bytes, reads: [], guess: [], signatures, receipt: null });
         continue;
       }
+      const { reads, proposals } = prefetched;
       packer.add(candidate, signatures, reads);
-      const guess = diffOf(transaction.proposals, records, reads, this.protocol);
+      const guess = proposals ? diffOf(proposals, records, reads, this.protocol) : [];
       guessed.assume(guess);
       packer.wrote(guess);
       const pending: Pending = { index, bytes, reads: [...reads.keys()], guess, signatures, receipt: undefined };

@@ -1,9 +1,11 @@
 import type { Protocol } from "../../runtime/protocol.js";
 import { LIBRARY, PINNED, parentOf, ROOT } from "../address.js";
+import type { Proposal } from "../proposal.js";
 import type { State } from "../state.js";
 import { type Visit, visitAddresses } from "../tree.js";
 import { collectGuards } from "./collect.js";
 import type { Candidate } from "./decode.js";
+import { resolvedIfFitting } from "./edits.js";
 import { Meter } from "./meter.js";
 import { Rejection } from "./receipt.js";
 
@@ -44,12 +46,19 @@ function possibleReads({ transaction, records }: Candidate, state: State, protoc
   return reads;
 }
 
+/** What a transaction may read in one state, and what it would write there. */
+export interface Prefetched {
+  readonly reads: Meter["reads"];
+  /** With their edits resolved; or undefined, if an edit does not fit. */
+  readonly proposals: readonly Proposal[] | undefined;
+}
+
 /** The accounts at those addresses; or undefined, if the gas limit would not pay for reading them all. */
 export function prefetch(
   { transaction, records }: Candidate,
   state: State,
   protocol: Protocol,
-): Meter["reads"] | undefined {
+): Prefetched | undefined {
   const meter = new Meter(transaction.gasLimit, state, protocol);
   const read = reading((address) => meter.read(address));
   try {
@@ -60,7 +69,7 @@ export function prefetch(
     if (error instanceof Rejection) return undefined;
     throw error;
   }
-  return meter.reads;
+  return { reads: meter.reads, proposals: resolvedIfFitting(transaction.proposals, meter) };
 }
 
 export function accessSetOf(candidate: Candidate, state: State, protocol: Protocol): AccessSet {

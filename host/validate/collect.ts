@@ -4,6 +4,7 @@ import { parentOf, ROOT, sortByAddress } from "../address.js";
 import type { Proposal } from "../proposal.js";
 import type { Timestamp } from "../value/types.js";
 import type { Candidate } from "./decode.js";
+import { resolveEdits } from "./edits.js";
 import { type Guard, readGuard, sharedGuard } from "./guard.js";
 import type { Meter } from "./meter.js";
 import { Rejection } from "./receipt.js";
@@ -38,29 +39,37 @@ export function checkIntents({ transaction, records }: Candidate, { chainId, hei
   });
 }
 
-export function checkProposals(proposals: readonly Proposal[], meter: Meter): void {
-  for (const { address, change, state, predicates } of proposals) {
-    const stored = (change === "create" ? address.length : 0) + (state?.length ?? 0) + (predicates?.length ?? 0);
-    meter.charge(meter.prices.write + stored * meter.prices.storedByte);
-    const account = meter.read(address);
-    if (change === "delete" && address === ROOT && meter.protocol.marksRoot) {
-      const trigger = { kind: "guard", address } as const;
-      throw new Rejection("guard-refused", "/ cannot be deleted, since it records the protocol", {
-        trigger,
-        calls: [],
-      });
+/** Gives the proposals as trees see them, each edit being resolved into the state that it comes to. */
+export function checkProposals(stated: readonly Proposal[], meter: Meter): readonly Proposal[] {
+  let resolved: Proposal[] | undefined;
+  for (let i = 0; i < stated.length; i++) {
+    if (stated[i].change === "edit") {
+      resolved ??= [...stated];
+      resolved[i] = resolveEdits(stated[i], meter);
     }
-    if (change !== "create") {
-      if (!account) throw new Rejection("no-account", `${address} cannot be changed, since it does not exist`);
-      // The diff holds the whole account, so the state that stays is held, hashed and stored again.
-      if (change === "predicates") meter.charge(account.state.length * meter.prices.storedByte);
-      continue;
-    }
-    if (account) throw new Rejection("account-exists", `${address} cannot be created, since it exists`);
-    const parent = parentOf(address);
-    if (parent === undefined || meter.read(parent) === undefined) {
-      throw new Rejection("no-parent", `${address} cannot be created until its parent exists`);
-    }
+    checkProposal((resolved ?? stated)[i], meter);
+  }
+  return resolved ?? stated;
+}
+
+function checkProposal({ address, change, state, predicates }: Proposal, meter: Meter): void {
+  const stored = (change === "create" ? address.length : 0) + (state?.length ?? 0) + (predicates?.length ?? 0);
+  meter.charge(meter.prices.write + stored * meter.prices.storedByte);
+  const account = meter.read(address);
+  if (change === "delete" && address === ROOT && meter.protocol.marksRoot) {
+    const trigger = { kind: "guard", address } as const;
+    throw new Rejection("guard-refused", "/ cannot be deleted, since it records the protocol", { trigger, calls: [] });
+  }
+  if (change !== "create") {
+    if (!account) throw new Rejection("no-account", `${address} cannot be changed, since it does not exist`);
+    // The diff holds the whole account, so the state that stays is held, hashed and stored again.
+    if (change === "predicates") meter.charge(account.state.length * meter.prices.storedByte);
+    return;
+  }
+  if (account) throw new Rejection("account-exists", `${address} cannot be created, since it exists`);
+  const parent = parentOf(address);
+  if (parent === undefined || meter.read(parent) === undefined) {
+    throw new Rejection("no-parent", `${address} cannot be created until its parent exists`);
   }
 }
 

@@ -1,6 +1,7 @@
 import type { Verdict } from "../../runtime/instance.js";
 import type { Param } from "../param.js";
 import { type Code, childrenOf, type Tree } from "../tree.js";
+import { partName } from "./edits.js";
 import type { Step } from "./evaluate.js";
 import type { Duty } from "./judge.js";
 import type { Receipt, Trigger } from "./receipt.js";
@@ -18,6 +19,8 @@ export type Trace = { readonly verdict: Verdict | "skipped"; readonly gasUsed: n
       /** The reason and the logs are the guest's own text: escape them before showing them. */
       readonly reason: string | undefined;
       readonly logs: readonly string[];
+      /** What it claimed of each balance's gain, if anything. The claims count if the tree's truth rests on the call. */
+      readonly claims?: readonly { readonly balance: string; readonly amount: bigint; readonly gain: bigint }[];
     }
 );
 
@@ -37,7 +40,18 @@ export function explanationOf(receipt: Receipt, duties: readonly Duty[]): Explan
       return { kind: tree.kind, verdict, gasUsed, children };
     }
     const params = tree.params.map((param, i) => ({ param, resolved: step?.params[i] }));
-    return { ...tree, verdict, gasUsed, params, reason: step?.outcome?.reason, logs: step?.outcome?.logs ?? [] };
+    const call = {
+      ...tree,
+      verdict,
+      gasUsed,
+      params,
+      reason: step?.outcome?.reason,
+      logs: step?.outcome?.logs ?? [],
+    } as const;
+    const claims = step?.claims?.flatMap(({ address, path, amount, gain }) =>
+      amount === undefined ? [] : { balance: partName(address, path), amount, gain },
+    );
+    return claims?.length ? { ...call, claims } : call;
   };
   return { receipt, trees: duties.map(({ trigger, tree, step }) => ({ trigger, trace: trace(tree, step) })) };
 }

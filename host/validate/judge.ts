@@ -1,3 +1,4 @@
+import type { Proposal } from "../proposal.js";
 import type { Tree } from "../tree.js";
 import { blame } from "./blame.js";
 import { checkIntents, checkProposals, collectGuards, type Setting } from "./collect.js";
@@ -7,6 +8,7 @@ import type { Meter } from "./meter.js";
 import { accepted, diffOf, type Judgement, type Receipt, Rejection, rejected, type Trigger } from "./receipt.js";
 import { Resolver } from "./resolve.js";
 import { type Claim, consentOf, guardSigners, intentSigners } from "./signers.js";
+import { checkValidatorSet } from "./validator-set.js";
 import { View } from "./view.js";
 
 /** A tree that the transaction must make true, and what happened if it ran. */
@@ -41,15 +43,23 @@ export function receiptFor(
   meter: Meter,
   duties?: Duty[],
 ): Receipt {
-  const judgement = judge(candidate, claims, setting, meter, duties);
-  if (judgement.code !== "accepted") return rejected(judgement);
-  return accepted(
-    judgement.gasUsed,
-    diffOf(candidate.transaction.proposals, candidate.records, meter.reads, meter.protocol),
-  );
+  try {
+    const proposals = decide(candidate, claims, setting, meter, duties);
+    return accepted(meter.used, diffOf(proposals, candidate.records, meter.reads, meter.protocol));
+  } catch (error) {
+    if (error instanceof Rejection) return rejected(error.judgement(meter.used));
+    throw error;
+  }
 }
 
-function decide(candidate: Candidate, claims: readonly Claim[], setting: Setting, meter: Meter, kept?: Duty[]): void {
+/** Throws a `Rejection`, or gives the proposals with their edits resolved. */
+function decide(
+  candidate: Candidate,
+  claims: readonly Claim[],
+  setting: Setting,
+  meter: Meter,
+  kept?: Duty[],
+): readonly Proposal[] {
   const { transaction } = candidate;
   const duties = kept ?? [];
   transaction.intents.forEach(({ expects }, index) => {
@@ -57,14 +67,16 @@ function decide(candidate: Candidate, claims: readonly Claim[], setting: Setting
   });
   meter.charge(decodingGas(transaction, meter.protocol));
   checkIntents(candidate, setting, meter);
-  checkProposals(transaction.proposals, meter);
-  const guards = collectGuards(transaction.proposals, meter);
+  const proposals = checkProposals(transaction.proposals, meter);
+  checkValidatorSet(proposals, meter);
+  const resolved = proposals === transaction.proposals ? transaction : { ...transaction, proposals };
+  const guards = collectGuards(proposals, meter);
   for (const { address, tree } of guards) duties.push({ trigger: { kind: "guard", address }, tree });
 
   const ofIntents = intentSigners(transaction, claims, meter);
   const consent = consentOf(transaction, ofIntents);
-  const view = new View(transaction, ofIntents, meter);
-  const evaluator = new Evaluator(meter, new Resolver(transaction, guards, setting, meter), view);
+  const view = new View(resolved, ofIntents, meter);
+  const evaluator = new Evaluator(meter, new Resolver(resolved, guards, setting, meter), view);
   for (let i = 0; i < duties.length; i++) {
     const duty = duties[i];
     const { trigger, tree } = duty;
@@ -73,7 +85,9 @@ function decide(candidate: Candidate, claims: readonly Claim[], setting: Setting
     if (kept) duty.step = step;
     if (evaluator.run(step, trigger, signers) !== "true") {
       const forged = claims.filter(({ valid }) => !valid).map(({ intent }) => intent);
-      throw blame(trigger, step, forged);
+      throw blame(trigger, step, forged, meter.protocol.edits > 0 ? transaction.proposals : []);
     }
   }
+  view.claimant.settle();
+  return proposals;
 }

@@ -35,6 +35,10 @@ export type ReceiptCode = (typeof CODES)[number];
 export type Trigger =
   { readonly kind: "intent"; readonly index: number } | { readonly kind: "guard"; readonly address: string };
 
+export function triggerName(trigger: Trigger): string {
+  return trigger.kind === "intent" ? `intent ${trigger.index}` : `the guard of ${trigger.address}`;
+}
+
 /** The tree that was not true, and the first few calls that decided it. */
 export interface Refusal {
   readonly trigger: Trigger;
@@ -86,7 +90,10 @@ export function accepted(gasUsed: number, diff: readonly Write[]): Receipt {
   return { accepted: true, code: "accepted", gasUsed, diff };
 }
 
-/** What a transaction writes if it is accepted. The bytes are copies, so that no store keeps a whole transaction alive. */
+/**
+ * What a transaction writes if it is accepted, given its proposals with their edits resolved. The bytes are copies, so
+ * that no store keeps a whole transaction alive.
+ */
 export function diffOf(
   proposals: readonly Proposal[],
   records: readonly string[],

@@ -18,11 +18,13 @@ export interface Resolved {
   /** The value, the account's state, or the state that the proposal writes. */
   readonly data: Uint8Array | undefined;
   readonly address: string | undefined;
-  readonly change: Proposal["change"] | undefined;
+  readonly change: Exclude<Proposal["change"], "edit"> | undefined;
   /** For a proposal, the state before. */
   readonly current: Uint8Array | undefined;
   /** For a proposal, how many other intents and guards name it. */
   readonly rivals: number;
+  /** For a field of a proposal, under a protocol with claims: the encoded keys that lead to it. */
+  readonly path?: readonly Uint8Array[];
 }
 
 function plain(kind: Kind, data: Uint8Array | undefined, address?: string, rivals = 0): Resolved {
@@ -76,7 +78,9 @@ export class Resolver {
         if (key.data === undefined) return plain("field", undefined, address, rivals);
         const data = this.field(base.data, base.kind, key.data, key.kind);
         const current = this.field(base.current, base.kind, key.data, key.kind);
-        return { kind: "field", data, address, change, current, rivals };
+        const found: Resolved = { kind: "field", data, address, change, current, rivals };
+        if (change === undefined || !this.meter.protocol.callPrices.claim) return found;
+        return { ...found, path: [...(base.path ?? []), this.states?.get(key.data) ?? key.data] };
       }
     }
   }
@@ -93,7 +97,14 @@ export class Resolver {
     const found = proposals[lowerBound(proposals, address)];
     if (found?.address !== address) return plain("proposal", undefined, address, rivals);
     const current = this.meter.read(address)?.state;
-    return { kind: "proposal", data: found.state, address, change: found.change, current, rivals };
+    return {
+      kind: "proposal",
+      data: found.state,
+      address,
+      change: found.change as Resolved["change"],
+      current,
+      rivals,
+    };
   }
 
   private calldata(key: string, trigger: Trigger): Uint8Array | undefined {

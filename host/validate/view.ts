@@ -5,6 +5,7 @@ import { PARAM_KINDS } from "../param.js";
 import { CHANGES, type Proposal } from "../proposal.js";
 import { Writer, written } from "../value/writer.js";
 import type { Decoded } from "../wire/transaction.js";
+import { Claims } from "./claims.js";
 import type { Meter } from "./meter.js";
 import type { Trigger } from "./receipt.js";
 import { lowerBound, type Resolved } from "./resolve.js";
@@ -55,6 +56,7 @@ function emptyScratch(): Writer {
 
 /** What its methods give is good until one is next called. */
 export class View implements Context {
+  readonly claimant: Claims;
   /** The count at which every proposal was last written. Each guard on the way to the root tends to ask for that. */
   private allWritten = -1;
   /** Written once, since a calldata key takes longer to write than its few bytes pay for. */
@@ -65,7 +67,9 @@ export class View implements Context {
     private readonly signers: readonly Signers[],
     /** It has read every proposal's account by now. */
     private readonly meter: Meter,
-  ) {}
+  ) {
+    this.claimant = new Claims(decoded.proposals, meter);
+  }
 
   transaction(): Uint8Array {
     const writer = emptyScratch();

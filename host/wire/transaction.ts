@@ -1,14 +1,14 @@
 import { sha256 } from "#platform";
 import { NEWEST, type Protocol } from "../../runtime/protocol.js";
-import { PINNED } from "../address.js";
-import { CHANGES, type Proposal } from "../proposal.js";
+import type { Proposal } from "../proposal.js";
 import { written } from "../value/writer.js";
 import { checkNatural, type Intent, readIntent, writeIntent } from "./intent.js";
-import { readPins } from "./pins.js";
+import { readProposal, writeProposal } from "./proposal.js";
 import { ownCopy, readWhole, type WireReader } from "./reader.js";
-import { readVersionedTree } from "./tree.js";
 
 const VERSION = 1;
+/** The format of the transactions that hold an edit, and of no others. */
+const VERSION_WITH_EDITS = 2;
 
 export interface Transaction {
   readonly intents: readonly Intent[];
@@ -22,7 +22,7 @@ export interface Decoded extends Transaction {
   readonly bytes: Uint8Array;
   /** Each intent's id. */
   readonly ids: readonly Uint8Array[];
-  /** How many nodes, params and calldata entries it holds, with those of the guards that it proposes. */
+  /** How many nodes, params, calldata entries, edits and keys it holds, with those of the guards that it proposes. */
   readonly items: number;
 }
 
@@ -40,17 +40,11 @@ export function decodeTransaction(bytes: Uint8Array): Transaction {
 export function writeTransaction({ intents, proposals, gasLimit }: Transaction, protocol: Protocol): Uint8Array {
   return written((writer) => {
     writer.array(4);
-    writer.integer(VERSION);
+    writer.integer(hasEdits(proposals) ? VERSION_WITH_EDITS : VERSION);
     writer.array(intents.length);
     for (const intent of intents) writeIntent(writer, intent, protocol);
     writer.array(proposals.length);
-    for (const { address, change, state, predicates } of proposals) {
-      writer.array(2 + (state ? 1 : 0) + (predicates ? 1 : 0));
-      writer.string(address);
-      writer.integer(CHANGES.indexOf(change));
-      if (state) writer.binary(state);
-      if (predicates) writer.binary(predicates);
-    }
+    for (const proposal of proposals) writeProposal(writer, proposal);
     writer.integer(checkNatural(gasLimit, "a gas limit"));
   });
 }
@@ -69,29 +63,30 @@ export function readTransaction(input: Uint8Array, protocol: Protocol): Decoded 
 }
 
 function read(reader: WireReader, bodies: Uint8Array[]): Transaction {
-  reader.versioned("a transaction", VERSION, 4);
+  const mayEdit = readVersion(reader) === VERSION_WITH_EDITS;
   const intents: Intent[] = [];
   for (let left = reader.limit("intents", reader.array("intents")); left > 0; left--) {
     intents.push(readIntent(reader, bodies));
   }
   const proposals: Proposal[] = [];
   for (let left = reader.limit("proposals", reader.array("proposals")); left > 0; left--) {
-    proposals.push(readProposal(reader, proposals.at(-1)?.address));
+    proposals.push(readProposal(reader, proposals.at(-1)?.address, mayEdit));
   }
+  if (mayEdit && !hasEdits(proposals)) reader.fail(`a transaction with no edit must have format version ${VERSION}`);
   if (intents.length + proposals.length === 0) reader.fail("a transaction must hold an intent or a proposal");
   return { intents, proposals, gasLimit: reader.limit("transactionGas", reader.natural("a gas limit")) };
 }
 
-function readProposal(reader: WireReader, previous: string | undefined): Proposal {
-  const length = reader.array("a proposal");
-  const address = reader.addressAfter(previous);
-  const change = reader.choice(CHANGES, "a kind of change");
-  reader.arity(length, change === "create" ? 4 : change === "delete" ? 2 : 3, "this proposal");
-  const state = change === "create" || change === "state" ? reader.binary("a state", "stateBytes") : undefined;
-  // What later transactions will read must decode.
-  if (state && address === PINNED) reader.within(readPins);
-  const predicates =
-    change === "create" || change === "predicates" ? reader.binary("a guard", "guardBytes") : undefined;
-  if (predicates) reader.within(readVersionedTree);
-  return { address, change, state, predicates };
+function readVersion(reader: WireReader): number {
+  const { edits, version } = reader.protocol;
+  const found = reader.bytes[1] === VERSION_WITH_EDITS ? VERSION_WITH_EDITS : VERSION;
+  reader.versioned("a transaction", found, 4);
+  if (found === VERSION || edits > 0) return found;
+  return reader.fail(
+    `a transaction with edits, such as adjust makes, needs protocol 2, and this is protocol ${version}`,
+  );
+}
+
+export function hasEdits(proposals: readonly Proposal[]): boolean {
+  return proposals.some(({ change }) => change === "edit");
 }

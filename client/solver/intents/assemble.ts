@@ -7,6 +7,7 @@ import type { Block, Validator } from "../../../host/validator.js";
 import type { Intent } from "../../../host/wire/intent.js";
 import type { Transaction } from "../../../host/wire/transaction.js";
 import { NEWEST } from "../../../runtime/protocol.js";
+import { fitGas } from "../../gas-limit.js";
 import { SolverError } from "../engine/goal.js";
 import { show } from "../query/show.js";
 
@@ -38,32 +39,9 @@ export function assemble(parts: Parts, options: AssembleOptions): Assembled {
   if (!(validator && state && block)) throw new SolverError("assemble needs a validator, a state and a block to try");
   if (!(Number.isFinite(margin) && margin >= 0)) throw new SolverError(`margin must be from 0 up, not ${show(margin)}`);
   const intents = parts.intents?.map((each) => ("intent" in each ? withCalldata(each.intent, each.witnesses) : each));
-  const attempt = (gasLimit: number): Assembled => {
-    const built = transaction({ intents, proposals: parts.proposals, gasLimit: Math.min(gasLimit, MOST_GAS) });
-    return { transaction: built, receipt: validator.validate(built, state, block) };
-  };
-  const widest = attempt(MOST_GAS);
-  if (widest.receipt.code === "out-of-gas" || widest.receipt.gasUsed === 0) return widest;
-  const padded = ({ receipt }: Assembled): Assembled => attempt(Math.ceil(receipt.gasUsed * (1 + margin)));
-  const guess = widest.receipt.accepted ? padded(widest) : widest;
-  if (guess.receipt.accepted) return guess;
-  // A guard may read the limit, to demand a fee for it, and so refuse a high one before all the gas is spent.
-  const tightest = leastGas(attempt, widest);
-  if (!tightest.receipt.accepted) return widest.receipt.accepted ? widest : tightest;
-  const roomy = padded(tightest);
-  return roomy.receipt.accepted ? roomy : tightest;
-}
-
-/** The attempt with the lowest limit that does not run out. */
-function leastGas(attempt: (gasLimit: number) => Assembled, widest: Assembled): Assembled {
-  let enough = attempt(widest.receipt.gasUsed);
-  if (enough.receipt.code !== "out-of-gas") return enough;
-  let tooLittle = enough.transaction.gasLimit;
-  enough = widest;
-  while (enough.transaction.gasLimit - tooLittle > 1) {
-    const middle = attempt(Math.floor((tooLittle + enough.transaction.gasLimit) / 2));
-    if (middle.receipt.code === "out-of-gas") tooLittle = middle.transaction.gasLimit;
-    else enough = middle;
-  }
-  return enough;
+  const built = (gasLimit: number): Transaction => transaction({ intents, proposals: parts.proposals, gasLimit });
+  const search = fitGas<Receipt>(MOST_GAS, margin);
+  let step = search.next();
+  while (!step.done) step = search.next(validator.validate(built(step.value), state, block));
+  return { transaction: built(step.value.gasLimit), receipt: step.value.receipt };
 }
