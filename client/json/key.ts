@@ -1,5 +1,6 @@
 import { type KeyPair, keyPair } from "../../host/keys.js";
 import { equalBytes, toHex } from "../../runtime/bytes.js";
+import { signerId } from "../signers/id.js";
 import { checkFormat, formatOf } from "./format.js";
 import { printJson } from "./print.js";
 import { concealed } from "./secret.js";
@@ -29,6 +30,18 @@ export function readPublicKey(source: Source, node: Node): Uint8Array {
   const publicKey = known.get(bytes) ?? parseKey(bytes, { file }).publicKey;
   publicKeys.set(source, known.set(bytes, publicKey));
   return publicKey;
+}
+
+/** The signer that stands for an Ethereum address. */
+export function readEthereumSigner(source: Source, node: Node): Uint8Array {
+  const ethereum = source.string(node);
+  return source.at(node, () => signerId({ ethereum }));
+}
+
+/** The signer that stands for a passkey's public key. */
+export function readPasskeySigner(source: Source, node: Node): Uint8Array {
+  const passkey = source.string(node);
+  return source.at(node, () => signerId({ passkey }));
 }
 
 function readKey(source: Source): KeyPair {
