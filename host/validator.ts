@@ -105,7 +105,7 @@ export class Validator {
     const setting = this.setting(state, block);
     const candidate = decodeCandidate(input, setting.protocol);
     if (candidate instanceof Rejection) return rejected(candidate.judgement(0));
-    const claims = claimsOf(candidate.transaction);
+    const claims = claimsOf(candidate.transaction, setting.protocol);
     this.signatures.recall(candidate, claims);
     const meter = new Meter(candidate.transaction.gasLimit, state, setting.protocol);
     const receipt = receiptFor(candidate, claims, setting, meter, duties);

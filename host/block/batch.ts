@@ -106,7 +106,7 @@ export function evaluateBatch({ setting: sent, bytes }: Batch): Answer {
       while (reader.atString) state.accounts.set(reader.text("an address"), readAccount(reader));
       reader.next();
       const candidate = decodeCandidate(reader.lastBytes(), protocol) as Candidate;
-      const claims = claimsOf(candidate.transaction);
+      const claims = claimsOf(candidate.transaction, protocol);
       learnSignatures(claims, reader.text("signatures"));
       state.firstRecord = candidate.records[0];
       const judgement = judge(candidate, claims, setting, new Meter(candidate.transaction.gasLimit, state, protocol));

@@ -129,7 +129,7 @@ export class Schedule {
   }
 
   private claims(candidate: Candidate): Claim[] {
-    const claims = claimsOf(candidate.transaction);
+    const claims = claimsOf(candidate.transaction, this.protocol);
     this.means.signatures.recall(candidate, claims);
     return claims;
   }
@@ -189,7 +189,7 @@ export class Schedule {
     let final = receipt;
     if (!final || !this.guessed.held(index, reads)) {
       const candidate = decodeCandidate(bytes, this.protocol) as Candidate;
-      const claims = claimsOf(candidate.transaction);
+      const claims = claimsOf(candidate.transaction, this.protocol);
       learnSignatures(claims, signatures);
       const meter = new Meter(candidate.transaction.gasLimit, this.committed, this.protocol);
       final = receiptFor(candidate, claims, this.means.setting, meter);
