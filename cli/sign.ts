@@ -1,14 +1,17 @@
+import { signEd25519 } from "#platform";
 import { describe } from "../client/describe/index.js";
 import { binaryKind } from "../client/json/binary.js";
 import { type Document, readDocument } from "../client/json/document.js";
 import { memberOf } from "../client/json/format.js";
-import { withSignature } from "../client/json/signature.js";
+import { withEntry } from "../client/json/signature.js";
 import type { Node } from "../client/json/syntax.js";
 import { intentText } from "../client/report/overview.js";
 import { counted } from "../client/text/count.js";
 import { decodeVerbatim, encodeText, InputError, printable, quote } from "../client/text/index.js";
-import { sign } from "../host/intent.js";
+import { withCalldata } from "../host/intent.js";
 import type { KeyPair } from "../host/keys.js";
+import { entryName } from "../host/signatures/scheme.js";
+import { encode } from "../host/value/encode.js";
 import { EncodingError } from "../host/value/types.js";
 import { encodeIntent, type Intent, intentId } from "../host/wire/intent.js";
 import { encodeTransaction } from "../host/wire/transaction.js";
@@ -16,9 +19,12 @@ import { toHex } from "../runtime/bytes.js";
 import { readInput, readKeyFile, readOptions, writeDocument, wrongKind } from "./documents.js";
 import { refuseToReplace, writeFile } from "./files.js";
 import { type OutputOptions, printWarned } from "./output.js";
+import { type Signed, typedDataText, walletSignature } from "./wallet.js";
 
 export interface SignOptions extends OutputOptions {
-  key: string[];
+  key?: string[];
+  ethereum?: string[];
+  typedData?: boolean;
   intent?: number;
   output?: string;
 }
@@ -26,11 +32,17 @@ export interface SignOptions extends OutputOptions {
 type Signable = Extract<Document, { kind: "intent" | "transaction" }>;
 
 export function signFile(file: string, options: SignOptions): void {
-  const { output } = options;
-  if (file === "-" && output === undefined) {
+  const { output, key = [], ethereum = [], typedData } = options;
+  if (key.length + ethereum.length === 0 && !typedData) {
+    throw new InputError({
+      message: "there is nothing to sign with",
+      help: "add --key FILE, or --typed-data for a wallet",
+    });
+  }
+  if (file === "-" && output === undefined && !typedData) {
     throw new InputError({ message: "standard input cannot be signed in place", help: "add --output FILE" });
   }
-  const keys = options.key.map(readKeyFile);
+  const keys = key.map(readKeyFile);
   const bytes = readInput(file);
   const document = readDocument(bytes, readOptions(file), "intent");
   if (document.kind !== "intent" && document.kind !== "transaction") {
@@ -38,7 +50,16 @@ export function signFile(file: string, options: SignOptions): void {
   }
   const intents = document.kind === "intent" ? [document.intent] : document.transaction.intents;
   const index = chooseIntent(file, intents.length, options.intent);
-  const intent = sign(intents[index], ...keys);
+  if (typedData) {
+    for (const warning of describe(intents[index]).warnings) process.stderr.write(`warning: ${warning}\n`);
+    process.stdout.write(`${typedDataText(intents[index])}\n`);
+    return;
+  }
+  const added = [
+    ...keys.map((each) => keySignature(each, intents[index])),
+    ...ethereum.map((option) => walletSignature(option, intents[index])),
+  ];
+  const intent = withCalldata(intents[index], new Map(added.map(({ name, value }) => [name, value])));
   const signed: Signable =
     document.kind === "intent"
       ? { ...document, intent }
@@ -49,15 +70,19 @@ export function signFile(file: string, options: SignOptions): void {
     refuseToReplace(output);
     writeDocument(output, signed);
   } else if (binaryKind(bytes)) writeFile(file, binary);
-  else writeFile(file, edited(file, bytes, document.kind === "intent" ? undefined : index, intent, keys));
+  else writeFile(file, edited(file, bytes, document.kind === "intent" ? undefined : index, added));
 
   const written = output ?? file;
-  const data = { id: toHex(intentId(intent)), keys: keys.map(({ publicKey }) => toHex(publicKey)), output: written };
+  const data = { id: toHex(intentId(intent)), keys: added.map(({ signer }) => toHex(signer)), output: written };
   const { summary, sentences, warnings, text } = describe(intent);
   const description = { summary, sentences: sentences.map((sentence) => ({ ...sentence })) };
   printWarned(options, warnings, { ...data, description }, (paint) =>
     [intentText(intent, paint), text, `wrote ${printable(written)}`].join("\n"),
   );
+}
+
+function keySignature({ publicKey, seed }: KeyPair, intent: Intent): Signed {
+  return { signer: publicKey, name: entryName("ed25519", publicKey), value: signEd25519(seed, intentId(intent)) };
 }
 
 /** Never guesses among several: the others are likely to be strangers' intents. */
@@ -76,13 +101,7 @@ function encoded(file: string, signed: Signable): Uint8Array {
   }
 }
 
-function edited(
-  file: string,
-  bytes: Uint8Array,
-  index: number | undefined,
-  intent: Intent,
-  keys: KeyPair[],
-): Uint8Array {
+function edited(file: string, bytes: Uint8Array, index: number | undefined, added: readonly Signed[]): Uint8Array {
   const find = (root: Node): Node => {
     if (index === undefined) return root;
     const node = (memberOf(root, "intents") as Node & { type: "array" }).value[index];
@@ -91,6 +110,6 @@ function edited(
     throw new InputError({ message: `intent ${index} is in ${quote(node.value)}`, file, help });
   };
   const { text, encoding } = decodeVerbatim(bytes, file);
-  const signed = keys.reduce((before, key) => withSignature(before, find, intent, key), text);
+  const signed = added.reduce((before, { name, value }) => withEntry(before, find, name, encode(value)), text);
   return encodeText(signed, encoding);
 }

@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { wholeNumber } from "../options.js";
 import type { SignOptions } from "../sign.js";
 
@@ -9,7 +9,13 @@ signed, and warns of each authorized account that nothing bounds.
 
 Examples:
   proviso sign intent.json --key alice.key
-  proviso sign transaction.json --intent 1 --key bob.key -o signed.bin`;
+  proviso sign transaction.json --intent 1 --key bob.key -o signed.bin
+  proviso sign intent.json --typed-data > typed.json
+  proviso sign intent.json --ethereum $ADDRESS:$SIGNATURE`;
+
+function repeated(next: string, earlier: string[] = []): string[] {
+  return [...earlier, next];
+}
 
 export function register(program: Command): void {
   program
@@ -17,10 +23,19 @@ export function register(program: Command): void {
     .summary("sign an intent")
     .description("Add signatures to an intent, alone or in a transaction. The rest of the file stays as it is written.")
     .argument("<file>", "an intent or a transaction, in JSON or binary")
-    .requiredOption("-k, --key <file>", "a key file; repeat for several keys", (key, keys: string[] = []) => [
-      ...keys,
-      key,
-    ])
+    .option("-k, --key <file>", "a key file; repeat for several keys", repeated)
+    .addOption(
+      new Option("--typed-data", "sign nothing, and print the EIP-712 data for an Ethereum wallet to sign").conflicts([
+        "key",
+        "ethereum",
+        "output",
+      ]),
+    )
+    .option(
+      "--ethereum <address:signature>",
+      "check and add a wallet's signature of that data; may be repeated",
+      repeated,
+    )
     .option("--intent <index>", "which intent of a transaction, from 0 (needed if it has several)", wholeNumber)
     .option("-o, --output <file>", "leave the file alone and write a self-contained copy, binary if named .bin")
     .addHelpText("after", HELP)
