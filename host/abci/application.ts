@@ -1,12 +1,12 @@
-/* ABCI 2.0's methods, on a `Chain`. docs/spec/chain.md gives the mapping. */
+/* ABCI 2.0's methods, on a `Chain`. docs/spec/abci.md gives the mapping. */
 import { createRequire } from "node:module";
 import {
+  CheckTxType,
   type Request,
   type RequestFinalizeBlock,
   type RequestInitChain,
   type Response,
   ResponseApplySnapshotChunk_Result,
-  type ResponseCheckTx,
   type ResponseFinalizeBlock,
   type ResponseInfo,
   ResponseInitChain,
@@ -14,68 +14,86 @@ import {
   ResponseProcessProposal_ProposalStatus,
   ResponseVerifyVoteExtension_VerifyStatus,
 } from "cosmjs-types/tendermint/abci/types";
-import { toHex, utf8Text } from "../../runtime/bytes.js";
-import { quote } from "../../runtime/printable.js";
+import { toHex } from "../../runtime/bytes.js";
 import { PROTOCOL_1 } from "../../runtime/protocol.js";
-import { Chain, type ExecutedBlock } from "../chain/chain.js";
-import type { Accounts } from "../chain/start.js";
+import { Chain, type ChainOptions, type ExecutedBlock } from "../chain/chain.js";
 import type { Store } from "../chain/store.js";
+import type { Upgrades } from "../chain/upgrade.js";
+import { planOf } from "../chain/upgrade.js";
 import { StoreError } from "../store-error.js";
-import { rejected } from "../validate/receipt.js";
 import { Validator, type ValidatorOptions } from "../validator.js";
 import { Timestamp } from "../value/types.js";
+import { type CheckLimits, Checks } from "./checks.js";
+import { type Genesis, gasWarning, keyWarning, originOf, validatorUpdateOf } from "./genesis.js";
+import { type Log, type LogEntry, millisecondsSince } from "./log.js";
 import { declaredGas, isProposable, prepare } from "./proposal.js";
-import { ProtocolError } from "./protocol-error.js";
+import { natural, ProtocolError } from "./protocol-error.js";
 import { query } from "./query.js";
-import { eventsOf, resultOf } from "./results.js";
+import { checkResultOf, eventsOf, resultOf } from "./results.js";
+import { Turns } from "./turns.js";
 
 const { version } = createRequire(import.meta.url)("proviso/package.json");
 const NO_BYTES = new Uint8Array();
 
-/** Hashes are in upper-case hex, as CometBFT prints them. */
-export type LogEntry =
-  | { event: "genesis"; chainId: string; hash: string; blockGasLimit: number }
-  | {
-      event: "block";
-      height: number;
-      hash: string;
-      transactions: number;
-      accepted: number;
-      gasUsed: number;
-      writes: number;
-      executeMs: number;
-      commitMs: number;
-    }
-  | { event: "refused"; reason: string };
+/** How long a node that halts goes on answering, so that CometBFT can store the last block and pass it on. */
+const HALT_LINGER_MS = 1000;
+
+export type { LogEntry };
 
 /** The block gas limit is no option: it is `max_gas` of CometBFT's genesis. */
-export interface ApplicationOptions extends Omit<ValidatorOptions, "blockGasLimit"> {
+export interface ApplicationOptions extends Omit<ValidatorOptions, "blockGasLimit">, CheckLimits {
   /** The first accounts, or a function that reads them from the `app_state` of CometBFT's genesis. */
-  readonly genesis: Accounts | ((appState: Uint8Array) => Accounts);
-  readonly log?: (entry: LogEntry) => void;
+  readonly genesis: Genesis;
+  /** As for a `Chain`: by protocol, the height of the first block that follows it. */
+  readonly upgrades?: Upgrades;
+  /** The last block: the node stops once it has committed it. */
+  readonly haltHeight?: number;
+  /** How many of the latest blocks CometBFT must keep, at least 2: all unless given. */
+  readonly keepBlocks?: number;
+  readonly log?: Log;
 }
 
 export class Application {
-  private readonly rules: ValidatorOptions;
-  private readonly genesis: ApplicationOptions["genesis"];
+  /** Resolves when the node has reached its `haltHeight`. */
+  readonly ended: Promise<void>;
+  private end: () => void = () => {};
+  private readonly rules: ChainOptions;
+  private readonly genesis: Genesis;
   private readonly defaultGasLimit: number;
+  private readonly haltHeight: number;
+  private readonly keepBlocks: number;
+  private readonly checks: Checks;
   private chain: Chain | undefined;
+  private greeted = false;
   private finalized: { block: ExecutedBlock; executeMs: number } | undefined;
   /** After a restart of CometBFT, its old connection's request may still be running when the new one's arrives. */
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
 
   constructor(
     private readonly store: Store,
-    { chainId, workers, signatureCache, genesis }: ApplicationOptions,
-    private readonly log: (entry: LogEntry) => void,
+    options: ApplicationOptions,
+    private readonly log: Log,
   ) {
+    const { chainId, workers, signatureCache, genesis, upgrades } = options;
     if (!genesis) throw new TypeError("serveAbci needs a genesis: accounts, or a function that reads app_state");
-    this.rules = { chainId, workers, signatureCache };
-    this.defaultGasLimit = new Validator(this.rules).blockGasLimit;
-    this.genesis = typeof genesis === "function" ? genesis : [...genesis];
+    this.defaultGasLimit = new Validator({ chainId, workers, signatureCache }).blockGasLimit;
+    planOf(upgrades);
+    const progress = (accounts: number): void => log({ event: "progress", task: "state-root", accounts });
+    this.rules = { chainId, workers, signatureCache, upgrades, progress };
+    this.haltHeight = atLeast(1, options.haltHeight, "haltHeight");
+    this.keepBlocks = atLeast(2, options.keepBlocks, "keepBlocks");
+    this.checks = new Checks(chainId, options);
+    this.ended = new Promise((resolve) => {
+      this.end = resolve;
+    });
+    // InitChain can come twice, and an iterator gives its accounts once. Those with a fingerprint come from a file.
+    this.genesis = typeof genesis === "function" || "fingerprint" in genesis ? genesis : [...genesis];
     if (store.head()) {
       const accounts = typeof this.genesis === "function" ? undefined : this.genesis;
       this.chain = new Chain(store, { ...this.rules, genesis: accounts });
+      if (this.halted) {
+        throw new RangeError(`the node is to halt at height ${this.haltHeight}, and has reached ${this.chain.height}`);
+      }
     }
   }
 
@@ -85,10 +103,13 @@ export class Application {
     if (Object.values(request).filter(Boolean).length > 1) throw new ProtocolError("a request names two methods");
     if (echo) return { echo };
     if (request.flush) return { flush: {} };
-    if (checkTx) return { checkTx: this.checkTx(checkTx.tx) };
+    if (checkTx) {
+      const checked = await this.checks.admit(this.started, checkTx.tx, checkTx.type === CheckTxType.RECHECK);
+      return { checkTx: checkResultOf(checked) };
+    }
     if (request.info) return { info: this.info() };
-    if (request.query) return { query: query(this.store, this.lastHeight, request.query) };
-    if (initChain) return { initChain: await this.inTurn(() => this.initChain(initChain)) };
+    if (request.query) return { query: await query(this.chain, this.checks, request.query) };
+    if (initChain) return { initChain: await this.turns.take(() => this.initChain(initChain)) };
     if (prepareProposal) {
       const { txs, maxTxBytes } = prepareProposal;
       return {
@@ -99,28 +120,22 @@ export class Application {
     }
     if (processProposal) {
       const { ACCEPT, REJECT } = ResponseProcessProposal_ProposalStatus;
-      const status = isProposable(processProposal.txs, this.started.blockGasLimit, this.started.nextProtocol)
-        ? ACCEPT
-        : REJECT;
-      return { processProposal: { status } };
+      const { blockGasLimit, nextProtocol } = this.started;
+      const accepted = !this.halted && isProposable(processProposal.txs, blockGasLimit, nextProtocol);
+      return { processProposal: { status: accepted ? ACCEPT : REJECT } };
     }
-    if (finalizeBlock) return { finalizeBlock: await this.inTurn(() => this.finalizeBlock(finalizeBlock)) };
+    if (finalizeBlock) return { finalizeBlock: await this.turns.take(() => this.finalizeBlock(finalizeBlock)) };
     if (request.commit) {
-      await this.inTurn(() => this.commit());
-      return { commit: { retainHeight: 0n } };
+      await this.turns.take(() => this.commit());
+      return { commit: { retainHeight: BigInt(Math.max(0, this.lastHeight + 1 - this.keepBlocks)) } };
     }
     return answerUnused(request);
   }
 
   /** Waits for the block in hand, then stops the workers. */
   async close(): Promise<void> {
-    await this.inTurn(() => this.chain?.close());
-  }
-
-  private inTurn<T>(task: () => T | Promise<T>): Promise<T> {
-    const result = this.turn.then(task);
-    this.turn = result.catch(() => {});
-    return result;
+    await this.checks.close();
+    await this.turns.take(() => this.chain?.close());
   }
 
   private get started(): Chain {
@@ -129,11 +144,17 @@ export class Application {
   }
 
   /** Zero until a block is committed, whatever the first height is: that makes CometBFT send InitChain again. */
-  private get lastHeight(): number {
+  get lastHeight(): number {
     return this.chain?.hasBlocks ? this.chain.height : 0;
   }
 
+  private get halted(): boolean {
+    return this.lastHeight >= this.haltHeight;
+  }
+
   private info(): ResponseInfo {
+    if (this.chain?.hasBlocks && !this.greeted) this.warn(gasWarning(this.chain.blockGasLimit));
+    this.greeted = true;
     const lastBlockAppHash = this.chain?.hasBlocks ? this.chain.hash : NO_BYTES;
     return {
       data: "proviso",
@@ -146,54 +167,33 @@ export class Application {
 
   private async initChain(request: RequestInitChain): Promise<ResponseInitChain> {
     const { chainId } = this.rules;
-    if (request.chainId !== chainId) {
-      throw new ProtocolError(
-        `CometBFT's genesis is for the chain ${quote(request.chainId)}, and this node is for ${quote(chainId)}`,
-      );
-    }
     if (this.chain?.hasBlocks) throw new ProtocolError(`InitChain came after block ${this.chain.height}`);
-    const limits = request.consensusParams?.block;
-    const blockGasLimit = !limits || limits.maxGas === -1n ? this.defaultGasLimit : natural(limits.maxGas, "max_gas");
-    const firstHeight = natural(request.initialHeight, "initial_height") || 1;
-    const genesis = this.accountsOf(request.appStateBytes);
+    const { blockGasLimit = this.defaultGasLimit, ...origin } = originOf(request, chainId, this.genesis);
     const previous = this.chain;
     try {
-      this.chain = new Chain(this.store, { ...this.rules, blockGasLimit, firstHeight, genesis });
+      this.chain = new Chain(this.store, { ...this.rules, ...origin, blockGasLimit });
     } catch (error) {
       throw error instanceof StoreError && error.code === "other-chain" ? new ProtocolError(error.message) : error;
     }
+    const { hash, protocol, validators } = this.chain;
     this.finalized = undefined;
+    this.checks.committed();
     await previous?.close();
-    const appHash = this.chain.hash;
-    this.log({ event: "genesis", chainId, hash: toHex(appHash).toUpperCase(), blockGasLimit });
+    this.log({ event: "genesis", chainId, hash: toHex(hash).toUpperCase(), blockGasLimit });
+    this.warn(gasWarning(blockGasLimit));
+    this.warn(keyWarning(request));
     // CometBFT learns the limit that -1 stood for. It takes the app's version from these parameters once any are given.
+    const limits = request.consensusParams?.block;
     const block = limits && { maxBytes: limits.maxBytes, maxGas: BigInt(blockGasLimit) };
     return ResponseInitChain.fromPartial({
-      appHash,
-      consensusParams: { block, version: { app: BigInt(this.chain.protocol) } },
+      appHash: hash,
+      validators: validators.map(validatorUpdateOf),
+      consensusParams: { block, version: { app: BigInt(protocol) } },
     });
   }
 
-  private accountsOf(appState: Uint8Array): Accounts {
-    if (typeof this.genesis !== "function") {
-      if (isBlank(appState)) return this.genesis;
-      throw new ProtocolError("the node was given a genesis, and CometBFT's has an app_state too: keep one of them");
-    }
-    try {
-      return this.genesis(isBlank(appState) ? NO_BYTES : appState);
-    } catch (cause) {
-      const reason = cause instanceof Error ? cause.message : cause;
-      throw new ProtocolError(`cannot read the app_state of CometBFT's genesis: ${reason}`, { cause });
-    }
-  }
-
-  /** A recheck is the same as a check: the commit before it has made the chain forget what it admitted. */
-  private checkTx(transaction: Uint8Array): ResponseCheckTx {
-    const chain = this.started;
-    const gasLimit = declaredGas(transaction, chain.nextProtocol);
-    if (gasLimit === undefined || gasLimit <= chain.blockGasLimit) return resultOf(chain.admit(transaction), gasLimit);
-    const message = `the gas limit ${gasLimit} is above a block's, ${chain.blockGasLimit}`;
-    return resultOf(rejected({ code: "block-full", gasUsed: 0, message }), gasLimit);
+  private warn(reason: string | undefined): void {
+    if (reason) this.log({ event: "warning", reason });
   }
 
   private async finalizeBlock({ txs, height, time }: RequestFinalizeBlock): Promise<ResponseFinalizeBlock> {
@@ -201,15 +201,21 @@ export class Application {
     if (time.nanos < 0 || time.nanos > 999_999_999)
       throw new ProtocolError(`a block's time has ${time.nanos} nanoseconds`);
     const next = { height: natural(height, "a height"), time: new Timestamp(time.seconds, time.nanos) };
-    const problem = chain.whyNotNext(next);
+    const problem = this.halted ? `the node has halted at height ${chain.height}` : chain.whyNotNext(next);
     if (problem) throw new ProtocolError(problem);
     const start = performance.now();
-    const block = await chain.execute(txs, next);
+    const { nextProtocol } = chain;
+    const upgrades = nextProtocol.version !== chain.protocol;
+    if (upgrades) this.log({ event: "upgrade", protocol: nextProtocol.version, height: next.height });
+    const block = await this.checks.yieldTo(chain.execute(txs, next));
     this.finalized = { block, executeMs: millisecondsSince(start) };
     const txResults = block.receipts.map((receipt, i) =>
-      resultOf(receipt, declaredGas(txs[i], chain.nextProtocol), eventsOf(receipt)),
+      resultOf(receipt, declaredGas(txs[i], nextProtocol), eventsOf(receipt)),
     );
-    return { events: [], txResults, validatorUpdates: [], appHash: block.hash };
+    // State sync holds the version in a header against the one that Info gives.
+    const consensusParamUpdates = upgrades ? { version: { app: BigInt(nextProtocol.version) } } : undefined;
+    const validatorUpdates = block.validatorUpdates.map(validatorUpdateOf);
+    return { events: [], txResults, validatorUpdates, consensusParamUpdates, appHash: block.hash };
   }
 
   private commit(): void {
@@ -217,6 +223,7 @@ export class Application {
     const { block, executeMs } = this.finalized;
     const start = performance.now();
     this.started.commit(block);
+    this.checks.committed();
     this.finalized = undefined;
     this.log({
       event: "block",
@@ -229,6 +236,10 @@ export class Application {
       executeMs,
       commitMs: millisecondsSince(start),
     });
+    if (this.halted) {
+      this.log({ event: "halt", height: block.height });
+      setTimeout(this.end, HALT_LINGER_MS).unref();
+    }
   }
 }
 
@@ -251,16 +262,9 @@ function answerUnused(request: Request): Response {
   throw new ProtocolError("a request names no method of ABCI 2.0, which CometBFT 0.38 speaks");
 }
 
-function isBlank(json: Uint8Array): boolean {
-  return json.length < 64 && /^\s*(null|""|\{\s*\})?\s*$/.test(utf8Text(json));
-}
-
-function natural(value: bigint, what: string): number {
-  if (value < 0n || value >= Number.MAX_SAFE_INTEGER)
-    throw new ProtocolError(`${what} must be from 0 to 2^53 - 2, not ${value}`);
-  return Number(value);
-}
-
-function millisecondsSince(start: number): number {
-  return Math.round((performance.now() - start) * 10) / 10;
+/** An option's value, or infinity without one. */
+function atLeast(least: number, value: number | undefined, name: string): number {
+  if (value === undefined) return Number.POSITIVE_INFINITY;
+  if (Number.isSafeInteger(value) && value >= least) return value;
+  throw new TypeError(`${name} must be a whole number from ${least}, not ${value}`);
 }

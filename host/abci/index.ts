@@ -1,2 +1,2 @@
-export type { LogEntry } from "./application.js";
+export type { LogEntry } from "./log.js";
 export { type AbciOptions, type AbciServer, serveAbci } from "./server.js";

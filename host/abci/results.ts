@@ -1,5 +1,12 @@
-import type { Event, ExecTxResult } from "cosmjs-types/tendermint/abci/types";
+import {
+  type Event,
+  type EventAttribute,
+  type ExecTxResult,
+  ResponseCheckTx,
+} from "cosmjs-types/tendermint/abci/types";
 import { CODES, type Receipt } from "../validate/receipt.js";
+import { type Checked, Declined } from "./checks.js";
+import { eventValue, NODE_CODESPACE, NodeCode, underValues } from "./messages.js";
 
 const NO_DATA = new Uint8Array();
 
@@ -18,12 +25,31 @@ export function resultOf(receipt: Receipt, gasLimit: number | undefined, events:
   };
 }
 
+export function checkResultOf(checked: Checked | Declined): ResponseCheckTx {
+  if (checked instanceof Declined) return ResponseCheckTx.fromPartial(declinedResult(checked));
+  const { receipt, gasLimit } = checked;
+  return receipt ? resultOf(receipt, gasLimit) : ResponseCheckTx.fromPartial({ info: "unchecked" });
+}
+
+export function declinedResult({ code, message }: Declined): Pick<ExecTxResult, "code" | "codespace" | "info" | "log"> {
+  return { code: NodeCode[code], codespace: NODE_CODESPACE, info: code, log: message };
+}
+
 /** Lets a client search for, or subscribe to, the transactions that change an account or spend an intent. */
 export function eventsOf({ diff }: Receipt): Event[] {
-  const attributes = diff.map(({ address }) =>
-    address.startsWith("/spent/")
-      ? { key: "intent", value: address.slice(address.lastIndexOf("/") + 1), index: true }
-      : { key: "address", value: address, index: true },
+  const addresses = diff.map(({ address }) => address);
+  const isRecord = (address: string): boolean => address.startsWith("/spent/");
+  const changed = addresses.filter((address) => !isRecord(address));
+  const readable = addresses.map((address) =>
+    isRecord(address) ? indexed("intent", address.slice(address.lastIndexOf("/") + 1)) : indexed("address", address),
   );
-  return attributes.length > 0 ? [{ type: "proviso", attributes }] : [];
+  const searchable = [
+    ...changed.map((address) => indexed("account", eventValue(address))),
+    ...Array.from(new Set(changed.flatMap(underValues)), (value) => indexed("under", value)),
+  ];
+  return [readable, searchable].flatMap((attributes) => (attributes.length > 0 ? { type: "proviso", attributes } : []));
+}
+
+function indexed(key: string, value: string): EventAttribute {
+  return { key, value, index: true };
 }

@@ -88,6 +88,8 @@ export async function serveAbci(store: Store, options: AbciOptions): Promise<Abc
   await once(server.listen({ host, port }), "listening");
   server.on("error", fail);
 
+  void application.ended.then(stop);
+
   const closed = new Promise((resolve) => server.once("close", resolve)).then(async () => {
     await application.close();
     if (faults.length > 0) throw faults[0];

@@ -1,30 +1,10 @@
 import { once } from "node:events";
 import { ResponsePrepareProposal } from "cosmjs-types/tendermint/abci/types";
-import { all, Chain, create, decode, encodeTree, intent, intentId, MemoryState, replaceState } from "proviso";
-import { serveAbci } from "proviso/abci";
-import { afterEach, describe, expect, test } from "vitest";
+import { all, Chain, create, decode, encodeTree, intent, intentId, replaceState } from "proviso";
+import { describe, expect, test } from "vitest";
 import { dial, finalize, frame, initChain } from "./client.js";
+import { making, serve, started, text } from "./serve.js";
 import { account, at, chainId, fingerprint, hex, mixedBlock, openGenesis, txOf } from "./workload.js";
-
-const servers = [];
-afterEach(() => Promise.allSettled(servers.splice(0).map((server) => server.close())));
-
-async function serve(options = {}, store = new MemoryState()) {
-  const log = [];
-  const defaults = { chainId, genesis: openGenesis(), port: 0, workers: 0, log: (entry) => log.push(entry) };
-  const server = await serveAbci(store, { ...defaults, ...options });
-  servers.push(server);
-  return { server, store, log, ...(await dial(server.port)) };
-}
-
-async function started(init = {}, options = {}) {
-  const node = await serve(options);
-  await node.ask(initChain(init));
-  return node;
-}
-
-const making = (address, gasLimit = 1e6) => txOf({ proposals: [create(address, 1, all())], gasLimit });
-const text = (content) => new TextEncoder().encode(content);
 
 describe("the handshake", () => {
   test("a new node is at height 0, on loopback", async () => {
@@ -179,7 +159,19 @@ describe("blocks", () => {
       { key: "address", value: "/data", index: true },
       { key: "intent", value: hex(intentId(spent)), index: true },
     ];
-    expect(txResults.map(({ events }) => events)).toEqual([[{ type: "proviso", attributes }], []]);
+    const searchable = ["account", "under"].map((key) => ({ key, value: hex(text("/data")), index: true }));
+    const events = [attributes, searchable].map((attributes) => ({ type: "proviso", attributes }));
+    expect(txResults.map(({ events }) => events)).toEqual([events, []]);
+  });
+
+  test("index each ancestor once, down to four segments", async () => {
+    const paths = ["/a", "/a/b", "/a/b/c", "/a/b/c/d", "/a/b/c/d/e"];
+    const node = await started({}, { genesis: [...openGenesis(), ...paths.map((path) => [path, account(0)])] });
+    const proposals = ["/", "/a/b", paths[4]].map((path) => replaceState(path, 1));
+    const [{ events }] = (await node.block(1, [txOf({ proposals })])).txResults;
+    const listed = (name) =>
+      events[1].attributes.filter(({ key }) => key === name).map(({ value }) => Buffer.from(value, "hex").toString());
+    expect([listed("account"), listed("under")]).toEqual([["/", "/a/b", paths[4]], paths.slice(0, 4)]);
   });
 
   test("have no vote extensions and no snapshots", async () => {

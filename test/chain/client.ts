@@ -24,9 +24,9 @@ export function finalize(height: number, txs: Uint8Array[] = []) {
   };
 }
 
-/** One ABCI connection to a port of this machine. A response is undefined once the connection has ended. */
-export async function dial(port: number) {
-  const socket = connect({ host: "127.0.0.1", port, noDelay: true });
+/** One ABCI connection to a port or a Unix socket of this machine. A response is undefined once the connection has ended. */
+export async function dial(to: number | string) {
+  const socket = connect(typeof to === "string" ? { path: to } : { host: "127.0.0.1", port: to, noDelay: true });
   await once(socket, "connect");
   socket.on("error", () => {});
   async function* read() {

@@ -5,7 +5,7 @@ import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 
-const COMETBFT_VERSION = "v0.38.19";
+const COMETBFT_VERSION = "v0.38.27";
 const OTHER_NODE = process.versions.node.startsWith("24.") ? "22.12.0" : "24.11.1";
 const CACHE = fileURLToPath(new URL("../../.cache/", import.meta.url));
 

@@ -39,35 +39,44 @@ export async function freePorts(count: number) {
   return ports;
 }
 
-function configure(file: string, settings: Record<string, unknown>) {
+/** Changes a TOML file. A key outside the top level starts with its section, as in "mempool.size". */
+export function configure(file: string, settings: Record<string, unknown>) {
   let text = readFileSync(file, "utf8");
-  for (const [key, value] of Object.entries(settings)) {
-    const line = new RegExp(`^${key} = .*$`, "m");
+  for (const [path, value] of Object.entries(settings)) {
+    const [key, section] = path.split(".").reverse();
+    const line = new RegExp(`(${section ? `^\\[${section}\\]$[^]*?` : ""})^${key} = .*$`, "m");
     assert.match(text, line);
-    text = text.replace(line, `${key} = ${JSON.stringify(value)}`);
+    text = text.replace(line, (_, before) => `${before}${key} = ${JSON.stringify(value)}`);
   }
   writeFileSync(file, text);
 }
 
-/** One validator for each Node binary given: a CometBFT process with its own `proviso node`. None is started yet. */
-export async function createValidators({ cometbft, nodes, folder, chainId, appState }) {
-  await run(cometbft, [
-    "testnet",
-    "--v",
-    `${nodes.length}`,
-    "--o",
-    folder,
-    "--populate-persistent-peers=false",
-    "--home",
-    join(folder, "node0"),
-  ]);
-  const ports = await freePorts(2 * nodes.length);
+const QUICK_BLOCKS = {
+  log_level: "error",
+  "rpc.pprof_laddr": "",
+  "rpc.timeout_broadcast_tx_commit": "60s",
+  "p2p.pex": false,
+  "p2p.flush_throttle_timeout": "10ms",
+  "consensus.timeout_propose": "1s",
+  "consensus.timeout_commit": "150ms",
+  "consensus.peer_gossip_sleep_duration": "20ms",
+};
+
+/**
+ * One CometBFT process with its own `proviso node`, for each Node binary given. The last `spare` of them are not in the
+ * genesis's set of validators. None is started yet.
+ */
+export async function createValidators({ cometbft, nodes, spare = 0, folder, chainId, appState, config = {} }) {
   const homes = nodes.map((_, i) => join(folder, `node${i}`));
+  const counts = ["--v", `${nodes.length - spare}`, "--n", `${spare}`];
+  await run(cometbft, ["testnet", ...counts, "--o", folder, "--populate-persistent-peers=false", "--home", homes[0]]);
+  const ports = await freePorts(2 * nodes.length);
   const peers = [];
   for (const [i, home] of homes.entries()) {
     peers.push(`${(await run(cometbft, ["show-node-id", "--home", home])).stdout.trim()}@127.0.0.1:${ports[2 * i]}`);
   }
   const genesis = { ...JSON.parse(readFileSync(join(homes[0], "config/genesis.json"), "utf8")), chain_id: chainId };
+  genesis.consensus_params.block.max_gas = "-1";
   return Promise.all(
     homes.map(async (home, i) => {
       // Spliced as text, since JSON.parse would round a large integer.
@@ -75,32 +84,18 @@ export async function createValidators({ cometbft, nodes, folder, chainId, appSt
         join(home, "config/genesis.json"),
         `${JSON.stringify(genesis).slice(0, -1)},"app_state":${appState}}`,
       );
-      configure(join(home, "config/config.toml"), {
-        persistent_peers: peers.toSpliced(i, 1).join(),
-        pex: false,
-        pprof_laddr: "",
-        log_level: "error",
-        timeout_propose: "1s",
-        timeout_prevote: "200ms",
-        timeout_precommit: "200ms",
-        timeout_commit: "150ms",
-        flush_throttle_timeout: "10ms",
-        peer_gossip_sleep_duration: "20ms",
-        timeout_broadcast_tx_commit: "60s",
+      const url = `http://127.0.0.1:${ports[2 * i + 1]}`;
+      const rpc = await Comet38Client.create(new HttpClient(url));
+      const nodeArgs = ["--chain-id", chainId, "--workers", `${i % 3}`];
+      const validator = new NetworkValidator(`validator ${i}`, home, url, rpc, { cometbft, node: nodes[i], nodeArgs });
+      validator.configure({
+        ...QUICK_BLOCKS,
+        "rpc.laddr": url.replace("http", "tcp"),
+        "p2p.laddr": `tcp://127.0.0.1:${ports[2 * i]}`,
+        "p2p.persistent_peers": peers.toSpliced(i, 1).join(),
+        ...config,
       });
-      const rpc = await Comet38Client.create(new HttpClient(`http://127.0.0.1:${ports[2 * i + 1]}`));
-      const addresses = [
-        "--p2p.laddr",
-        `tcp://127.0.0.1:${ports[2 * i]}`,
-        "--rpc.laddr",
-        `tcp://127.0.0.1:${ports[2 * i + 1]}`,
-      ];
-      const nodeArgs = ["--data", join(home, "proviso"), "--chain-id", chainId, "--workers", `${i % 3}`];
-      return new NetworkValidator(`validator ${i}`, rpc, join(home, "proviso"), {
-        node: () => startNode(nodeArgs, [nodes[i]]),
-        comet: (port) =>
-          spawn(cometbft, ["start", "--home", home, "--proxy_app", `tcp://127.0.0.1:${port}`, ...addresses]),
-      });
+      return validator;
     }),
   );
 }
@@ -108,16 +103,23 @@ export async function createValidators({ cometbft, nodes, folder, chainId, appSt
 class NetworkValidator {
   /** Each run of `proviso node`, in order. */
   readonly lives = [];
+  /** The folder of its `proviso node`. */
+  readonly data: string;
+  /** What CometBFT has printed since it was last started. */
   output = "";
+  /** Settles when CometBFT ends. */
+  cometExit;
   private comet;
-  private cometExit;
 
   constructor(
     readonly name: string,
+    readonly home: string,
+    readonly url: string,
     readonly rpc: Comet38Client,
-    readonly data: string,
-    private readonly launch,
-  ) {}
+    private readonly programs,
+  ) {
+    this.data = join(home, "proviso");
+  }
 
   get node() {
     return this.lives.at(-1);
@@ -125,21 +127,36 @@ class NetworkValidator {
 
   /** The height that the running node has committed. */
   get height(): number {
-    return this.node.log.findLast(({ height }) => height !== undefined)?.height ?? 0;
+    return this.node.log.findLast(({ hash, height }) => hash && height !== undefined)?.height ?? 0;
   }
 
-  async start() {
-    this.lives.push(this.launch.node());
+  configure(settings: Record<string, unknown>) {
+    configure(join(this.home, "config/config.toml"), settings);
+  }
+
+  /** Starts both processes, with further options for `proviso node`. */
+  async launch(args: string[] = []) {
+    const { cometbft, node, nodeArgs } = this.programs;
+    this.lives.push(startNode(["--data", this.data, ...nodeArgs, ...args], [node]));
     const port = await this.node.port;
-    if (!port) assert.fail(`${this.name} did not start: ${(await this.node.exit).errors}`);
-    this.comet = this.launch.comet(port);
+    if (port === undefined) assert.fail(`${this.name} did not start: ${(await this.node.exit).errors}`);
+    const { path } = this.node.log.find(({ event }) => event === "listening");
+    const address = path ? `unix://${path}` : `tcp://127.0.0.1:${port}`;
+    this.comet = spawn(cometbft, ["start", "--home", this.home, "--proxy_app", address]);
     this.cometExit = once(this.comet, "close");
+    this.output = "";
     for (const stream of [this.comet.stdout, this.comet.stderr]) {
       stream.on("data", (text) => {
         this.output += text;
       });
     }
-    await until(`the RPC of ${this.name}`, () => this.rpc.abciInfo());
+  }
+
+  /** The same, and waits for CometBFT's RPC. */
+  async start(args: string[] = []) {
+    await this.launch(args);
+    await until(`the RPC of ${this.name}`, () => this.comet.exitCode !== null || this.rpc.abciInfo());
+    assert.equal(this.comet.exitCode, null, `the CometBFT of ${this.name} ended: ${this.output}`);
   }
 
   reaches(height: number) {

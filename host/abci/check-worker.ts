@@ -1,0 +1,29 @@
+/* The other side of check-thread.ts. */
+import { type MessagePort, receiveMessageOnPort, workerData } from "node:worker_threads";
+import type { State } from "../state.js";
+import { Validator } from "../validator.js";
+import { Timestamp } from "../value/types.js";
+import type { Job, Message } from "./check-thread.js";
+import { encodeSimulation } from "./messages.js";
+
+const { port, answered, chainId }: { port: MessagePort; answered: Int32Array; chainId: string } = workerData;
+const validator = new Validator({ chainId, workers: 0, signatureCache: 0 });
+
+const state: State = {
+  get(address) {
+    Atomics.store(answered, 0, 0);
+    port.postMessage(address satisfies Message);
+    // A notice can come late, during the next read.
+    while (Atomics.load(answered, 0) === 0) Atomics.wait(answered, 0, 0);
+    return receiveMessageOnPort(port)?.message;
+  },
+};
+
+port.on("message", ({ transaction, height, time, explain }: Job) => {
+  const start = performance.now();
+  const block = { height, time: new Timestamp(time.seconds, time.nanoseconds) };
+  const simulation = encodeSimulation(
+    explain ? validator.explain(transaction, state, block) : { receipt: validator.validate(transaction, state, block) },
+  );
+  port.postMessage({ simulation, milliseconds: performance.now() - start } satisfies Message);
+});

@@ -1,0 +1,214 @@
+/*
+ * The work that strangers can ask of a node for nothing: the mempool's checks, and simulations. None of it is consensus.
+ *
+ * CometBFT waits for every check that it has sent before it commits, so a check cannot be put off: it is run or declined.
+ * Each transaction falls in a lane, and each lane has an allowance of time for a block interval. A flood shuts its own
+ * lane, and from then on costs only its decoding. The costly lane runs on a thread of its own.
+ */
+import type { Chain } from "../chain/chain.js";
+import type { State } from "../state.js";
+import { decodeCandidate } from "../validate/decode.js";
+import { type Receipt, Rejection, rejected } from "../validate/receipt.js";
+import { toTimestamp } from "../value/types.js";
+import { Allowance } from "./allowance.js";
+import { CheckThread } from "./check-thread.js";
+import { LANES, type Lane, laneOf, laneOfSize } from "./lanes.js";
+import { decodeSimulation, encodeSimulation, type NodeCode, type SimulateOptions } from "./messages.js";
+import { Turns } from "./turns.js";
+
+export interface CheckLimits {
+  /** The milliseconds that each kind of check may take in one block interval: 250 unless given. */
+  readonly checkMs?: number;
+  /** The highest gas limit that the node checks or simulates: the protocol's own unless given. */
+  readonly checkGas?: number;
+}
+
+/** The node did not judge the transaction. */
+export class Declined {
+  constructor(
+    readonly code: keyof typeof NodeCode,
+    readonly message: string,
+  ) {}
+}
+
+const BUSY = new Declined("busy", "the node has no time to check this now: send it again after the next block");
+
+export interface Checked {
+  /** Undefined for a recheck that there was no time for. The transaction stays in the mempool. */
+  readonly receipt: Receipt | undefined;
+  readonly gasLimit?: number;
+}
+
+type Lanes = Readonly<Record<Lane, Allowance>>;
+
+/** A transaction that may take a lane's time. `receipt` is there if its bytes alone decide it. */
+interface Entry {
+  readonly lane: Lane;
+  readonly gasLimit?: number;
+  readonly receipt?: Receipt;
+}
+
+export class Checks {
+  private readonly checkMs: number;
+  private readonly checkGas: number;
+  private readonly lanes: Record<"check" | "recheck" | "simulate", Lanes>;
+  /** For all work between a block's execution and its commit, when CometBFT waits for the checks that it has sent. */
+  private closing: Allowance | undefined;
+  private execution: Promise<unknown> | undefined;
+  private commits = 0;
+  private closed = false;
+  private readonly turns = new Turns();
+  private readonly thread: CheckThread;
+
+  constructor(chainId: string, { checkMs = 250, checkGas = Number.POSITIVE_INFINITY }: CheckLimits) {
+    for (const [name, limit] of Object.entries({ checkMs, checkGas })) {
+      if (typeof limit !== "number" || !(limit > 0)) throw new TypeError(`${name} must be above 0, not ${limit}`);
+    }
+    this.checkMs = checkMs;
+    this.checkGas = checkGas;
+    const lanes = (shared?: Allowance): Lanes =>
+      Object.fromEntries(LANES.map((lane) => [lane, shared ?? new Allowance(checkMs)])) as Lanes;
+    // CometBFT waits for all the rechecks of a block, so they share one allowance.
+    this.lanes = { check: lanes(), simulate: lanes(), recheck: lanes(new Allowance(checkMs)) };
+    this.thread = new CheckThread(chainId);
+  }
+
+  /** The highest gas limit that can pass. */
+  mostGas(chain: Chain): number {
+    return Math.min(this.checkGas, chain.blockGasLimit, chain.nextProtocol.transactionLimits.transactionGas);
+  }
+
+  /** Judges a transaction after those admitted since the last commit, and admits it if it is accepted. */
+  admit(chain: Chain, transaction: Uint8Array, recheck: boolean): Promise<Checked | Declined> {
+    const lanes = recheck ? this.lanes.recheck : this.lanes.check;
+    return this.inTurn(async () => {
+      const entry = recheck && lanes.small.exhausted ? BUSY : this.enter(chain, transaction, lanes);
+      if (entry instanceof Declined) return recheck && entry === BUSY ? { receipt: undefined } : entry;
+      const { lane, gasLimit } = entry;
+      if (entry.receipt) return { receipt: entry.receipt, gasLimit };
+      if (lane !== "costly") {
+        const start = performance.now();
+        const receipt = chain.admit(transaction);
+        // What enters the mempool is the chain's own work, which a fee can price.
+        this.spend(receipt.accepted && !recheck ? undefined : lanes[lane], performance.now() - start);
+        return { receipt, gasLimit };
+      }
+      const { commits } = this;
+      const simulation = await this.onThread(chain, transaction, { pending: true }, lanes.costly);
+      if (this.commits !== commits || !simulation) return undefined;
+      if (simulation instanceof Declined) return simulation;
+      const { receipt } = decodeSimulation(simulation);
+      chain.upcoming.pending.apply(receipt.diff);
+      return { receipt, gasLimit };
+    });
+  }
+
+  /** Gives the answer to a query, and changes nothing. */
+  simulate(chain: Chain, transaction: Uint8Array, options: SimulateOptions): Promise<Uint8Array | Declined> {
+    const lanes = this.lanes.simulate;
+    return this.inTurn(async () => {
+      const entry = this.enter(chain, transaction, lanes);
+      if (entry instanceof Declined) return entry;
+      if (entry.receipt) return encodeSimulation({ receipt: entry.receipt, trees: options.explain ? [] : undefined });
+      if (entry.lane === "costly") return this.onThread(chain, transaction, options, lanes.costly);
+      const start = performance.now();
+      const { validator, block, pending, committed } = chain.upcoming;
+      const state = options.pending ? pending : committed;
+      const simulation = encodeSimulation(
+        options.explain
+          ? validator.explain(transaction, state, block)
+          : { receipt: validator.validate(transaction, state, block) },
+      );
+      this.spend(lanes[entry.lane], performance.now() - start);
+      return simulation;
+    });
+  }
+
+  /** No check starts while a block is executed. */
+  async yieldTo<T>(execution: Promise<T>): Promise<T> {
+    this.execution = execution.catch(() => {});
+    try {
+      return await execution;
+    } finally {
+      this.execution = undefined;
+      this.closing = new Allowance(this.checkMs);
+    }
+  }
+
+  /** Starts the next block interval. */
+  committed(): void {
+    this.commits++;
+    this.closing = undefined;
+    for (const allowance of new Set(Object.values(this.lanes).flatMap(Object.values))) allowance.renew();
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    await this.thread.close();
+    await this.turns.take(() => {});
+  }
+
+  /** Tries until there is an answer. Each try spends some allowance, so the last is declined. */
+  private inTurn<T>(attempt: () => Promise<T | undefined>): Promise<T> {
+    return this.turns.take(async () => {
+      for (;;) {
+        while (this.execution) await this.execution;
+        const answer = await attempt();
+        if (answer) return answer;
+      }
+    });
+  }
+
+  private enter(chain: Chain, transaction: Uint8Array, lanes: Lanes): Entry | Declined {
+    const { nextProtocol, blockGasLimit } = chain;
+    const bySize = laneOfSize(transaction, nextProtocol);
+    // A few bytes are decoded whatever has been spent, since they may belong to another lane.
+    const decoding = bySize === "small" ? undefined : lanes[bySize];
+    if (this.closed || this.closing?.exhausted || decoding?.exhausted) return BUSY;
+    const start = performance.now();
+    const found = decodeCandidate(transaction, nextProtocol);
+    this.spend(decoding, performance.now() - start);
+    if (found instanceof Rejection) return { lane: bySize, receipt: rejected(found.judgement(0)) };
+    const { gasLimit } = found.transaction;
+    if (gasLimit > blockGasLimit) {
+      const message = `the gas limit ${gasLimit} is above a block's, ${blockGasLimit}`;
+      return { lane: bySize, gasLimit, receipt: rejected({ code: "block-full", gasUsed: 0, message }) };
+    }
+    if (gasLimit > this.checkGas) {
+      return new Declined("over-check-gas", `this node checks gas limits up to ${this.checkGas}, and not ${gasLimit}`);
+    }
+    const lane = laneOf(found.transaction);
+    return lanes[lane] !== decoding && lanes[lane].exhausted ? BUSY : { lane, gasLimit };
+  }
+
+  /** Undefined if a commit came between two reads, which would mix two states. */
+  private async onThread(
+    chain: Chain,
+    transaction: Uint8Array,
+    options: SimulateOptions,
+    allowance: Allowance,
+  ): Promise<Uint8Array | Declined | undefined> {
+    const { commits } = this;
+    const { block, pending, committed } = chain.upcoming;
+    let mixed = false;
+    const state: State = {
+      get: (address) => {
+        mixed ||= this.commits !== commits;
+        return mixed ? undefined : (options.pending ? pending : committed).get(address);
+      },
+    };
+    const job = { transaction, height: block.height, time: toTimestamp(block.time), explain: !!options.explain };
+    const done = await this.thread.run(job, state);
+    if (!done) {
+      allowance.shut();
+      return BUSY;
+    }
+    this.spend(allowance, done.milliseconds);
+    return mixed ? undefined : done.simulation;
+  }
+
+  private spend(allowance: Allowance | undefined, milliseconds: number): void {
+    allowance?.spend(milliseconds);
+    this.closing?.spend(milliseconds);
+  }
+}
