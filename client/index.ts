@@ -1,2 +1,10 @@
 export { type Description, describe, type Sentence } from "./describe/index.js";
+export { devKey } from "./dev/keys.js";
+export { extensionCodec, msgpackOptions } from "./msgpack.js";
+export { type ChainAccount, type Header, type ProvenAnswer, verifyAnswer } from "./rpc/account.js";
+export { type Client, type ConnectOptions, connect } from "./rpc/client.js";
+export type { CallOptions } from "./rpc/deadline.js";
+export { RpcError, type RpcErrorCode } from "./rpc/error.js";
+export type { BlockReceipt, ChainReceipt } from "./rpc/history.js";
+export type { ChainStatus, Simulation } from "./rpc/queries.js";
 export * from "./signers/index.js";

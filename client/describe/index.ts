@@ -1,7 +1,7 @@
 import type { Intent } from "../../host/wire/intent.js";
 import { printable } from "../../runtime/printable.js";
 import { warningFor } from "./bounds.js";
-import { type Sentence, sentencesOf } from "./lines.js";
+import { type Sentence, sentenceLines, sentencesOf } from "./lines.js";
 
 export type { Sentence };
 
@@ -31,8 +31,5 @@ export function describe(intent: Intent): Description {
   const summary = `${unlocked}, once, on the chain ${printable(JSON.stringify(chainId))} up to height ${expiry}`;
   const sentences = sentencesOf(expects);
   const warnings = authorizes.flatMap((address) => warningFor(address, expects) ?? []);
-  const lines = sentences.map(
-    ({ text, depth, explained }) => `${"  ".repeat(depth + 1)}- ${explained ? "" : "[not explained] "}${text}`,
-  );
-  return { summary, sentences, warnings, text: [`${summary}, provided that:`, ...lines].join("\n") };
+  return { summary, sentences, warnings, text: [`${summary}, provided that:`, ...sentenceLines(sentences)].join("\n") };
 }

@@ -44,6 +44,13 @@ export function sentencesOf(tree: Tree, depth = 0, guards = 0): Sentence[] {
   return [line("At least one of these holds:"), ...trees.flatMap((each) => asOne(each, depth + 1, guards))];
 }
 
+/** As an indented list, which marks what is not explained. */
+export function sentenceLines(sentences: readonly Sentence[]): string[] {
+  return sentences.map(
+    ({ text, depth, explained }) => `${"  ".repeat(depth + 1)}- ${explained ? "" : "[not explained] "}${text}`,
+  );
+}
+
 /** Under `any` or `not`, several conditions need a heading that joins them. */
 function asOne(tree: Tree, depth: number, guards: number): Sentence[] {
   const sentences = sentencesOf(tree, depth, guards);

@@ -1,4 +1,5 @@
 import { counted, grouped } from "../text/count.js";
+import { html, type Markup, type Part } from "./markup.js";
 import { MARKS, type Outline, type Section, type Status, type Step } from "./outline.js";
 import { STYLE } from "./style.js";
 
@@ -22,23 +23,7 @@ ${outlines.map((outline) => article(outline).text).join("\n")}
 `;
 }
 
-/** Text that is markup already. Only `html` makes it, so nothing reaches the page unescaped. */
-class Markup {
-  constructor(readonly text: string) {}
-}
-type Part = string | Markup | false | undefined | readonly Part[];
-
-function html(literals: TemplateStringsArray, ...parts: Part[]): Markup {
-  return new Markup(String.raw({ raw: literals }, ...parts.map(markupOf)));
-}
-
-function markupOf(part: Part): string {
-  if (part instanceof Markup) return part.text;
-  if (typeof part === "string") return part.replace(/[&<>"']/g, (c) => `&#${c.charCodeAt(0)};`);
-  return part ? part.map(markupOf).join("") : "";
-}
-
-function article({ accepted, headline, message, facts, changes, sections }: Outline): Markup {
+export function article({ accepted, headline, message, facts, changes, sections }: Outline): Markup {
   const rows = changes.map((c) => html`<tr><th>${c.address}<td class="soft">${c.action}<td><b>${c.detail}</b>\n`);
   const proposals = html`<details class="proposals" open><summary><span class="title">Proposals</span>
 <span class="soft">${counted(rows.length, "change")}</span></summary><table>${rows}</table></details>`;
