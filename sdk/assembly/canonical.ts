@@ -10,14 +10,16 @@ import {
   INVALID,
   integerAt,
   isNegativeAt,
+  isWide,
   kindAt,
   lengthAt,
   nanosecondsAt,
   secondsAt,
   tagAt,
   ValueKind,
+  WIDE_EXTENSION,
 } from "./wire";
-import { closeSet, MAX_HEAD, writeFloat, writeHead, writeInteger, writeTimestamp } from "./writer";
+import { closeSet, MAX_HEAD, writeExtension, writeFloat, writeHead, writeInteger, writeTimestamp } from "./writer";
 
 const MAX_DEPTH: u32 = 64;
 
@@ -38,6 +40,10 @@ function failTruncated(): void {
   fail("the value is cut short");
 }
 
+function failInvalid(): void {
+  fail("the bytes are not a value");
+}
+
 function failTrailing(): void {
   fail("bytes follow the value");
 }
@@ -49,6 +55,19 @@ export function checkFlat(start: usize, end: usize): usize {
   if (body > end || length > end - body) failTruncated();
   if (length < end - body) failTrailing();
   return body;
+}
+
+/** The body of a wide integer must be the shortest two's complement of one that needs the form, and is in range. */
+export function checkWide(body: usize, end: usize): void {
+  const top = <i32>load<i8>(body);
+  const length = end - body;
+  let valid = length - 9 <= 24 && top != <i32>load<i8>(body, 1) >> 7 && (length > 9 || top != 0);
+  if (valid && length == 33) {
+    // The first byte is then only a sign, and the rest of a negative number is not all zeros.
+    while (!tagAt(--end) && end > body);
+    valid = <u32>(top + 1) <= 1 && end > body;
+  }
+  if (!valid) failInvalid();
 }
 
 /** Refuses overlong forms, surrogates and anything above U+10FFFF. */
@@ -111,7 +130,11 @@ function rewrite(out: usize, end: usize, depth: u32): usize {
   if (kind == ValueKind.Array || kind == ValueKind.Map) return rewriteContainer(out, at, end, kind, depth);
   const bodyEnd = body + length;
   input = bodyEnd;
-  if (kind == ValueKind.Integer) return writeInteger(out, integerAt(at), isNegativeAt(at));
+  if (kind == ValueKind.Integer) {
+    if (!isWide(at, body)) return writeInteger(out, integerAt(at), isNegativeAt(at));
+    checkWide(body, bodyEnd);
+    return writeExtension(out, WIDE_EXTENSION, body, length);
+  }
   if (kind == ValueKind.String || kind == ValueKind.Bytes) {
     if (kind == ValueKind.String) checkUtf8(body, bodyEnd);
     out = writeHead(out, kind, length);
@@ -129,7 +152,7 @@ function rewrite(out: usize, end: usize, depth: u32): usize {
     if ((length != 4 && length != 8 && length != 12) || nanosecondsAt(at) >= 1000000000) fail("a timestamp is invalid");
     return writeTimestamp(out, secondsAt(at), nanosecondsAt(at));
   }
-  if (kind == INVALID) fail("the bytes are not a value");
+  if (kind == INVALID) failInvalid();
   store<u8>(out, tag);
   return out + 1;
 }

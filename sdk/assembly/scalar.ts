@@ -1,8 +1,8 @@
 // Reads scalars straight from unchecked bytes. A module that takes only these carries no code for containers.
 import { copyRange } from "./bytes";
-import { checkFlat, checkUtf8 } from "./canonical";
+import { checkFlat, checkUtf8, checkWide } from "./canonical";
 import { beginFailure, endFailure, say } from "./report";
-import { BIN8, bigEndian, floatAt, INVALID, integerAt, isNegativeAt, kindAt, tagAt, ValueKind } from "./wire";
+import { BIN8, bigEndian, floatAt, INVALID, integerAt, isNegativeAt, isWide, kindAt, tagAt, ValueKind } from "./wire";
 
 export function kindName(kind: i32): string {
   if (kind == ValueKind.Nil) return "nil";
@@ -26,7 +26,11 @@ export function failExpected(expected: string, found: string): void {
   endFailure();
 }
 
-function openScalar(start: usize, end: usize, kind: i32, expected: string): usize {
+export function failOutOfRange(expected: string): void {
+  failExpected(expected, "an integer out of its range");
+}
+
+export function openScalar(start: usize, end: usize, kind: i32, expected: string): usize {
   const found = start < end ? kindAt(start) : INVALID;
   if (found != kind) failExpected(expected, kindName(found));
   return checkFlat(start, end);
@@ -51,9 +55,9 @@ function readRanged(start: usize, end: usize, least: i64, most: u64, expected: s
 }
 
 function readAnyInteger(start: usize, end: usize, least: i64, most: u64, expected: string): u64 {
-  openScalar(start, end, ValueKind.Integer, expected);
+  const body = openScalar(start, end, ValueKind.Integer, expected);
   const bits = integerAt(start);
-  if (isNegativeAt(start) ? <i64>bits < least : bits > most) failExpected(expected, "an integer out of its range");
+  if (isWide(start, body) || (isNegativeAt(start) ? <i64>bits < least : bits > most)) failOutOfRange(expected);
   return bits;
 }
 
@@ -62,17 +66,28 @@ export function readInteger<T>(start: usize, end: usize): T {
   return <T>readRanged(start, end, isSigned<T>() ? <i64>~most : 0, most, nameof<T>());
 }
 
+/** An integer of any width as a float, or NaN where none holds it. */
+function exactFloat(start: usize, end: usize): f64 {
+  let at = checkFlat(start, end);
+  if (isWide(start, at)) checkWide(at, end);
+  // An integer with no body is its own tag.
+  if (at == end) at = start;
+  let value: f64 = isNegativeAt(start) ? -1 : 0;
+  for (; at < end; at++) {
+    const high = value * 256;
+    const byte = <f64>tagAt(at);
+    value = high + byte;
+    if (value - high != byte) return NaN;
+  }
+  return value;
+}
+
 /** An integer is taken too when a float holds it exactly, because JavaScript and JSON write 2.0 as 2. */
 export function readFloat<T>(start: usize, end: usize): T {
   let value: f64;
   if (start < end && kindAt(start) == ValueKind.Integer) {
-    checkFlat(start, end);
-    const bits = integerAt(start);
-    const magnitude = isNegativeAt(start) ? 0 - bits : bits;
-    if (magnitude && 64 - clz(magnitude) - ctz(magnitude) > (sizeof<T>() == 4 ? 24 : 53)) {
-      failExpected(nameof<T>(), "an integer that it cannot hold exactly");
-    }
-    value = isNegativeAt(start) ? -(<f64>magnitude) : <f64>magnitude;
+    value = exactFloat(start, end);
+    if (<T>value != value) failExpected(nameof<T>(), "an integer that it cannot hold exactly");
   } else {
     openScalar(start, end, ValueKind.Float, nameof<T>());
     value = floatAt(start);

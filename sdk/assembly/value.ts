@@ -7,7 +7,7 @@ import { fail } from "./report";
 import { failExpected, kindName } from "./scalar";
 import { sortEntries } from "./sort";
 import { Timestamp } from "./timestamp";
-import { bodyAt, floatAt, integerAt, isNegativeAt, lengthAt, ValueKind } from "./wire";
+import { bodyAt, floatAt, isNegativeAt, lengthAt, ValueKind } from "./wire";
 
 /**
  * Any value. It is checked when it is first looked at, and its parts are found when one is first asked for.
@@ -51,7 +51,7 @@ export class Value extends Encoded {
     return kindName(this.kind);
   }
 
-  /** True for an integer below zero. Any other integer fits a `u64`, and this one fits an `i64`. */
+  /** True for an integer below zero. */
   get isNegative(): bool {
     return isNegativeAt(this.expect(ValueKind.Integer).first);
   }
@@ -133,8 +133,11 @@ export class Value extends Encoded {
     const a = this.first;
     const b = other.expect(kind).first;
     if (kind == ValueKind.Integer) {
-      if (isNegativeAt(a) != isNegativeAt(b)) return isNegativeAt(a) ? -1 : 1;
-      return i32(integerAt(a) > integerAt(b)) - i32(integerAt(a) < integerAt(b));
+      const sign = isNegativeAt(a) ? -1 : 1;
+      if (isNegativeAt(b) != sign < 0) return sign;
+      // Of two canonical integers with one sign, the longer is further from zero. Two as long sort as their bytes do.
+      if (lengthAt(a) != lengthAt(b)) return lengthAt(a) < lengthAt(b) ? -sign : sign;
+      return Value.order(this, other);
     }
     if (kind == ValueKind.Float) {
       if (Number.isNaN(floatAt(a)) || Number.isNaN(floatAt(b))) fail("NaN has no order");

@@ -18,6 +18,7 @@ export enum ValueKind {
 export const NIL: u32 = 0xc0;
 export const BIN8: u32 = 0xc4;
 export const SET_EXTENSION: u32 = 1;
+export const WIDE_EXTENSION: u32 = 2;
 export const TIMESTAMP_EXTENSION: u32 = 0xff;
 export const INVALID: i32 = 10;
 const EXTENSION: i32 = 11;
@@ -48,6 +49,7 @@ export function kindAt(at: usize): i32 {
   const kind = <i32>load<u8>(FORMATS + tag - 0xc0);
   if (kind != EXTENSION) return kind;
   const type = tagAt(bodyAt(at) - 1);
+  if (type == WIDE_EXTENSION) return ValueKind.Integer;
   return type == SET_EXTENSION ? ValueKind.Set : type == TIMESTAMP_EXTENSION ? ValueKind.Timestamp : INVALID;
 }
 
@@ -92,12 +94,17 @@ export function skip(at: usize): usize {
   return at;
 }
 
-export function isNegativeAt(at: usize): bool {
-  const tag = tagAt(at);
-  return tag >= 0xe0 || (tag - 0xd0 < 4 && tagAt(at + 1) >= 0x80);
+/** Whether an integer with this head and body takes the wide form, whose head alone is more than a tag. */
+export function isWide(at: usize, body: usize): bool {
+  return body - at > 1;
 }
 
-/** An integer's low 64 bits. `isNegativeAt` tells how to take them. */
+export function isNegativeAt(at: usize): bool {
+  const tag = tagAt(at);
+  return tag >= 0xe0 || (tag >= 0x80 && tag - 0xcc >= 4 && tagAt(bodyAt(at)) >= 0x80);
+}
+
+/** The low 64 bits of an integer that is not wide. `isNegativeAt` tells how to take them. */
 export function integerAt(at: usize): u64 {
   const tag = tagAt(at);
   if (tag < 0x80 || tag >= 0xe0) return <u64>(<i64>load<i8>(at));

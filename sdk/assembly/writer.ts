@@ -49,12 +49,16 @@ function writeExtensionHead(out: usize, type: u32, length: u32): usize {
   return writeBigEndian(writeTagged(out, 0xc7 + size, length, 1 << size), type, 1);
 }
 
+/** Writes a head, and moves the body to just after it. */
+export function writeExtension(out: usize, type: u32, body: usize, length: usize): usize {
+  out = writeExtensionHead(out, type, <u32>length);
+  memory.copy(out, body, length);
+  return out + length;
+}
+
 /** Makes a set of the array that was written from `out + MAX_HEAD` to `end`. */
 export function closeSet(out: usize, end: usize): usize {
-  const length = end - out - MAX_HEAD;
-  const body = writeExtensionHead(out, SET_EXTENSION, <u32>length);
-  memory.copy(body, out + MAX_HEAD, length);
-  return body + length;
+  return writeExtension(out, SET_EXTENSION, out + MAX_HEAD, end - out - MAX_HEAD);
 }
 
 export function writeTimestamp(out: usize, seconds: i64, nanoseconds: u32): usize {
