@@ -6,6 +6,7 @@ import { protocolOf, type State } from "../../../host/state.js";
 import { transaction } from "../../../host/transaction.js";
 import { all, type Tree } from "../../../host/tree.js";
 import type { Setting } from "../../../host/validate/collect.js";
+import { resolvedIfFitting } from "../../../host/validate/edits.js";
 import { Evaluator, Step } from "../../../host/validate/evaluate.js";
 import { Meter } from "../../../host/validate/meter.js";
 import { Rejection } from "../../../host/validate/receipt.js";
@@ -60,10 +61,13 @@ export class Stage {
       time: toTimestamp(block.time),
     };
     const probe = intent({ chainId: "", expiry: block.height, salt: new Uint8Array(), expects: all() });
-    this.decoded = readTransaction(
+    const decoded = readTransaction(
       writeTransaction(transaction({ intents: [probe], proposals, gasLimit }), protocol),
       protocol,
     );
+    // With an edit that does not fit, no transaction is accepted, and trees are shown no proposal.
+    const resolved = resolvedIfFitting(decoded.proposals, new Meter(gasLimit, this.state, protocol));
+    this.decoded = { ...decoded, proposals: resolved ?? [] };
     const keys = [...new Map(signers.map((publicKey) => [toHex(publicKey), publicKey]))].sort(([a], [b]) =>
       a < b ? -1 : 1,
     );
