@@ -31,11 +31,16 @@ export function bytes_equal(first: Uint8Array, second: Uint8Array): bool {
 }
 
 /**
- * In an intent: the key signed it. In a guard: the key signed intents that authorize every change at or below the
- * account.
+ * In an intent: the signer signed it. In a guard: the signer signed intents that authorize every change at or below the
+ * account. A signer is 32 bytes: an Ed25519 public key, or the id of an Ethereum wallet or a passkey.
  */
+export function require_signature(signer: Uint8Array, trigger: Trigger): bool {
+  return trigger.signedBy(signer) || reason("the key has not signed for this");
+}
+
+/** The same as `require_signature`, for any kind of signer, under the name that protocol 1 has too. */
 export function require_ed25519_signature(key: Uint8Array, trigger: Trigger): bool {
-  return trigger.signedBy(key) || reason("the key has not signed for this");
+  return require_signature(key, trigger);
 }
 
 /** first = second. */

@@ -6,7 +6,7 @@ import { toHex } from "../../runtime/bytes.js";
 import { NEWEST } from "../../runtime/protocol.js";
 import { didYouMean, quote } from "../text/index.js";
 import { identityOf } from "./identity.js";
-import { readPublicKey } from "./key.js";
+import { readEthereumSigner, readPasskeySigner, readPublicKey } from "./key.js";
 import { type Json, Numeral } from "./print.js";
 import type { Source } from "./source.js";
 import { membersOf, type Node, type StringNode } from "./syntax.js";
@@ -26,6 +26,8 @@ const VALUE_TAGS: Record<string, (source: Source, content: Node, depth: number) 
   $set: readSet,
   $map: readMap,
   $publicKey: readPublicKey,
+  $ethereum: readEthereumSigner,
+  $passkey: readPasskeySigner,
 };
 
 const LONGEST_INTEGER = String(MIN_INTEGER).length;

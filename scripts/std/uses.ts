@@ -73,6 +73,7 @@ export const TYPICAL_USES: Readonly<Record<string, readonly Arg[]>> = {
   immutable_state: ["/ada"],
   immutable_predicates: ["/usd/bob"],
   bytes_equal: [SECRET, SECRET],
+  require_signature: [KEY.publicKey],
   require_ed25519_signature: [KEY.publicKey],
   uint_equal: [proposal("/usd/bob"), 30],
   uint_greater_than: [5, 3],
