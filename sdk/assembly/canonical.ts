@@ -9,6 +9,7 @@ import {
   floatAt,
   INVALID,
   integerAt,
+  isFixInteger,
   isNegativeAt,
   isWide,
   kindAt,
@@ -61,13 +62,11 @@ export function checkFlat(start: usize, end: usize): usize {
 export function checkWide(body: usize, end: usize): void {
   const top = <i32>load<i8>(body);
   const length = end - body;
-  let valid = length - 9 <= 24 && top != <i32>load<i8>(body, 1) >> 7 && (length > 9 || top != 0);
-  if (valid && length == 33) {
-    // The first byte is then only a sign, and the rest of a negative number is not all zeros.
-    while (!tagAt(--end) && end > body);
-    valid = <u32>(top + 1) <= 1 && end > body;
-  }
-  if (!valid) failInvalid();
+  if (length - 9 > 24 || top == <i32>load<i8>(body, 1) >> 7 || (length == 9 && !top)) failInvalid();
+  if (length < 33) return;
+  // The first byte is then only a sign, and is not the last that is set: −2^256 is out of range.
+  while (!tagAt(--end));
+  if (<u32>(top + 1) > 1 || end == body) failInvalid();
 }
 
 /** Refuses overlong forms, surrogates and anything above U+10FFFF. */
@@ -111,7 +110,7 @@ function rewrite(out: usize, end: usize, depth: u32): usize {
   const at = input;
   if (at >= end) failTruncated();
   const tag = tagAt(at);
-  if (tag < 0x80 || tag >= 0xe0) {
+  if (isFixInteger(tag)) {
     store<u8>(out, tag);
     input = at + 1;
     return out + 1;

@@ -36,6 +36,11 @@ export function tagAt(at: usize): u32 {
   return <u32>load<u8>(at);
 }
 
+/** Whether the tag is itself an integer: 00 to 7f, or e0 to ff. */
+export function isFixInteger(tag: u32): bool {
+  return tag - 0x80 >= 0x60;
+}
+
 /** Reads 1 to 8 bytes. The allocator keeps the word that holds them inside memory. */
 export function bigEndian(at: usize, width: usize): u64 {
   return bswap<u64>(load<u64>(at)) >> (64 - 8 * <u64>width);
@@ -44,7 +49,7 @@ export function bigEndian(at: usize, width: usize): u64 {
 /** A `ValueKind`, or `INVALID`. */
 export function kindAt(at: usize): i32 {
   const tag = tagAt(at);
-  if (tag < 0x80 || tag >= 0xe0) return ValueKind.Integer;
+  if (isFixInteger(tag)) return ValueKind.Integer;
   if (tag < 0xc0) return tag < 0x90 ? ValueKind.Map : tag < 0xa0 ? ValueKind.Array : ValueKind.String;
   const kind = <i32>load<u8>(FORMATS + tag - 0xc0);
   if (kind != EXTENSION) return kind;
@@ -61,7 +66,7 @@ export function bodyAt(at: usize): usize {
 /** The number of elements of an array, of entries of a map, or else of bytes in the body. */
 export function lengthAt(at: usize): u32 {
   const tag = tagAt(at);
-  if (tag < 0x80 || tag >= 0xe0) return 0;
+  if (isFixInteger(tag)) return 0;
   if (tag < 0xc0) return tag & (tag < 0xa0 ? 15 : 31);
   const row = FORMATS + tag - 0xc0;
   const width = <usize>load<u8>(row, 64);
@@ -101,13 +106,13 @@ export function isWide(at: usize, body: usize): bool {
 
 export function isNegativeAt(at: usize): bool {
   const tag = tagAt(at);
-  return tag >= 0xe0 || (tag >= 0x80 && tag - 0xcc >= 4 && tagAt(bodyAt(at)) >= 0x80);
+  return tag - 0xcc >= 4 && load<i8>(isFixInteger(tag) ? at : bodyAt(at)) < 0;
 }
 
 /** The low 64 bits of an integer that is not wide. `isNegativeAt` tells how to take them. */
 export function integerAt(at: usize): u64 {
   const tag = tagAt(at);
-  if (tag < 0x80 || tag >= 0xe0) return <u64>(<i64>load<i8>(at));
+  if (isFixInteger(tag)) return <u64>(<i64>load<i8>(at));
   const width: u32 = 1 << (tag & 3);
   const bits = bigEndian(at + 1, width);
   const unused = <i64>(64 - 8 * width);

@@ -33,10 +33,9 @@ export function writeFloat(out: usize, value: f64): usize {
 /** The head of a string, bytes, an array or a map. */
 export function writeHead(out: usize, kind: i32, length: u32): usize {
   let size = widthClass(length);
-  if (kind == ValueKind.Bytes) return writeTagged(out, 0xc4 + size, length, 1 << size);
-  if (kind == ValueKind.String) {
-    return length < 32 ? writeTagged(out, 0xa0 | length, 0, 0) : writeTagged(out, 0xd9 + size, length, 1 << size);
-  }
+  if (kind == ValueKind.String && length < 32) return writeTagged(out, 0xa0 | length, 0, 0);
+  if (kind <= ValueKind.Bytes)
+    return writeTagged(out, (kind == ValueKind.Bytes ? 0xc4 : 0xd9) + size, length, 1 << size);
   const isMap = kind == ValueKind.Map;
   if (length < 16) return writeTagged(out, (isMap ? 0x80 : 0x90) | length, 0, 0);
   size = max(size, 1);
