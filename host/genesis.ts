@@ -40,14 +40,7 @@ export function genesis(options: GenesisOptions = {}): Map<string, Account> {
   made.set(ROOT, { state: root.state, predicates: withMark(root.predicates, protocol) });
 
   for (const [address, account] of Object.entries(accounts)) {
-    const parent = parentOf(checkAddress(address));
-    if (parent === undefined || RESERVED.some((reserved) => isAtOrBelow(address, reserved))) {
-      throw new TypeError(`${address} cannot be given: genesis itself makes /, /std and /spent`);
-    }
-    // Whoever filled the gap later would choose a guard over this account.
-    if (parent !== ROOT && !Object.hasOwn(accounts, parent)) {
-      throw new TypeError(`the account ${address} needs its parent ${parent} among the accounts`);
-    }
+    checkPlace(checkAddress(address), (parent) => Object.hasOwn(accounts, parent));
     if (account?.state === undefined || account.predicates === undefined) {
       throw new TypeError(`the account ${address} needs a state (a value) and predicates (a tree)`);
     }
@@ -55,6 +48,18 @@ export function genesis(options: GenesisOptions = {}): Map<string, Account> {
   }
   checkListAccounts(made, protocol);
   return new Map([...made].sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+/** Refuses an address that `genesis` cannot be given. */
+export function checkPlace(address: string, isGiven: (parent: string) => boolean): void {
+  const parent = parentOf(address);
+  if (parent === undefined || RESERVED.some((reserved) => isAtOrBelow(address, reserved))) {
+    throw new TypeError(`${address} cannot be given: genesis itself makes /, /std and /spent`);
+  }
+  // Whoever filled the gap later would choose a guard over this account.
+  if (parent !== ROOT && !isGiven(parent)) {
+    throw new TypeError(`the account ${address} needs its parent ${parent} among the accounts`);
+  }
 }
 
 /** Throws `EncodingError` if an account that the protocol itself reads does not hold what it should. */

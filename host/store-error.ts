@@ -10,3 +10,8 @@ export class StoreError extends Error {
     super(message, options);
   }
 }
+
+export function damagedStore(what: string, options?: ErrorOptions): StoreError {
+  const message = `the store is damaged: ${what}. Restore a backup, or sync or replay the chain into a new store`;
+  return new StoreError("damaged", message, options);
+}

@@ -56,6 +56,7 @@ export class Chain {
   private candidates = new WeakMap<ExecutedBlock, Head>();
   /** The store with the writes of the transactions that `admit` accepted since the last commit. */
   private admitted: Committed;
+  private executing = 0;
   private unadmitted: Committed | undefined;
 
   constructor(
@@ -156,7 +157,10 @@ export class Chain {
     const time = toTimestamp(block.time);
     const protocol = this.nextProtocol;
     const upgraded = protocol === head.protocol ? undefined : this.beforeNextBlock();
-    const result = await this.validator.validateBlock(transactions, upgraded ?? this.accounts, { height, time });
+    this.executing++;
+    const result = await this.validator
+      .validateBlock(transactions, upgraded ?? this.accounts, { height, time })
+      .finally(() => this.executing--);
     if (this.head !== head) throw new RangeError(`another block was committed while block ${height} was executed`);
     upgraded?.apply(result.diff);
     const { receipts, gasUsed } = result;
@@ -208,6 +212,11 @@ export class Chain {
       committed: this.unadmitted,
       pending: this.admitted,
     };
+  }
+
+  /** @internal */
+  get isExecuting(): boolean {
+    return this.executing > 0;
   }
 
   /** @internal The last committed block's head and accounts, which stay as they are until released. */

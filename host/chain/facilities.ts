@@ -5,16 +5,18 @@ import type { Listing, Store } from "./store.js";
 
 export const FACILITIES: unique symbol = Symbol("facilities");
 
-/** What a store with a folder can do for a chain beyond `Store`. It saves time or memory, and changes no result. */
+/** What a store with a folder can do for a chain beyond `Store`. None of it changes a result. */
 export interface Facilities {
   readonly tries: TrieKeeper;
-  /** Has the store pass each account that it reads to `check`, until its next commit. */
-  checkReads(check: (address: string, account: Account | undefined) => void): void;
+  /** The store passes each of its reads to this, until its next commit. So a caller who reads it directly is safe too. */
+  check: ReadCheck | undefined;
   /** A new place on disk for accounts that are on their way into the store. */
   spool(): Spool;
   /** A line that the store keeps, if it can, about the genesis that it last checked. */
   genesisNote: string | undefined;
 }
+
+export type ReadCheck = (address: string, account: Account | undefined) => void;
 
 /** Keeps the trie from one run to the next. */
 export interface TrieKeeper {

@@ -19,7 +19,7 @@ export interface Listing extends State {
   list(): Iterable<[string, Account]>;
 }
 
-export function* writesOf(accounts: Listing): Iterable<Write> {
+export function* writesOf(accounts: Pick<Listing, "list">): Iterable<Write> {
   for (const [address, account] of accounts.list()) yield { address, account };
 }
 

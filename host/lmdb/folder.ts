@@ -2,7 +2,6 @@
 import {
   closeSync,
   existsSync,
-  fstatSync,
   fsyncSync,
   mkdirSync,
   openSync,
@@ -16,21 +15,27 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { quote } from "../../runtime/printable.js";
 import { StoreError } from "../store-error.js";
-import { damageOf, PAGE_BYTES } from "./data-file.js";
+import { DataFile, PAGE_BYTES } from "./data-file.js";
+import { withFile } from "./file-bytes.js";
 
 // Pinned, since 1.6.0 crashes Node 20 as it loads.
-const { tryLock }: { tryLock(descriptor: number): boolean } = createRequire(import.meta.url)("fs-native-extensions");
+export const { tryLock }: { tryLock(descriptor: number, options?: { shared: boolean }): boolean } = createRequire(
+  import.meta.url,
+)("fs-native-extensions");
 
 const FORMAT = "proviso-lmdb 1";
 const FORMAT_FILE = "format";
 /** The format file's name until the database is whole. What lies beside it is the remains of a failed creation. */
 const DRAFT_FILE = "format.draft";
-const OWNER_FILE = "owner.lock";
-const DATA_FILE = "data.mdb";
+export const OWNER_FILE = "owner.lock";
+export const TRIE_FILE = "trie";
+export const DATA_FILE = "data.mdb";
 const READERS_FILE = "lock.mdb";
 const HARMLESS = [OWNER_FILE, "lost+found", ".DS_Store", ".gitkeep"];
 
 const READERS_BYTES = 4 * PAGE_BYTES;
+/** In a larger file, the pages that hold the records are not checked on opening, which would take too long. */
+const CHECKED_PAGES = (1 << 30) / PAGE_BYTES;
 
 /** A folder that this process alone uses. The system ends the claim when the process ends, however that happens. */
 export class Folder {
@@ -62,7 +67,7 @@ export class Folder {
     if (!this.isNew) return;
     withFile(this.file(DATA_FILE), "r+", fsyncSync);
     renameSync(this.file(DRAFT_FILE), this.file(FORMAT_FILE));
-    if (process.platform !== "win32") withFile(this.path, "r", fsyncSync);
+    flushFolder(this.path);
   }
 
   release(): void {
@@ -75,14 +80,7 @@ export class Folder {
 
   private holdsStore(): boolean {
     const names = readdirSync(this.path);
-    if (names.includes(FORMAT_FILE)) {
-      const format = withFile(this.file(FORMAT_FILE), "r", readFormat);
-      if (format === FORMAT) return true;
-      throw new StoreError(
-        "unknown-format",
-        `${this.path} has the format ${quote(format)}, and this release reads "${FORMAT}": upgrade Proviso`,
-      );
-    }
+    if (hasFormat(this.path)) return true;
     const ours = names.includes(DRAFT_FILE) ? [...HARMLESS, DRAFT_FILE, DATA_FILE, READERS_FILE] : HARMLESS;
     const foreign = names.find((name) => !ours.includes(name));
     if (foreign === undefined) return false;
@@ -102,11 +100,15 @@ export class Folder {
 
   private checkData(): void {
     const file = this.file(DATA_FILE);
-    const damage = existsSync(file)
-      ? withFile(file, "r+", (descriptor) => damageOf(descriptor, fstatSync(descriptor).size))
-      : "missing";
-    if (!damage) return;
-    throw new StoreError("damaged", `${file} is ${damage}: restore a backup, or replay the chain into a new folder`);
+    const refuse = (problem: string): never => {
+      throw damagedFile(file, problem);
+    };
+    if (!existsSync(file)) refuse("is missing");
+    withFile(file, "r+", (descriptor) => {
+      const data = new DataFile(descriptor);
+      if (data.problem) refuse(data.problem);
+      data.check(refuse, data.isShort || data.pages <= CHECKED_PAGES);
+    });
   }
 
   private allocateReaders(): void {
@@ -124,11 +126,31 @@ function readFormat(descriptor: number): string {
   return bytes.toString("utf8", 0, readSync(descriptor, bytes)).trim();
 }
 
-function withFile<T>(path: string, mode: string, use: (descriptor: number) => T): T {
-  const descriptor = openSync(path, mode);
-  try {
-    return use(descriptor);
-  } finally {
-    closeSync(descriptor);
-  }
+/** Whether a folder has been made a store. Throws if that was by a later release. */
+function hasFormat(path: string): boolean {
+  if (!existsSync(join(path, FORMAT_FILE))) return false;
+  const format = withFile(join(path, FORMAT_FILE), "r", readFormat);
+  if (format === FORMAT) return true;
+  throw new StoreError(
+    "unknown-format",
+    `${path} has the format ${quote(format)}, and this release reads "${FORMAT}": upgrade Proviso`,
+  );
+}
+
+export function checkIsStore(path: string): void {
+  if (!hasFormat(path)) throw new StoreError("unknown-format", `${path} is not the folder of a Proviso store`);
+}
+
+/** Makes a folder a store, once its database is whole and on disk. */
+export function writeFormat(path: string): void {
+  writeFileSync(join(path, FORMAT_FILE), `${FORMAT}\n`, { flush: true });
+  flushFolder(path);
+}
+
+function flushFolder(path: string): void {
+  if (process.platform !== "win32") withFile(path, "r", fsyncSync);
+}
+
+export function damagedFile(file: string, problem: string): StoreError {
+  return new StoreError("damaged", `${file} ${problem}: restore a backup, or replay the chain into a new folder`);
 }

@@ -69,6 +69,21 @@ describe("LmdbStore", () => {
     await store.close();
   });
 
+  test("lists after any text as MemoryState does", async () => {
+    const stores = [new LmdbStore(folders.path()), new MemoryState()];
+    const longest = `/a/${"b".repeat(253)}`;
+    const writes = ["/", "/a", "/a/b", longest, "/a/c", "/b"].map((address) => ({ address, account: account(1) }));
+    for (const store of stores) store.commit(writes, HEAD);
+    const odd = ["b".repeat(5000), "a".repeat(5000), "\0", "b\0c", "b c", "é".repeat(3000), "b\ud800", "b\x7f"];
+    for (const after of [longest, "z".repeat(5000), ...odd, ...odd.map((rest) => `/a/${rest}`)]) {
+      for (const prefix of ["/", "/a"]) {
+        const [ours, theirs] = stores.map((store) => [...store.list(prefix, after)]);
+        expect(ours).toEqual(theirs);
+      }
+    }
+    await stores[0].close();
+  });
+
   test("keeps its head apart from the accounts", async () => {
     const store = new LmdbStore(await filledFolder());
     expect(store.get("head")).toBeUndefined();

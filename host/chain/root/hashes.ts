@@ -1,5 +1,6 @@
 /* The hashes of the state root: those of ICS-23's `SmtSpec`. docs/spec/chain.md defines them. */
 import { sha256 } from "#platform";
+import { compareRanges } from "../../../runtime/bytes.js";
 import type { Account, Write } from "../../state.js";
 import { Writer } from "../../value/writer.js";
 
@@ -34,6 +35,10 @@ export function bitOf(key: Uint8Array, depth: number, start = 0): number {
   return (key[start + (depth >> 3)] >> (7 - (depth & 7))) & 1;
 }
 
+export function compareKeys(a: Uint8Array, b: Uint8Array): number {
+  return compareRanges(a, 0, HASH_BYTES, b, 0, HASH_BYTES);
+}
+
 /** How many bits two keys have in common before they part. */
 export function sharedBits(a: Uint8Array, b: Uint8Array): number {
   for (let i = 0; i < HASH_BYTES; i++) if (a[i] !== b[i]) return 8 * i + Math.clz32(a[i] ^ b[i]) - 24;
@@ -63,4 +68,16 @@ export function hashPair(prefix: number, left: Uint8Array, right: Uint8Array): U
   preimage.set(left, 1);
   preimage.set(right, 1 + HASH_BYTES);
   return sha256(preimage);
+}
+
+/** The hash of the subtree at a depth that holds these leaves. Undefined unless they are in the order of their keys. */
+export function subtreeHash(leaves: readonly Leaf[], depth: number): Uint8Array | undefined {
+  const isSorted = leaves.every(({ key }, i) => i === 0 || compareKeys(leaves[i - 1].key, key) < 0);
+  function hashOf(start: number, end: number, at: number): Uint8Array {
+    if (end - start < 2) return end > start ? (leaves[start].hash as Uint8Array) : EMPTY_HASH;
+    let middle = start;
+    while (middle < end && bitOf(leaves[middle].key, at) === 0) middle++;
+    return hashPair(INNER_PREFIX, hashOf(start, middle, at + 1), hashOf(middle, end, at + 1));
+  }
+  return isSorted ? hashOf(0, leaves.length, depth) : undefined;
 }

@@ -2,7 +2,7 @@
  * ICS-23 proofs: the protobuf message `cosmos.ics23.v1.CommitmentProof`, under `SmtSpec`. An account has one proof for a
  * root, so the verifier takes the facts out of the bytes, writes the proof of those facts, and demands the same bytes.
  */
-import { compareRanges, copyBytes, equalBytes, utf8Text } from "../../../runtime/bytes.js";
+import { copyBytes, equalBytes, utf8Text } from "../../../runtime/bytes.js";
 import { Output } from "../../../runtime/output.js";
 import { checkAddress, isAddress } from "../../address.js";
 import type { Account } from "../../state.js";
@@ -10,6 +10,7 @@ import { decode } from "../../value/decode.js";
 import { EncodingError } from "../../value/types.js";
 import {
   bitOf,
+  compareKeys,
   EMPTY_HASH,
   HASH_BYTES,
   hashPair,
@@ -137,7 +138,7 @@ function surround(key: Uint8Array, left: Path | undefined, right: Path | undefin
     if (!path) return true;
     const own = keyOf(path.address);
     return (
-      Math.sign(compareRanges(own, 0, HASH_BYTES, key, 0, HASH_BYTES)) === (side === 0 ? -1 : 1) &&
+      Math.sign(compareKeys(own, key)) === (side === 0 ? -1 : 1) &&
       path.siblings.every((hash, depth) => depth <= fork || bitOf(own, depth) !== side || equalBytes(hash, EMPTY_HASH))
     );
   };

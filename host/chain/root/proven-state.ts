@@ -5,7 +5,7 @@ import { quote } from "../../../runtime/printable.js";
 import { isAddress } from "../../address.js";
 import { spentPrefix } from "../../spent.js";
 import { type Account, checkAccount, readAccount, type Write } from "../../state.js";
-import { StoreError } from "../../store-error.js";
+import { damagedStore, type StoreError } from "../../store-error.js";
 import { facilitiesOf } from "../facilities.js";
 import { type Listing, type Store, sharedStore } from "../store.js";
 import { Expiries, expiryOf } from "./expiries.js";
@@ -22,12 +22,12 @@ export type Progress = (accounts: number) => void;
 export const PROGRESS_STEP = 100_000;
 
 /** The trie over some accounts. */
-export function trieOf(accounts: Listing, progress?: Progress): Trie {
+export function trieOf(accounts: Pick<Listing, "list">, progress?: Progress): Trie {
   function* leaves(): Iterable<Leaf> {
     let count = 0;
     for (const [address, account] of accounts.list()) {
       if (++count % PROGRESS_STEP === 0) progress?.(count);
-      if (!isAddress(address)) throw damaged(`it lists ${quote(String(address))}, which is no address`);
+      if (!isAddress(address)) throw damagedStore(`it lists ${quote(String(address))}, which is no address`);
       yield leafOf({ address, account: checkAccount(address, account) });
     }
   }
@@ -56,7 +56,7 @@ export class ProvenState {
     let trie = tries?.load(root);
     if (!trie) {
       trie = trieOf(store, progress);
-      if (!equalBytes(trie.hash, root)) throw damaged("its accounts do not give its state root");
+      if (!equalBytes(trie.hash, root)) throw damagedStore("its accounts do not give its state root");
       tries?.save(trie);
     }
     return new ProvenState(store, trie);
@@ -139,7 +139,8 @@ export class ProvenState {
   private follow(): void {
     this.checked = new BoundedCache(CHECKED_BYTES);
     this.head = this.store.head();
-    facilitiesOf(this.store)?.checkReads((address, account) => this.check(address, account));
+    const facilities = facilitiesOf(this.store);
+    if (facilities) facilities.check = (address, account) => this.check(address, account);
   }
 
   private check(address: string, account: Account | undefined): void {
@@ -158,10 +159,6 @@ export class ProvenState {
 
   private disagreement(what: string): StoreError {
     const [ours, theirs] = [this.head, this.store.head()];
-    return ours && theirs && !equalBytes(ours, theirs) ? sharedStore() : damaged(what);
+    return ours && theirs && !equalBytes(ours, theirs) ? sharedStore() : damagedStore(what);
   }
-}
-
-function damaged(what: string): StoreError {
-  return new StoreError("damaged", `the store is damaged: ${what}. Restore a backup, or sync into a new store`);
 }

@@ -7,7 +7,7 @@
  * A change first makes a draft: new nodes on the ways to its leaves, which share the rest. The trie itself stays as it
  * was, and so can answer for the last block while the next is executed. Adopting the draft frees the nodes it replaces.
  */
-import { StoreError } from "../../store-error.js";
+import { damagedStore } from "../../store-error.js";
 import { bitOf, HASH_BYTES, KEY_BITS, keyOf, type Leaf } from "./hashes.js";
 import { type Arrays, EMPTY, Nodes } from "./nodes.js";
 
@@ -191,7 +191,7 @@ class Draft {
       }
       return this.leaves[this.order[start]];
     }
-    if (depth === KEY_BITS) throw new StoreError("damaged", "the store lists one address twice");
+    if (depth === KEY_BITS) throw damagedStore("it lists one address twice");
     // A leaf moves down beside the new ones. The empty node's children are empty.
     const oldLeft = own ? (bitOf(own, depth) === 0 ? node : EMPTY) : nodes.child(node, 0);
     const oldRight = own ? node - oldLeft : nodes.child(node, 1);
