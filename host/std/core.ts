@@ -20,8 +20,12 @@ export interface Predicates {
    */
   readonly bytesEqual: (first: proviso.Arg<Uint8Array>, second: proviso.Arg<Uint8Array>) => proviso.Tree;
   /**
-   * In an intent: the key signed it. In a guard: the key signed intents that authorize every change at or below the
-   * account.
+   * In an intent: the signer signed it. In a guard: the signer signed intents that authorize every change at or below the
+   * account. A signer is 32 bytes: an Ed25519 public key, or the id of an Ethereum wallet or a passkey.
+   */
+  readonly requireSignature: (signer: proviso.Arg<Uint8Array>) => proviso.Tree;
+  /**
+   * The same as `require_signature`, for any kind of signer, under the name that protocol 1 has too.
    */
   readonly requireEd25519Signature: (key: proviso.Arg<Uint8Array>) => proviso.Tree;
   /**
@@ -73,6 +77,7 @@ export function bind(code: proviso.Code): Predicates {
     immutableState: builder("immutable_state", 0, 1),
     immutablePredicates: builder("immutable_predicates", 0, 1),
     bytesEqual: builder("bytes_equal", 2, 2),
+    requireSignature: builder("require_signature", 1, 1),
     requireEd25519Signature: builder("require_ed25519_signature", 1, 1),
     uintEqual: builder("uint_equal", 2, 2),
     uintGreaterThan: builder("uint_greater_than", 2, 2),
