@@ -8,29 +8,31 @@ import { LmdbStore } from "../host/lmdb/index.js";
 import { toHex } from "../runtime/bytes.js";
 import { readStateFile } from "./documents.js";
 import { Exit } from "./exit.js";
-
-export interface Listen {
-  readonly host: string;
-  readonly port: number;
-}
+import { isLoopback, type Listen } from "./listen.js";
+import { onStopRequest } from "./stop-requests.js";
 
 export interface NodeOptions {
   readonly data: string;
   readonly chainId?: string;
   readonly genesis?: string;
-  readonly listen: Listen;
+  readonly listen: Listen | { readonly path: string };
+  readonly upgrade?: Readonly<Record<number, number>>;
+  readonly haltHeight?: number;
+  readonly keepBlocks?: number;
+  readonly checkMs?: number;
+  readonly checkGas?: number;
+  readonly metrics?: Listen;
   readonly workers?: number;
   readonly maxFrameBytes?: number;
 }
 
-const SIGNALS = ["SIGINT", "SIGTERM"] as const;
-
-/** Runs until a signal or a fault. What keeps the node from starting is bad input; what stops it later is a fault. */
+/** Runs until it is stopped, halts or fails. What keeps the node from starting is bad input; what stops it later is a fault. */
 export async function runNode(options: NodeOptions): Promise<void> {
-  const abci = abciOptions(options);
   let store: LmdbStore | undefined;
+  let abci: AbciOptions;
   let server: AbciServer;
   try {
+    abci = abciOptions(options);
     store = new LmdbStore(options.data);
     server = await serveAbci(store, abci);
   } catch (error) {
@@ -38,18 +40,11 @@ export async function runNode(options: NodeOptions): Promise<void> {
     throw startError(error, options);
   }
 
-  // A second signal finds no listener, and so ends the process at once. That loses nothing either.
-  const unlisten = (): void => {
-    for (const signal of SIGNALS) process.off(signal, stop);
-  };
-  const stop = (): void => {
-    unlisten();
-    void server.close();
-  };
-  for (const signal of SIGNALS) process.on(signal, stop);
-  const { host, port } = server;
-  log({ event: "listening", host, port, chainId: abci.chainId, ...position(store), node: process.version });
-  if (!/^(127\.|::1$)/.test(host)) {
+  const unwatch = onStopRequest(() => void server.close().catch(() => {}));
+  const { host, port, path, metrics } = server;
+  const { chainId, upgrades } = abci;
+  log({ event: "listening", host, port, path, metrics, chainId, ...position(store), upgrades, node: process.version });
+  if (path === undefined && !isLoopback(host)) {
     log({ event: "warning", reason: "ABCI has no authentication: whoever can reach this port can commit blocks" });
   }
   try {
@@ -57,15 +52,16 @@ export async function runNode(options: NodeOptions): Promise<void> {
     log({ event: "stopped", ...position(store) });
   } catch (fault) {
     const stack = fault instanceof Error && !(fault instanceof StoreError) ? fault.stack : undefined;
-    log({ event: "fault", reason: fault instanceof Error ? fault.message : String(fault), stack });
+    const code = fault instanceof StoreError ? fault.code : undefined;
+    log({ event: "fault", reason: fault instanceof Error ? fault.message : String(fault), code, stack });
     process.exitCode = Exit.fault;
   } finally {
-    unlisten();
+    unwatch();
     await store.close();
   }
 }
 
-function abciOptions({ data, genesis, listen, workers, maxFrameBytes, ...options }: NodeOptions): AbciOptions {
+function abciOptions({ data, genesis, listen, upgrade, ...options }: NodeOptions): AbciOptions {
   if (data === "") throw new InputError({ message: "--data needs the path of a folder" });
   const file = genesis === undefined ? undefined : readStateFile(genesis);
   const chainId = options.chainId ?? file?.chainId;
@@ -76,17 +72,12 @@ function abciOptions({ data, genesis, listen, workers, maxFrameBytes, ...options
       help,
     });
   }
-  try {
-    new Validator({ chainId, workers });
-  } catch (error) {
-    throw error instanceof TypeError || error instanceof RangeError
-      ? new InputError({ message: error.message })
-      : error;
-  }
+  // Refused here, before a folder is made.
+  new Validator({ chainId, workers: options.workers });
   const accounts = file
     ? accountsOf(file, chainId, genesis)
     : (appState: Uint8Array) => readAppState(appState, chainId);
-  return { chainId, genesis: accounts, ...listen, workers, maxFrameBytes, log };
+  return { ...options, ...listen, chainId, genesis: accounts, upgrades: upgrade, log };
 }
 
 /** It is given no way to read files: every validator must get the same accounts from the same genesis. */
@@ -107,19 +98,25 @@ function accountsOf({ state, chainId }: StateFile, expected: string, file: strin
   return state;
 }
 
-function startError(error: unknown, { data, listen }: NodeOptions): unknown {
+function startError(error: unknown, { data, listen, metrics }: NodeOptions): unknown {
   if (error instanceof StoreError) {
     return new InputError({ message: error.message, file: error.message.includes(data) ? undefined : data });
   }
-  const { syscall, errno = 0 } = error as NodeJS.ErrnoException;
+  if (error instanceof TypeError || error instanceof RangeError) return new InputError({ message: error.message });
+  const { syscall, errno = 0, port, hostname } = error as NodeJS.ErrnoException & { port?: number; hostname?: string };
   if (syscall !== "listen" && syscall !== "getaddrinfo") return error;
-  const message = `cannot listen on ${listen.host}:${listen.port}: ${getSystemErrorMap().get(errno)?.[1] ?? error}`;
-  return new InputError({ message, help: "choose another address with --listen" });
+  const ofMetrics = metrics && (port === metrics.port || hostname === metrics.host);
+  const at = ofMetrics ? metrics : listen;
+  const address = "path" in at ? at.path : `${at.host}:${at.port}`;
+  return new InputError({
+    message: `cannot listen on ${address}: ${getSystemErrorMap().get(errno)?.[1] ?? error}`,
+    help: `choose another address with ${ofMetrics ? "--metrics" : "--listen"}`,
+  });
 }
 
 function position(store: LmdbStore): object {
   const head = readHead(store);
-  return head ? { height: head.height, hash: toHex(head.hash).toUpperCase() } : {};
+  return head ? { height: head.height, hash: toHex(head.hash).toUpperCase(), protocol: head.protocol.version } : {};
 }
 
 function log(entry: object): void {

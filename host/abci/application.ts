@@ -24,7 +24,7 @@ import { StoreError } from "../store-error.js";
 import { Validator, type ValidatorOptions } from "../validator.js";
 import { Timestamp } from "../value/types.js";
 import { type CheckLimits, Checks } from "./checks.js";
-import { type Genesis, gasWarning, keyWarning, originOf, validatorUpdateOf } from "./genesis.js";
+import { type Genesis, gasWarning, handshakeWarning, keyWarning, originOf, validatorUpdateOf } from "./genesis.js";
 import { type Log, type LogEntry, millisecondsSince } from "./log.js";
 import { declaredGas, isProposable, prepare } from "./proposal.js";
 import { natural, ProtocolError } from "./protocol-error.js";
@@ -64,7 +64,8 @@ export class Application {
   private readonly keepBlocks: number;
   private readonly checks: Checks;
   private chain: Chain | undefined;
-  private greeted = false;
+  /** How far the CometBFT that is connected has come: it starts with Info, and checks the answer against its blocks. */
+  private session: "none" | "greeted" | "running" = "none";
   private finalized: { block: ExecutedBlock; executeMs: number } | undefined;
   /** After a restart of CometBFT, its old connection's request may still be running when the new one's arrives. */
   private readonly turns = new Turns();
@@ -103,11 +104,12 @@ export class Application {
     if (Object.values(request).filter(Boolean).length > 1) throw new ProtocolError("a request names two methods");
     if (echo) return { echo };
     if (request.flush) return { flush: {} };
+    if (request.info) return { info: this.info() };
+    this.session = "running";
     if (checkTx) {
       const checked = await this.checks.admit(this.started, checkTx.tx, checkTx.type === CheckTxType.RECHECK);
       return { checkTx: checkResultOf(checked) };
     }
-    if (request.info) return { info: this.info() };
     if (request.query) return { query: await query(this.chain, this.checks, request.query) };
     if (initChain) return { initChain: await this.turns.take(() => this.initChain(initChain)) };
     if (prepareProposal) {
@@ -132,6 +134,17 @@ export class Application {
     return answerUnused(request);
   }
 
+  /** Of the last committed block. */
+  get position(): { height: number; protocol: number } {
+    return { height: this.lastHeight, protocol: this.chain?.protocol ?? PROTOCOL_1.version };
+  }
+
+  /** Call it when the last connection has ended. CometBFT never tells the node why it would not start. */
+  disconnected(): void {
+    if (this.session === "greeted" && this.lastHeight > 0) this.warn(handshakeWarning(this.lastHeight));
+    this.session = "none";
+  }
+
   /** Waits for the block in hand, then stops the workers. */
   async close(): Promise<void> {
     await this.checks.close();
@@ -144,7 +157,7 @@ export class Application {
   }
 
   /** Zero until a block is committed, whatever the first height is: that makes CometBFT send InitChain again. */
-  get lastHeight(): number {
+  private get lastHeight(): number {
     return this.chain?.hasBlocks ? this.chain.height : 0;
   }
 
@@ -153,13 +166,15 @@ export class Application {
   }
 
   private info(): ResponseInfo {
-    if (this.chain?.hasBlocks && !this.greeted) this.warn(gasWarning(this.chain.blockGasLimit));
-    this.greeted = true;
+    if (this.session === "none") {
+      this.session = "greeted";
+      if (this.chain?.hasBlocks) this.warn(gasWarning(this.chain.blockGasLimit));
+    } else this.session = "running";
     const lastBlockAppHash = this.chain?.hasBlocks ? this.chain.hash : NO_BYTES;
     return {
       data: "proviso",
       version,
-      appVersion: BigInt(this.chain?.protocol ?? PROTOCOL_1.version),
+      appVersion: BigInt(this.position.protocol),
       lastBlockHeight: BigInt(this.lastHeight),
       lastBlockAppHash,
     };

@@ -42,6 +42,14 @@ export function keyWarning({ consensusParams }: RequestInitChain): string | unde
   return "pub_key_types in CometBFT's genesis lacks ed25519, so CometBFT would halt at any change to /validators";
 }
 
+export function handshakeWarning(height: number): string {
+  return (
+    `CometBFT left after learning that this node is at height ${height}. If it reports a wrong application hash or ` +
+    'height, the two hold different histories: after "cometbft unsafe-reset-all", delete the node\'s folder too, and ' +
+    'after "cometbft rollback --hard", run "proviso store rollback"'
+  );
+}
+
 export function validatorUpdateOf({ publicKey, power }: ValidatorPower): ValidatorUpdate {
   return { pubKey: { ed25519: publicKey }, power: BigInt(power) };
 }

@@ -14,6 +14,7 @@ export type LogEntry =
     }
   | { event: "upgrade"; protocol: number; height: number }
   | { event: "progress"; task: "genesis" | "state-root"; accounts: number }
+  | { event: "snapshot"; height: number; chunks: number; milliseconds: number }
   | { event: "halt"; height: number }
   | { event: "refused" | "warning"; reason: string };
 

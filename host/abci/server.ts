@@ -1,51 +1,62 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
-import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Request, Response } from "cosmjs-types/tendermint/abci/types";
 import type { Store } from "../chain/store.js";
 import { checkNatural } from "../wire/intent.js";
 import { Application, type ApplicationOptions } from "./application.js";
-import { decodeRequest, FrameReader, frameOf } from "./frames.js";
-import { ProtocolError } from "./protocol-error.js";
+import { converse } from "./connection.js";
+import type { Log } from "./log.js";
+import type { Metrics } from "./metrics.js";
+import { checkSocketPath, listenAtPath } from "./unix-socket.js";
 
 /** CometBFT's blocks take at most 100 MiB. */
 const DEFAULT_MAX_FRAME_BYTES = 128 << 20;
 /** CometBFT opens four. */
 const MAX_CONNECTIONS = 16;
-/** How long one connection may keep the others waiting, so that a flood of CheckTx does not hold up consensus. */
-const TURN_MS = 5;
-/** How long a peer has to read its last response. */
-const LINGER_MS = 1000;
+const LOOPBACK = "127.0.0.1";
 
 export interface AbciOptions extends ApplicationOptions {
   /** 127.0.0.1 unless given. ABCI has no authentication: whoever can connect can commit blocks. */
   readonly host?: string;
   /** 26658 unless given; 0 takes a free one. */
   readonly port?: number;
+  /** A Unix socket to listen on, in place of a host and a port. */
+  readonly path?: string;
   /** The largest request: 128 MiB unless given. */
   readonly maxFrameBytes?: number;
+  /** Where to serve `/metrics` to Prometheus: nowhere without this, and otherwise 127.0.0.1 and 26661 unless given. */
+  readonly metrics?: { readonly host?: string; readonly port?: number };
 }
 
 export interface AbciServer {
+  /** Empty and 0 for a Unix socket. */
   readonly host: string;
   readonly port: number;
-  /** Settles once the server has stopped. It rejects with the fault, if one stopped it. */
+  readonly path?: string;
+  readonly metrics?: { readonly host: string; readonly port: number };
+  /** Settles once the server has stopped, as it does at `haltHeight`. It rejects with the fault, if one stopped it. */
   readonly closed: Promise<void>;
   /** Stops answering, and waits for the block in hand. The store stays open. */
   close(): Promise<void>;
 }
 
-/** Serves a store to CometBFT 0.38. Resolves once it listens. */
+/** Serves a store to CometBFT. Resolves once it listens. */
 export async function serveAbci(store: Store, options: AbciOptions): Promise<AbciServer> {
-  const { host = "127.0.0.1", port = 26658, log = () => {} } = options;
-  // Node takes an empty host for every interface.
-  if (typeof host !== "string" || host === "") throw new TypeError('host must name an interface, such as "127.0.0.1"');
+  checkAddresses(options);
+  const { host = LOOPBACK, port = 26658, path } = options;
   const maxFrameBytes = checkNatural(options.maxFrameBytes ?? DEFAULT_MAX_FRAME_BYTES, "maxFrameBytes");
+  let metrics: Metrics | undefined;
+  const log: Log = (entry) => {
+    metrics?.logged(entry);
+    options.log?.(entry);
+  };
   const application = new Application(store, options, log);
   const sockets = new Set<Socket>();
   const faults: unknown[] = [];
 
   function stop(): void {
     if (server.listening) server.close();
+    metrics?.close();
     for (const socket of sockets) socket.destroy();
   }
 
@@ -54,50 +65,48 @@ export async function serveAbci(store: Store, options: AbciOptions): Promise<Abc
     stop();
   }
 
-  async function converse(socket: Socket): Promise<void> {
-    const reader = new FrameReader(maxFrameBytes);
-    let turnStart = performance.now();
-    try {
-      for await (const chunk of chunksOf(socket)) {
-        for (const frame of reader.read(chunk)) {
-          if (socket.destroyed) return;
-          const response = await application.answer(decodeRequest(frame));
-          if (!socket.write(frameOf(response))) await drained(socket);
-          if (performance.now() - turnStart < TURN_MS) continue;
-          await nextTurn();
-          turnStart = performance.now();
-        }
-      }
-    } catch (error) {
-      if (!(error instanceof ProtocolError)) throw error;
-      log({ event: "refused", reason: error.message });
-      socket.write(frameOf({ exception: { error: error.message } }));
-    }
-    // Closing with input unread would reset the connection, and the peer could lose the response.
-    socket.end().resume();
-    setTimeout(() => socket.destroy(), LINGER_MS).unref();
+  async function answer(request: Request): Promise<Response> {
+    const start = performance.now();
+    const response = await application.answer(request);
+    metrics?.answered(response, performance.now() - start);
+    return response;
   }
 
   const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
     sockets.add(socket);
-    socket.on("close", () => sockets.delete(socket));
+    socket.on("close", () => {
+      sockets.delete(socket);
+      if (sockets.size === 0 && server.listening) application.disconnected();
+    });
     socket.on("error", () => socket.destroy());
-    converse(socket).catch(fail);
+    converse(socket, { answer, maxFrameBytes, log }).catch(fail);
   });
   server.maxConnections = MAX_CONNECTIONS;
-  await once(server.listen({ host, port }), "listening");
-  server.on("error", fail);
 
-  void application.ended.then(stop);
+  let scraped: AddressInfo | undefined;
+  try {
+    if (options.metrics) {
+      metrics = new (await import("./metrics.js")).Metrics(() => application.position);
+      scraped = await metrics.listen(options.metrics.host ?? LOOPBACK, options.metrics.port ?? 26661);
+    }
+    if (path === undefined) await once(server.listen({ host, port }), "listening");
+    else await listenAtPath(server, path);
+  } catch (error) {
+    stop();
+    await application.close();
+    throw error;
+  }
+  server.on("error", fail);
+  application.ended.then(stop, fail);
 
   const closed = new Promise((resolve) => server.once("close", resolve)).then(async () => {
     await application.close();
     if (faults.length > 0) throw faults[0];
   });
-  const address = server.address() as AddressInfo;
+  const address = server.address() as AddressInfo | string;
   return {
-    host: address.address,
-    port: address.port,
+    ...(typeof address === "string" ? { host: "", port: 0, path } : { host: address.address, port: address.port }),
+    ...(scraped && { metrics: { host: scraped.address, port: scraped.port } }),
     closed,
     close(): Promise<void> {
       stop();
@@ -106,22 +115,13 @@ export async function serveAbci(store: Store, options: AbciOptions): Promise<Abc
   };
 }
 
-/** A connection that breaks has simply ended: it is no fault of this machine. */
-async function* chunksOf(socket: Socket): AsyncIterable<Uint8Array> {
-  try {
-    yield* socket.iterator({ destroyOnReturn: false });
-  } catch {
-    socket.destroy();
+function checkAddresses({ host, port, path, metrics }: AbciOptions): void {
+  // Node takes an empty host for every interface.
+  for (const given of [host, metrics?.host]) {
+    if (given === undefined || (typeof given === "string" && given !== "")) continue;
+    throw new TypeError('host must name an interface, such as "127.0.0.1"');
   }
-}
-
-function drained(socket: Socket): Promise<void> {
-  return new Promise((resolve) => {
-    const done = (): void => {
-      socket.off("drain", done).off("close", done);
-      resolve();
-    };
-    if (socket.destroyed) resolve();
-    else socket.on("drain", done).on("close", done);
-  });
+  if (path === undefined) return;
+  if (host !== undefined || port !== undefined) throw new TypeError("give a path, or a host and a port, not both");
+  checkSocketPath(path);
 }

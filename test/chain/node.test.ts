@@ -87,7 +87,38 @@ test("a full disk stops the node, which continues once there is room", async () 
   expect(hex((await second.block(height, blockAt(height))).appHash)).toBe(hex(expected.hash));
 });
 
+test("listens on a Unix socket, again after a kill, and ends with the shell that npx put it under", async () => {
+  const [data, path] = [folders.path(), folders.path("abci.sock")];
+  const args = ["--genesis", genesisFile, "--listen", `unix://${path}`, "--upgrade", "2:1", "--metrics", "0"];
+  const first = run(data, args);
+  await first.port;
+  const { ask, block } = await dial(path);
+  await ask(initChain());
+  await block(1);
+  first.child.kill("SIGKILL");
+  await first.exit;
+
+  const second = run(data, args, [
+    "env",
+    "npm_lifecycle_script=proviso",
+    "sh",
+    "-c",
+    '"$@"; :',
+    "sh",
+    process.execPath,
+  ]);
+  await second.port;
+  expect(second.log).toMatchObject([{ path, height: 1, protocol: 2, metrics: { host: "127.0.0.1" } }]);
+  second.child.kill("SIGTERM");
+  await second.exit;
+  expect(second.log.at(-1).event).toBe("stopped");
+  const late = run(data, ["--chain-id", chainId, "--upgrade", "2:5"]);
+  expect(await refusal(late)).toContain("cannot be at height 5: this chain made it at height 1");
+});
+
 test.each([
+  [["--upgrade", "5000"], "such as 2:5000"],
+  [["--upgrade", "2:5", "--upgrade", "2:6"], "Give one height for protocol 2"],
   [[], "the node needs a chain id"],
   [["--chain-id", "x".repeat(65)], "at most 64 bytes"],
   [["--genesis", genesisFile, "--chain-id", "other"], 'this state is for the chain "test", not "other"'],
