@@ -10,6 +10,7 @@ export {
   mulDiv,
 } from "./assembly/arithmetic";
 export { bytesEqual, compareBytes, concatBytes, fromHex, toHex, utf8 } from "./assembly/bytes";
+export { claimAlone, claimGain } from "./assembly/claims";
 export { sha256, verifyEd25519, verifyValue } from "./assembly/crypto";
 export { optional, predicate } from "./assembly/decorators";
 export { Change, Param, ParamKind, Proposal } from "./assembly/param";

@@ -12,6 +12,7 @@ import { BIN8, bodyAt, flatEnd, lengthAt, NIL, tagAt } from "./wire";
 const PLAIN_TAIL: u32 = 0x00c0c0c0;
 
 let dataEnd: usize = 0;
+let first: usize = 0;
 let next: usize = 0;
 let remaining: u32 = 0;
 
@@ -20,6 +21,7 @@ export function open(call: usize, most: u32, names: string): void {
   const tag = tagAt(call + 1);
   remaining = tag < 0xa0 ? tag & 15 : lengthAt(call + 1);
   next = tag < 0xa0 ? call + 2 : bodyAt(call + 1);
+  first = next;
   if (remaining > most) failCount(names);
 }
 
@@ -71,6 +73,14 @@ export function takeParam(name: string): Param {
   const address = flatEnd(at + 2);
   next = endOfParam(address);
   return new Param(at, address);
+}
+
+/** The number by which the host knows a param. */
+export function positionOf(param: Param): u32 {
+  const data = load<usize>(changetype<usize>(param), offsetof<Param>("dataAt"));
+  let position: u32 = 0;
+  for (let at = first + 2; at < data; at = endOfParam(flatEnd(at)) + 2) position++;
+  return position;
 }
 
 export function hasMore(): bool {
