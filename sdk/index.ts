@@ -11,7 +11,18 @@ export {
 } from "./assembly/arithmetic";
 export { bytesEqual, compareBytes, concatBytes, fromHex, toHex, utf8 } from "./assembly/bytes";
 export { claimAlone, claimGain } from "./assembly/claims";
-export { sha256, verifyEd25519, verifyValue } from "./assembly/crypto";
+export {
+  ethereumMessageHash,
+  ethereumSignerId,
+  keccak256,
+  passkeySignerId,
+  recoverEthereumAddress,
+  recoverSecp256k1,
+  sha256,
+  verifyEd25519,
+  verifyP256,
+  verifyValue,
+} from "./assembly/crypto";
 export { optional, predicate } from "./assembly/decorators";
 export { Change, Param, ParamKind, Proposal } from "./assembly/param";
 export { fail, log, reason } from "./assembly/report";
