@@ -24,10 +24,12 @@ export {
   verifyValue,
 } from "./assembly/crypto";
 export { optional, predicate } from "./assembly/decorators";
+export { Rounding } from "./assembly/division";
 export { Change, Param, ParamKind, Proposal } from "./assembly/param";
 export { fail, log, reason } from "./assembly/report";
 export { Timestamp } from "./assembly/timestamp";
 export { Intent, Transaction } from "./assembly/transaction";
 export { Trigger, TriggerKind } from "./assembly/trigger";
 export { Value } from "./assembly/value";
+export { i256, u256 } from "./assembly/wide";
 export { ValueKind } from "./assembly/wire";

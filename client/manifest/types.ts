@@ -1,7 +1,7 @@
 export const INTEGERS = ["u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64"] as const;
 export const SCALARS = [
   ...INTEGERS,
-  ...(["bool", "f32", "f64", "string", "bytes", "address", "timestamp", "value", "param"] as const),
+  ...(["u256", "i256", "bool", "f32", "f64", "string", "bytes", "address", "timestamp", "value", "param"] as const),
 ];
 
 export type Scalar = (typeof SCALARS)[number];

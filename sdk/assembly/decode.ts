@@ -6,6 +6,7 @@ import { Encoded, UNCHECKED } from "./encoded";
 import { enterField, fail } from "./report";
 import { readBoolean, readBytes, readFloat, readInteger, readString } from "./scalar";
 import { Timestamp } from "./timestamp";
+import { i256, readI256, readU256, u256, WideInteger } from "./wide";
 import { NIL, nanosecondsAt, secondsAt, tagAt, ValueKind } from "./wire";
 
 export function decode<T>(start: usize, end: usize): T {
@@ -17,12 +18,15 @@ export function decode<T>(start: usize, end: usize): T {
   else if (isFloat<T>()) return readFloat<T>(start, end);
   else if (isString<T>()) return readString(start, end);
   else if (changetype<T>(0) instanceof Uint8Array) return readBytes(start, end);
+  else if (changetype<T>(0) instanceof u256) return readU256(start, end);
+  else if (changetype<T>(0) instanceof i256) return readI256(start, end);
   else return convert<T>(new Encoded(start, end, UNCHECKED));
 }
 
 /** A scalar is read from the bytes as they are. Anything else checks the whole value first. */
 export function convert<T>(value: Encoded): T {
   if (!isReference<T>() || isString<T>()) return decode<T>(value.first, value.last);
+  else if (changetype<T>(0) instanceof WideInteger) return decode<T>(value.first, value.last);
   else if (isNullable<T>()) return value.isNil ? changetype<T>(0) : convert<nonnull<T>>(value);
   else if (changetype<T>(0) instanceof Encoded) return changetype<T>(value.check());
   else if (changetype<T>(0) instanceof Uint8Array) return readBytes(value.start, value.end);

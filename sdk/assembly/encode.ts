@@ -3,6 +3,8 @@
 import { utf8 } from "./bytes";
 import { CANONICAL, Encoded, UNCHECKED } from "./encoded";
 import { Timestamp } from "./timestamp";
+import { WideInteger } from "./wide";
+import { MAX_WIDE, writeExact } from "./wide-wire";
 import { NIL, ValueKind } from "./wire";
 import { closeSet, MAX_HEAD, MAX_SCALAR, writeFloat, writeHead, writeInteger, writeTimestamp } from "./writer";
 
@@ -14,6 +16,7 @@ export function encode<T>(source: T): Encoded {
   else if (isFloat<T>()) return encodeFloat(source);
   else if (isString<T>()) return encodeString(source);
   else if (source instanceof Encoded) return source;
+  else if (source instanceof WideInteger) return encodeWide(source.exact);
   else if (source instanceof Uint8Array) return encodeBytes(ValueKind.Bytes, source);
   else if (source instanceof Timestamp) return encodeTimestamp(source);
   else if (isArray<T>()) return encodeContainer(ValueKind.Array, encodeEach(source));
@@ -34,6 +37,11 @@ function encodeTag(tag: u32): Encoded {
 function encodeInteger(bits: u64, negative: bool): Encoded {
   const start = heap.alloc(MAX_SCALAR);
   return new Encoded(start, writeInteger(start, bits, negative), CANONICAL);
+}
+
+function encodeWide(exact: usize): Encoded {
+  const start = heap.alloc(MAX_WIDE);
+  return new Encoded(start, writeExact(start, exact), CANONICAL);
 }
 
 function encodeFloat(value: f64): Encoded {

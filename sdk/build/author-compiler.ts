@@ -123,6 +123,11 @@ export class AuthorCompiler extends compiler.Compiler {
     return super.makeNe(...args);
   }
 
+  /** A static object starts with its block's size, which only a collector reads. Zeros take no room in the module. */
+  override addRuntimeMemorySegment(buffer: Uint8Array): ReturnType<compiler.Compiler["addRuntimeMemorySegment"]> {
+    return super.addRuntimeMemorySegment(buffer.fill(0, 0, this.program.blockOverhead));
+  }
+
   override emitDiagnostic(...args: Parameters<compiler.Compiler["emitDiagnostic"]>): void {
     args[2] &&= this.blame(args[2]);
     super.emitDiagnostic(...args);

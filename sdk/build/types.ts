@@ -29,6 +29,8 @@ const KNOWN = new Map<string, Scalar | Supplied | "list" | "set" | "map">([
   [`${GUEST}address/Address`, "address"],
   [`${GUEST}timestamp/Timestamp`, "timestamp"],
   [`${GUEST}value/Value`, "value"],
+  [`${GUEST}wide/u256`, "u256"],
+  [`${GUEST}wide/i256`, "i256"],
   [`${GUEST}param/Param`, "param"],
   [`${GUEST}trigger/Trigger`, "trigger"],
   [`${GUEST}transaction/Transaction`, "transaction"],
