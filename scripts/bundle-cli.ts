@@ -7,8 +7,13 @@ const outdir = "dist/bin";
 
 rmSync(outdir, { recursive: true, force: true });
 await build({
-  // The last two are loaded by a path that is relative to their loader.
-  entryPoints: ["dist/cli/main.js", "dist/host/block/worker.js", "dist/client/json/podlog.js"],
+  // All but the first are loaded by a path that is relative to their loader.
+  entryPoints: [
+    "dist/cli/main.js",
+    "dist/host/block/worker.js",
+    "dist/host/abci/check-worker.js",
+    "dist/client/json/podlog.js",
+  ],
   entryNames: "[name]",
   outdir,
   bundle: true,
