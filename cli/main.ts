@@ -14,6 +14,7 @@ import { register as podlog } from "./commands/podlog.js";
 import { register as profile } from "./commands/profile.js";
 import { register as sign } from "./commands/sign.js";
 import { register as solve } from "./commands/solve.js";
+import { register as store } from "./commands/store.js";
 import { register as validate } from "./commands/validate.js";
 import { Exit } from "./exit.js";
 import { printError } from "./output.js";
@@ -31,6 +32,7 @@ const commands = [
   sign,
   convert,
   node,
+  store,
   podlog,
   solve,
 ];
