@@ -11,6 +11,7 @@ import { decodeCandidate } from "./validate/decode.js";
 import { type Explanation, explanationOf } from "./validate/explanation.js";
 import { type Duty, receiptFor } from "./validate/judge.js";
 import { Meter } from "./validate/meter.js";
+import { ownTransaction } from "./validate/own.js";
 import { type Receipt, Rejection, rejected } from "./validate/receipt.js";
 import { claimsOf, SignatureCache } from "./validate/signers.js";
 import { Timestamp, toTimestamp } from "./value/types.js";
@@ -77,14 +78,15 @@ export class Validator {
   /** What the transaction may read and write, found without running code. One that does not decode writes nothing. */
   accessSet(transaction: Transaction | Uint8Array, state: State): AccessSet {
     const protocol = protocolOf(state);
-    const candidate = decodeCandidate(transaction, protocol);
+    const candidate = decodeCandidate(ownTransaction(transaction), protocol);
     if (candidate instanceof Rejection) return { reads: protocol.marksRoot ? [ROOT] : [], writes: [] };
     return accessSetOf(candidate, state, protocol);
   }
 
   /**
    * The receipts that validating in order, and applying each diff, would give; but a transaction whose gas limit no
-   * longer fits the block's is rejected. Leave the state and the transactions as they are until the promise settles.
+   * longer fits the block's is rejected. Leave the state, and any transaction given as an object, as they are until the
+   * promise settles.
    */
   async validateBlock(
     transactions: readonly (Transaction | Uint8Array)[],
@@ -93,7 +95,8 @@ export class Validator {
   ): Promise<BlockResult> {
     if (!Array.isArray(transactions)) throw new TypeError("validateBlock takes an array of transactions");
     const { blockGasLimit: gasLimit, signatures, pool } = this;
-    return new Schedule(transactions, state, { setting: this.setting(state, block), gasLimit, signatures, pool }).run();
+    const own = transactions.map(ownTransaction);
+    return new Schedule(own, state, { setting: this.setting(state, block), gasLimit, signatures, pool }).run();
   }
 
   /** Stops the workers, which a later block would start again. They never keep a process alive, so this is optional. */
@@ -103,7 +106,7 @@ export class Validator {
 
   private run(input: Transaction | Uint8Array, state: State, block: Block, duties?: Duty[]): Receipt {
     const setting = this.setting(state, block);
-    const candidate = decodeCandidate(input, setting.protocol);
+    const candidate = decodeCandidate(ownTransaction(input), setting.protocol);
     if (candidate instanceof Rejection) return rejected(candidate.judgement(0));
     const claims = claimsOf(candidate.transaction, setting.protocol);
     this.signatures.recall(candidate, claims);
