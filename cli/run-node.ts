@@ -1,13 +1,14 @@
+import { join } from "node:path";
 import { getSystemErrorMap } from "node:util";
-import { parseState, type StateFile } from "../client/json/index.js";
 import { InputError, quote } from "../client/text/index.js";
 import { type AbciOptions, type AbciServer, serveAbci } from "../host/abci/index.js";
 import { readHead } from "../host/chain/head.js";
-import { type MemoryState, StoreError, Validator } from "../host/index.js";
+import type { Accounts } from "../host/chain/start.js";
+import { StoreError, Validator } from "../host/index.js";
 import { LmdbStore } from "../host/lmdb/index.js";
 import { toHex } from "../runtime/bytes.js";
-import { readStateFile } from "./documents.js";
 import { Exit } from "./exit.js";
+import { type Genesis, genesisIn, openGenesis } from "./genesis-file.js";
 import { isLoopback, type Listen } from "./listen.js";
 import { onStopRequest } from "./stop-requests.js";
 
@@ -19,6 +20,9 @@ export interface NodeOptions {
   readonly upgrade?: Readonly<Record<number, number>>;
   readonly haltHeight?: number;
   readonly keepBlocks?: number;
+  readonly snapshotInterval?: number;
+  readonly keepSnapshots?: number;
+  readonly maxGas?: number;
   readonly checkMs?: number;
   readonly checkGas?: number;
   readonly metrics?: Listen;
@@ -51,6 +55,8 @@ export async function runNode(options: NodeOptions): Promise<void> {
     await server.closed;
     log({ event: "stopped", ...position(store) });
   } catch (fault) {
+    // A large genesis is first read when CometBFT starts the chain.
+    if (fault instanceof InputError) throw fault;
     const stack = fault instanceof Error && !(fault instanceof StoreError) ? fault.stack : undefined;
     const code = fault instanceof StoreError ? fault.code : undefined;
     log({ event: "fault", reason: fault instanceof Error ? fault.message : String(fault), code, stack });
@@ -63,7 +69,7 @@ export async function runNode(options: NodeOptions): Promise<void> {
 
 function abciOptions({ data, genesis, listen, upgrade, ...options }: NodeOptions): AbciOptions {
   if (data === "") throw new InputError({ message: "--data needs the path of a folder" });
-  const file = genesis === undefined ? undefined : readStateFile(genesis);
+  const file = genesis === undefined ? undefined : openGenesis(genesis, logProgress);
   const chainId = options.chainId ?? file?.chainId;
   if (chainId === undefined) {
     const help = "pass --chain-id with the chain_id of CometBFT's genesis.json";
@@ -77,25 +83,30 @@ function abciOptions({ data, genesis, listen, upgrade, ...options }: NodeOptions
   const accounts = file
     ? accountsOf(file, chainId, genesis)
     : (appState: Uint8Array) => readAppState(appState, chainId);
-  return { ...options, ...listen, chainId, genesis: accounts, upgrades: upgrade, log };
+  const snapshots = {
+    folder: join(data, "snapshots"),
+    interval: options.snapshotInterval,
+    keep: options.keepSnapshots,
+  };
+  return { ...options, ...listen, chainId, genesis: accounts, upgrades: upgrade, snapshots, log };
 }
 
 /** It is given no way to read files: every validator must get the same accounts from the same genesis. */
-function readAppState(appState: Uint8Array, chainId: string): MemoryState {
+function readAppState(appState: Uint8Array, chainId: string): Accounts {
   if (appState.length === 0)
     throw new Error("there is none. Put a state file's JSON there, or pass --genesis to the node");
-  return accountsOf(parseState(appState, { file: "app_state" }), chainId, "app_state");
+  return accountsOf(genesisIn(appState, "app_state", logProgress), chainId, "app_state");
 }
 
-function accountsOf({ state, chainId }: StateFile, expected: string, file: string | undefined): MemoryState {
+function accountsOf({ accounts, chainId }: Genesis, expected: string, file: string | undefined): Accounts {
   if (chainId !== undefined && chainId !== expected) {
     throw new InputError({ message: `this state is for the chain ${quote(chainId)}, not ${quote(expected)}`, file });
   }
-  if (!state.get("/")) {
-    const help = 'add the account "/", whose guard says who may create top-level accounts';
-    throw new InputError({ message: "this state has no root account", file, help });
-  }
-  return state;
+  return accounts;
+}
+
+function logProgress(accounts: number): void {
+  log({ event: "progress", task: "genesis", accounts });
 }
 
 function startError(error: unknown, { data, listen, metrics }: NodeOptions): unknown {

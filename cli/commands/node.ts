@@ -26,6 +26,9 @@ export function register(program: Command): void {
     .option("--upgrade <protocol:height>", "follow a later protocol from this height on, as in 2:5000", upgrade)
     .option("--halt-height <height>", "stop after committing this block", from(1))
     .option("--keep-blocks <count>", "let CometBFT prune all but this many blocks (default: keep all)", from(2))
+    .option("--snapshot-interval <blocks>", "take a snapshot for state sync this often (default: never)", from(1))
+    .option("--keep-snapshots <count>", "how many snapshots stay (default: 2)", from(1))
+    .option("--max-gas <gas>", "for joining by state sync: max_gas of CometBFT's genesis, unless it is -1", wholeNumber)
     .option("--check-ms <ms>", "the time for each kind of mempool check in a block interval (default: 250)", from(1))
     .option("--check-gas <gas>", "the highest gas limit that is checked or simulated (default: any)", from(1))
     .addOption(

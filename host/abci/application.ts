@@ -6,11 +6,9 @@ import {
   type RequestFinalizeBlock,
   type RequestInitChain,
   type Response,
-  ResponseApplySnapshotChunk_Result,
   type ResponseFinalizeBlock,
   type ResponseInfo,
   ResponseInitChain,
-  ResponseOfferSnapshot_Result,
   ResponseProcessProposal_ProposalStatus,
   ResponseVerifyVoteExtension_VerifyStatus,
 } from "cosmjs-types/tendermint/abci/types";
@@ -18,51 +16,45 @@ import { toHex } from "../../runtime/bytes.js";
 import { PROTOCOL_1 } from "../../runtime/protocol.js";
 import { Chain, type ChainOptions, type ExecutedBlock } from "../chain/chain.js";
 import type { Store } from "../chain/store.js";
-import type { Upgrades } from "../chain/upgrade.js";
 import { planOf } from "../chain/upgrade.js";
 import { StoreError } from "../store-error.js";
-import { Validator, type ValidatorOptions } from "../validator.js";
+import { Validator } from "../validator.js";
 import { Timestamp } from "../value/types.js";
-import { type CheckLimits, Checks } from "./checks.js";
+import { checkNatural } from "../wire/intent.js";
+import { Checks, Declined } from "./checks.js";
 import { type Genesis, gasWarning, handshakeWarning, keyWarning, originOf, validatorUpdateOf } from "./genesis.js";
 import { type Log, type LogEntry, millisecondsSince } from "./log.js";
+import { type ApplicationOptions, atLeast } from "./options.js";
 import { declaredGas, isProposable, prepare } from "./proposal.js";
 import { natural, ProtocolError } from "./protocol-error.js";
 import { query } from "./query.js";
 import { checkResultOf, eventsOf, resultOf } from "./results.js";
+import { SnapshotSink, SnapshotSource } from "./state-sync.js";
 import { Turns } from "./turns.js";
 
 const { version } = createRequire(import.meta.url)("proviso/package.json");
 const NO_BYTES = new Uint8Array();
+/** During state sync, CometBFT takes transactions before the node has a chain. An exception would stop it. */
+const NO_CHAIN = new Declined("busy", "the node has no chain yet: send this again when it has caught up");
 
 /** How long a node that halts goes on answering, so that CometBFT can store the last block and pass it on. */
 const HALT_LINGER_MS = 1000;
 
-export type { LogEntry };
-
-/** The block gas limit is no option: it is `max_gas` of CometBFT's genesis. */
-export interface ApplicationOptions extends Omit<ValidatorOptions, "blockGasLimit">, CheckLimits {
-  /** The first accounts, or a function that reads them from the `app_state` of CometBFT's genesis. */
-  readonly genesis: Genesis;
-  /** As for a `Chain`: by protocol, the height of the first block that follows it. */
-  readonly upgrades?: Upgrades;
-  /** The last block: the node stops once it has committed it. */
-  readonly haltHeight?: number;
-  /** How many of the latest blocks CometBFT must keep, at least 2: all unless given. */
-  readonly keepBlocks?: number;
-  readonly log?: Log;
-}
+export type { ApplicationOptions, LogEntry };
 
 export class Application {
-  /** Resolves when the node has reached its `haltHeight`. */
+  /** Resolves when the node has reached its `haltHeight`, and rejects with a fault that no request met. */
   readonly ended: Promise<void>;
   private end: () => void = () => {};
+  private fail: (fault: unknown) => void = () => {};
   private readonly rules: ChainOptions;
   private readonly genesis: Genesis;
   private readonly defaultGasLimit: number;
   private readonly haltHeight: number;
   private readonly keepBlocks: number;
   private readonly checks: Checks;
+  private readonly source: SnapshotSource;
+  private readonly sink: SnapshotSink;
   private chain: Chain | undefined;
   /** How far the CometBFT that is connected has come: it starts with Info, and checks the answer against its blocks. */
   private session: "none" | "greeted" | "running" = "none";
@@ -84,8 +76,15 @@ export class Application {
     this.haltHeight = atLeast(1, options.haltHeight, "haltHeight");
     this.keepBlocks = atLeast(2, options.keepBlocks, "keepBlocks");
     this.checks = new Checks(chainId, options);
-    this.ended = new Promise((resolve) => {
+    this.ended = new Promise((resolve, reject) => {
       this.end = resolve;
+      this.fail = reject;
+    });
+    this.source = new SnapshotSource(options.snapshots, log);
+    const blockGasLimit = checkNatural(options.maxGas ?? this.defaultGasLimit, "maxGas");
+    this.sink = new SnapshotSink(store, { chainId, blockGasLimit, upgrades }, log, () => {
+      this.chain = new Chain(store, this.rules);
+      log({ event: "restored", height: this.chain.height, hash: toHex(this.chain.hash).toUpperCase() });
     });
     // InitChain can come twice, and an iterator gives its accounts once. Those with a fingerprint come from a file.
     this.genesis = typeof genesis === "function" || "fingerprint" in genesis ? genesis : [...genesis];
@@ -107,7 +106,8 @@ export class Application {
     if (request.info) return { info: this.info() };
     this.session = "running";
     if (checkTx) {
-      const checked = await this.checks.admit(this.started, checkTx.tx, checkTx.type === CheckTxType.RECHECK);
+      const recheck = checkTx.type === CheckTxType.RECHECK;
+      const checked = this.chain ? await this.checks.admit(this.chain, checkTx.tx, recheck) : NO_CHAIN;
       return { checkTx: checkResultOf(checked) };
     }
     if (request.query) return { query: await query(this.chain, this.checks, request.query) };
@@ -129,8 +129,13 @@ export class Application {
     if (finalizeBlock) return { finalizeBlock: await this.turns.take(() => this.finalizeBlock(finalizeBlock)) };
     if (request.commit) {
       await this.turns.take(() => this.commit());
-      return { commit: { retainHeight: BigInt(Math.max(0, this.lastHeight + 1 - this.keepBlocks)) } };
+      const first = Math.min(this.lastHeight + 1 - this.keepBlocks, this.source.firstNeededBlock);
+      return { commit: { retainHeight: BigInt(Math.max(0, first)) } };
     }
+    if (request.listSnapshots) return { listSnapshots: this.source.list() };
+    if (request.loadSnapshotChunk) return { loadSnapshotChunk: this.source.chunk(request.loadSnapshotChunk) };
+    if (request.offerSnapshot) return { offerSnapshot: this.sink.offer(request.offerSnapshot) };
+    if (request.applySnapshotChunk) return { applySnapshotChunk: this.sink.apply(request.applySnapshotChunk) };
     return answerUnused(request);
   }
 
@@ -149,6 +154,8 @@ export class Application {
   async close(): Promise<void> {
     await this.checks.close();
     await this.turns.take(() => this.chain?.close());
+    await this.source.close();
+    this.sink.abandon();
   }
 
   private get started(): Chain {
@@ -185,6 +192,7 @@ export class Application {
     if (this.chain?.hasBlocks) throw new ProtocolError(`InitChain came after block ${this.chain.height}`);
     const { blockGasLimit = this.defaultGasLimit, ...origin } = originOf(request, chainId, this.genesis);
     const previous = this.chain;
+    this.sink.abandon();
     try {
       this.chain = new Chain(this.store, { ...this.rules, ...origin, blockGasLimit });
     } catch (error) {
@@ -251,6 +259,7 @@ export class Application {
       executeMs,
       commitMs: millisecondsSince(start),
     });
+    this.source.committed(this.started).catch(this.fail);
     if (this.halted) {
       this.log({ event: "halt", height: block.height });
       setTimeout(this.end, HALT_LINGER_MS).unref();
@@ -258,28 +267,10 @@ export class Application {
   }
 }
 
-/** Proviso has no vote extensions and no snapshots. */
+/** Proviso has no vote extensions. */
 function answerUnused(request: Request): Response {
   if (request.extendVote) return { extendVote: { voteExtension: NO_BYTES } };
-  if (request.verifyVoteExtension) {
-    const { ACCEPT, REJECT } = ResponseVerifyVoteExtension_VerifyStatus;
-    return {
-      verifyVoteExtension: { status: request.verifyVoteExtension.voteExtension.length === 0 ? ACCEPT : REJECT },
-    };
-  }
-  if (request.listSnapshots) return { listSnapshots: { snapshots: [] } };
-  if (request.offerSnapshot) return { offerSnapshot: { result: ResponseOfferSnapshot_Result.ABORT } };
-  if (request.loadSnapshotChunk) return { loadSnapshotChunk: { chunk: NO_BYTES } };
-  if (request.applySnapshotChunk) {
-    const result = ResponseApplySnapshotChunk_Result.ABORT;
-    return { applySnapshotChunk: { result, refetchChunks: [], rejectSenders: [] } };
-  }
-  throw new ProtocolError("a request names no method of ABCI 2.0, which CometBFT 0.38 speaks");
-}
-
-/** An option's value, or infinity without one. */
-function atLeast(least: number, value: number | undefined, name: string): number {
-  if (value === undefined) return Number.POSITIVE_INFINITY;
-  if (Number.isSafeInteger(value) && value >= least) return value;
-  throw new TypeError(`${name} must be a whole number from ${least}, not ${value}`);
+  if (!request.verifyVoteExtension) throw new ProtocolError("a request names no method of ABCI 2.0");
+  const { ACCEPT, REJECT } = ResponseVerifyVoteExtension_VerifyStatus;
+  return { verifyVoteExtension: { status: request.verifyVoteExtension.voteExtension.length === 0 ? ACCEPT : REJECT } };
 }

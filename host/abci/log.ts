@@ -15,6 +15,8 @@ export type LogEntry =
   | { event: "upgrade"; protocol: number; height: number }
   | { event: "progress"; task: "genesis" | "state-root"; accounts: number }
   | { event: "snapshot"; height: number; chunks: number; milliseconds: number }
+  | { event: "restoring"; height: number; chunks: number }
+  | { event: "restored"; height: number; hash: string }
   | { event: "halt"; height: number }
   | { event: "refused" | "warning"; reason: string };
 

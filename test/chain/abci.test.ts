@@ -174,7 +174,7 @@ describe("blocks", () => {
     expect([listed("account"), listed("under")]).toEqual([["/", "/a/b", paths[4]], paths.slice(0, 4)]);
   });
 
-  test("have no vote extensions and no snapshots", async () => {
+  test("have no vote extensions, and no snapshots unless asked", async () => {
     const { ask } = await started();
     expect((await ask({ extendVote: {} })).extendVote.voteExtension).toHaveLength(0);
     expect((await ask({ verifyVoteExtension: {} })).verifyVoteExtension.status).toBe(1);
@@ -235,7 +235,7 @@ describe("queries", () => {
 
 describe("what goes wrong", () => {
   test.each([
-    [[{ checkTx: {} }], "InitChain comes first"],
+    [[finalize(1)], "InitChain comes first"],
     [[initChain({ chainId: "other" })], 'for the chain "other", and this node is for "test"'],
     [[initChain({ appStateBytes: text('{"accounts":{}}') })], "has an app_state too"],
     [[initChain({ maxGas: -2n })], "max_gas must be"],
