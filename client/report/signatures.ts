@@ -1,26 +1,45 @@
-import { verifyEd25519 } from "#platform";
 import { isAtOrBelow } from "../../host/address.js";
+import { schemeOf, signerOf } from "../../host/signatures/scheme.js";
+import { isSignature, keyIn } from "../../host/signatures/verify.js";
 import type { Account } from "../../host/state.js";
-import { decode } from "../../host/value/decode.js";
-import { type Intent, intentId, SIGNATURE_PREFIX } from "../../host/wire/intent.js";
+import { type Intent, intentId } from "../../host/wire/intent.js";
 import type { Transaction } from "../../host/wire/transaction.js";
-import { fromHex, toHex } from "../../runtime/bytes.js";
+import { toHex } from "../../runtime/bytes.js";
+import { NEWEST, PROTOCOLS, type Protocol } from "../../runtime/protocol.js";
 import { printable } from "../text/index.js";
 import { shortHex } from "./preview.js";
 
-export type Signature = { readonly key: string; readonly valid: boolean };
+export type Signature = {
+  /** The signer, in hex; or what the entry's name has in place of a key. */
+  readonly key: string;
+  readonly valid: boolean;
+  /** A wallet's address. */
+  readonly ethereum?: string;
+  /** A passkey's public key. */
+  readonly passkey?: string;
+  /** The protocol that would check it, if the chain's does not. */
+  readonly needs?: number;
+};
 
-/** Each calldata entry that claims to be a signature, checked as a validator would check it. */
+/** Each signature entry of the intent, checked as a validator would check it. */
 export function signaturesOf(intent: Intent): Signature[] {
+  return signaturesUnder(intent, NEWEST);
+}
+
+export function signaturesUnder(intent: Intent, protocol: Protocol): Signature[] {
   const id = intentId(intent);
-  return Array.from(intent.calldata)
-    .filter(([name]) => name.startsWith(SIGNATURE_PREFIX))
-    .map(([name, { bytes }]) => {
-      const key = name.slice(SIGNATURE_PREFIX.length);
-      const signature = decode(bytes);
-      const publicKey = fromHex(key) ?? new Uint8Array();
-      return { key, valid: signature instanceof Uint8Array && verifyEd25519(publicKey, id, signature) };
-    });
+  return Array.from(intent.calldata).flatMap(([name, { bytes: value }]): Signature | [] => {
+    const scheme = schemeOf(name, NEWEST);
+    if (scheme === undefined) return [];
+    const [key, written] = [keyIn(name, scheme), name.slice(scheme.length + 1)];
+    const signer = {
+      key: key ? toHex(signerOf(scheme, key)) : written,
+      ...(key && scheme !== "ed25519" && { [scheme]: scheme === "ethereum" ? `0x${written}` : written }),
+    };
+    if (schemeOf(name, protocol))
+      return { ...signer, valid: isSignature({ scheme, key, value }, intent, id, protocol) };
+    return { ...signer, valid: false, needs: PROTOCOLS.find((each) => schemeOf(name, each))?.version };
+  });
 }
 
 const MOST_KEYS = 256;
@@ -51,11 +70,21 @@ export function previewConsent(
 }
 
 export function previewSignatures(signatures: readonly Signature[]): string {
-  const keys = (wanted: boolean): string =>
-    signatures
-      .filter(({ valid }) => valid === wanted)
-      .map(({ key }) => printable(shortHex(key)))
-      .join(", ");
-  const [good, bad] = [keys(true), keys(false)];
-  return [good ? `signed by ${good}` : "unsigned", bad && `bad signature for ${bad}`].filter(Boolean).join(" · ");
+  const listed = (lead: string, wanted: (signature: Signature) => boolean): string => {
+    const names = signatures.filter(wanted).map(previewSigner).join(", ");
+    return names && `${lead} ${names}`;
+  };
+  const needs = signatures.find((signature) => signature.needs)?.needs;
+  return [
+    listed("signed by", ({ valid }) => valid) || "unsigned",
+    listed("bad signature for", (signature) => !signature.valid && !signature.needs),
+    listed(`it takes protocol ${needs} to count`, (signature) => signature.needs !== undefined),
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
+
+/** Guards show the signer, and people know the address, so a wallet is shown by both. */
+function previewSigner({ key, ethereum, passkey }: Signature): string {
+  return printable(shortHex(key)) + (ethereum ? ` (Ethereum ${ethereum})` : passkey ? " (passkey)" : "");
 }
