@@ -44,20 +44,32 @@ export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
   return a.length === b.length && Buffer.compare(a, b) === 0;
 }
 
-/** Handing a small array to native code would make the engine allocate a buffer for it, so these stand in. */
+/**
+ * Handing a small array to native code would make the engine allocate a buffer for it, so these stand in. Copies also
+ * keep shared memory from sodium-native, which on Node 20 takes it without a word and does nothing.
+ */
 const keyCopy = new Uint8Array(32);
 const digestCopy = new Uint8Array(32);
+const signatureCopy = new Uint8Array(64);
+
+function unshared(bytes: Uint8Array): Uint8Array {
+  return bytes.buffer instanceof ArrayBuffer ? bytes : new Uint8Array(bytes);
+}
 
 export function verifyEd25519(key: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
   if (key.length !== 32 || signature.length !== 64) return false;
   keyCopy.set(key);
+  signatureCopy.set(signature);
   if (message.length === 32) digestCopy.set(message);
-  return sodium().crypto_sign_verify_detached(signature, message.length === 32 ? digestCopy : message, keyCopy);
+  const signed = message.length === 32 ? digestCopy : unshared(message);
+  const valid = sodium().crypto_sign_verify_detached(signatureCopy, signed, keyCopy);
+  if (typeof valid !== "boolean") throw new Error("libsodium gave no verdict on a signature");
+  return valid;
 }
 
 function expand(seed: Uint8Array): { key: Uint8Array; secret: Uint8Array } {
   const pair = { key: new Uint8Array(32), secret: new Uint8Array(64) };
-  sodium().crypto_sign_seed_keypair(pair.key, pair.secret, seed);
+  sodium().crypto_sign_seed_keypair(pair.key, pair.secret, unshared(seed));
   return pair;
 }
 
@@ -67,7 +79,7 @@ export function publicKeyOf(seed: Uint8Array): Uint8Array {
 
 export function signEd25519(seed: Uint8Array, message: Uint8Array): Uint8Array {
   const signature = new Uint8Array(64);
-  sodium().crypto_sign_detached(signature, message, expand(seed).secret);
+  sodium().crypto_sign_detached(signature, unshared(message), expand(seed).secret);
   return signature;
 }
 

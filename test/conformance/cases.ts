@@ -16,8 +16,8 @@ export interface Case {
   gasLimit?: number;
 }
 
-const of = (name, verdict, body, parts = {}): Case => ({ name, verdict, wasm: predicateModule(body, parts) });
-const then = (code) => `${code} (i32.const 1)`;
+export const of = (name, verdict, body, parts = {}): Case => ({ name, verdict, wasm: predicateModule(body, parts) });
+export const andTrue = (code) => `${code} (i32.const 1)`;
 
 /** Operands come from mutable globals, and again as constants, which an engine may fold. */
 function floats(): Case[] {
@@ -72,12 +72,12 @@ function traps(): Case[] {
   return Object.entries(TRAPS).map(([name, code]) => {
     const body = `(local $n i32) (loop (if (i32.eq (local.get $n) (i32.const 20000)) (then ${code}))
       (br_if 0 (local.tee $n (i32.add (local.get $n) (i32.const 1)))))`;
-    return of(`trap: ${name}`, "failed", then(body), { fields: TABLE });
+    return of(`trap: ${name}`, "failed", andTrue(body), { fields: TABLE });
   });
 }
 
 const grows = (pages, result) => `(i32.eq (memory.grow (i32.const ${pages})) (i32.const ${result}))`;
-const host = (name, ...args) => `(call $${name} ${args.map((arg) => `(i32.const ${arg})`).join(" ")})`;
+export const host = (name, ...args) => `(call $${name} ${args.map((arg) => `(i32.const ${arg})`).join(" ")})`;
 const hosted = (name, verdict, body, fields = "") =>
   of(`host: ${name}`, verdict, body, { fields: HOST_IMPORTS + fields });
 const ABC = createHash("sha256").update("abc").digest();
@@ -85,7 +85,7 @@ const ABC = createHash("sha256").update("abc").digest();
 function withAllocator(name, verdict, allocator): Case {
   const wasm = wat(`(module ${HOST_IMPORTS} (memory (export "memory") 1)
     (func (export "cabi_realloc") (param i32 i32 i32) (param $size i32) (result i32) ${allocator})
-    (func (export "evaluate") (param i32 i32 i32) (result i32) ${then(host("sha256", 0, 0, 0))}))`);
+    (func (export "evaluate") (param i32 i32 i32) (result i32) ${andTrue(host("sha256", 0, 0, 0))}))`);
   const manifest = "proviso:predicate@1.0.0\npredicate p()";
   return { name: `allocator: ${name}`, verdict, wasm: withSection(wasm, "proviso.manifest", manifest) };
 }
@@ -124,8 +124,8 @@ export const CASES: Case[] = [
   of("verdict: neither", "failed", "(i32.const 2)"),
   ...floats(),
   ...traps(),
-  of("gas: an endless loop", "out-of-gas", then("(loop (br 0))")),
-  of("gas: a fill of 4 GiB", "out-of-gas", then("(memory.fill (i32.const 0) (i32.const 0) (i32.const -1))")),
+  of("gas: an endless loop", "out-of-gas", andTrue("(loop (br 0))")),
+  of("gas: a fill of 4 GiB", "out-of-gas", andTrue("(memory.fill (i32.const 0) (i32.const 0) (i32.const -1))")),
   { ...of("gas: none", "out-of-gas", "(i32.const 1)"), gasLimit: 0 },
   { ...of("gas: the most", "true", "(i32.const 1)"), gasLimit: Number.MAX_SAFE_INTEGER },
   of("growth: by nothing", "true", grows(0, 1)),
@@ -154,18 +154,18 @@ export const CASES: Case[] = [
   hosted("transaction", "true", `${host("transaction", 8)} (i32.eq (i32.load (i32.const 12)) (i32.const 4))`),
   hosted("proposals", "true", `${host("proposals", 0, 2000, 8)} (i32.load (i32.const 12))`),
   hosted("log and reason", "false", `${times(3, host("log", 0, 5000))} ${host("reason", 65_536, 0)} (i32.const 0)`),
-  hosted("fail", "failed", then(host("fail", 0, 7))),
-  hosted("a range past the end", "failed", then(host("log", 65_536, 1))),
-  hosted("a range that wraps", "failed", then(host("sha256", -1, 2, 0))),
-  hosted("a range of 4 GiB", "out-of-gas", then(host("reason", 0, -1))),
+  hosted("fail", "failed", andTrue(host("fail", 0, 7))),
+  hosted("a range past the end", "failed", andTrue(host("log", 65_536, 1))),
+  hosted("a range that wraps", "failed", andTrue(host("sha256", -1, 2, 0))),
+  hosted("a range of 4 GiB", "out-of-gas", andTrue(host("reason", 0, -1))),
   hosted("a signature past the end", "failed", host("verify", 0, 32, 0, 5, 65_500, 64)),
-  hosted("an unaligned result", "failed", then(host("sha256", 0, 0, 2))),
-  hosted("a result past the end", "failed", then(host("transaction", 65_532))),
-  withAllocator("calls the host at first", "failed", then(host("log", 0, 0))),
-  withAllocator("calls the host later", "failed", then(`(if (local.get $size) (then ${host("sha256", 0, 0, 0)}))`)),
+  hosted("an unaligned result", "failed", andTrue(host("sha256", 0, 0, 2))),
+  hosted("a result past the end", "failed", andTrue(host("transaction", 65_532))),
+  withAllocator("calls the host at first", "failed", andTrue(host("log", 0, 0))),
+  withAllocator("calls the host later", "failed", andTrue(`(if (local.get $size) (then ${host("sha256", 0, 0, 0)}))`)),
   withAllocator("points past the end", "failed", "(i32.const 65530)"),
-  withAllocator("traps", "failed", then("(if (local.get $size) (then unreachable))")),
-  withAllocator("never ends", "out-of-gas", then("(loop (br_if 0 (local.get $size)))")),
+  withAllocator("traps", "failed", andTrue("(if (local.get $size) (then unreachable))")),
+  withAllocator("never ends", "out-of-gas", andTrue("(loop (br_if 0 (local.get $size)))")),
   withAllocator("grows", "true", "(i32.shl (memory.grow (i32.const 1)) (i32.const 16))"),
   ...Object.entries(RECURSIONS).flatMap(([name, functions]) => {
     const shared = { module: `stack: ${name}`, wasm: recursionModule(functions), gasLimit: 100_000_000 };

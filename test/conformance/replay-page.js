@@ -1,7 +1,7 @@
 /* For a browser: shows the reports of a replay in the page and of one in a worker. */
-import { replay } from "./replay.js";
+import { FILES, replay } from "./replay.js";
 
-const report = await replay(await (await fetch("vectors.json")).json(), 3);
+const report = await replay(await Promise.all(FILES.map(async (file) => (await fetch(file)).json())), 2);
 if (globalThis.document) {
   new Worker(import.meta.url, { type: "module" }).onmessage = ({ data }) => {
     document.body.appendChild(document.createElement("pre")).textContent = JSON.stringify({

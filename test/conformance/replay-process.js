@@ -2,11 +2,12 @@
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
-import { replay } from "./replay.js";
+import { FILES, replay } from "./replay.js";
 
 const rounds = workerData ?? Number(process.argv[2]);
-const report = await replay(JSON.parse(readFileSync(new URL("vectors.json", import.meta.url), "utf8")), rounds);
+const files = FILES.map((file) => JSON.parse(readFileSync(new URL(file, import.meta.url), "utf8")));
 if (isMainThread) {
-  const [worker] = await once(new Worker(new URL(import.meta.url), { workerData: rounds }), "message");
-  console.log(JSON.stringify({ main: report, worker }));
-} else parentPort.postMessage(report);
+  const answer = once(new Worker(new URL(import.meta.url), { workerData: rounds }), "message");
+  const [main, [worker]] = await Promise.all([replay(files, rounds), answer]);
+  console.log(JSON.stringify({ main, worker }));
+} else parentPort.postMessage(await replay(files, rounds));

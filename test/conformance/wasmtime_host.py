@@ -4,52 +4,12 @@ Usage: wasmtime_host.py VECTORS.json METERED.json COMPONENT.wasm
 """
 
 import base64
-import hashlib
 import json
 import sys
 
+import signatures
 import wasmtime
 from wasmtime import component
-
-P = 2**255 - 19
-L = 2**252 + 27742317777372353535851937790883648493
-D = -121665 * pow(121666, -1, P) % P
-IDENTITY = (0, 1)
-
-
-def add(a, b):
-    t = D * a[0] * b[0] * a[1] * b[1]
-    return ((a[0] * b[1] + a[1] * b[0]) * pow(1 + t, -1, P) % P, (a[1] * b[1] + a[0] * b[0]) * pow(1 - t, -1, P) % P)
-
-
-def multiply(n, point):
-    total = IDENTITY
-    while n:
-        total, point, n = add(total, point) if n & 1 else total, add(point, point), n >> 1
-    return total
-
-
-def point_of(encoding):
-    """The point, if the encoding is canonical and its order is not small."""
-    sign, y = divmod(int.from_bytes(encoding, "little"), 2**255)
-    square = (y * y - 1) * pow(D * y * y + 1, -1, P) % P
-    x = pow(square, (P + 3) // 8, P)
-    if x * x % P != square:
-        x = x * pow(2, (P - 1) // 4, P) % P
-    if y >= P or x * x % P != square or multiply(8, (x, y)) == IDENTITY:
-        return None
-    return (x if x & 1 == sign else P - x, y)
-
-
-BASE = point_of((4 * pow(5, -1, P) % P).to_bytes(32, "little"))
-
-
-def verify(key, message, signature):
-    if len(key) != 32 or len(signature) != 64:
-        return False
-    a, r, s = point_of(key), point_of(signature[:32]), int.from_bytes(signature[32:], "little")
-    h = int.from_bytes(hashlib.sha512(signature[:32] + key + message).digest(), "little") % L
-    return bool(a and r) and s < L and multiply(s, BASE) == add(r, multiply(h, a))
 
 
 class Reader:
@@ -100,6 +60,7 @@ class Call:
         self.profile, self.prices, self.vector = profile, profile["callPrices"], vector
         self.store = wasmtime.Store(engine)
         self.may_call_host = False
+        self.claims = iter(vector.get("claims", ()))
         imports = [wasmtime.Func(self.store, each.type, self.host_function(each.name)) for each in module.imports]
         self.exports = wasmtime.Instance(self.store, module, imports).exports(self.store)
         self.memory, self.gas, self.stack = (self.exports[name] for name in ("memory", "proviso.gas", "proviso.stack"))
@@ -160,11 +121,41 @@ class Call:
 
     def verify_ed25519(self, *args):
         self.charge(self.prices["verify"] + args[3] * self.prices["verifyByte"])
-        return int(verify(*(self.read(*args[i : i + 2]) for i in (0, 2, 4))))
+        return int(signatures.verify_ed25519(*(self.read(*args[i : i + 2]) for i in (0, 2, 4))))
 
     def sha256(self, pointer, length, out):
         self.charge(self.prices["sha256"] + length * self.prices["sha256Byte"])
-        self.give(hashlib.sha256(self.read(pointer, length)).digest(), out)
+        self.give(signatures.sha256(self.read(pointer, length)), out)
+
+    def keccak256(self, pointer, length, out):
+        prices = self.profile["cryptoPrices"]
+        self.charge(prices["keccak256"] + length * prices["keccak256Byte"])
+        self.give(signatures.keccak256(self.read(pointer, length)), out)
+
+    def recover_secp256k1(self, *args):
+        self.charge(self.profile["cryptoPrices"]["recoverSecp256k1"])
+        self.give(signatures.recover_secp256k1(self.read(*args[0:2]), self.read(*args[2:4])), args[4])
+
+    def verify_p256(self, *args):
+        prices = self.profile["cryptoPrices"]
+        self.charge(prices["verifyP256"] + args[3] * prices["verifyP256Byte"])
+        return int(signatures.verify_p256(*(self.read(*args[i : i + 2]) for i in (0, 2, 4))))
+
+    def claim(self, _, *lists):
+        """The vector holds what the validator made of each claim."""
+        self.charge(self.prices["claim"])
+        if "claims" not in self.vector:
+            raise Stop
+        for i in range(0, len(lists), 2):
+            self.read(*lists[i : i + 2])
+        noted = next(self.claims)
+        self.charge(noted["gas"])
+        if "answer" not in noted:
+            raise Stop
+        return int(noted["answer"])
+
+    def claim_alone(self, param):
+        self.claim(param)
 
     def log(self, pointer, length):
         self.read(pointer, length)
@@ -175,27 +166,50 @@ class Call:
         self.read(pointer, length)
         raise Stop
 
-    def run(self, declared_pages, globals_, parts):
-        prices, limits, load = self.prices, self.profile["callLimits"], self.profile["loadPrices"]
-        limit, data = self.vector["gasLimit"], bytes.fromhex(self.vector["input"])
-        start_gas, pages = limits["startGas"] - self.gas.value(self.store), self.memory.size(self.store)
-        self.gas.set_value(self.store, limit)
+    def verdict_of(self, task):
         try:
-            self.charge(prices["call"] + pages * prices["resetPage"] + globals_ * prices["resetGlobal"])
-            result = self.exports["evaluate"](self.store, self.vector["entry"], self.place(data), len(data))
-            verdict = {0: "false", 1: "true"}.get(result, "failed")
+            verdict = task()
         except (Stop, wasmtime.Trap) as error:
             native_overflow = getattr(error, "trap_code", None) == wasmtime.TrapCode.STACK_OVERFLOW
             if native_overflow or self.stack.value(self.store) == -2:
                 raise
             verdict = "failed"
         if verdict == "failed":
-            self.subtract(prices["trap"] + (limits["stack"] - self.stack.value(self.store)) * prices["trapSlot"])
+            slots = self.profile["callLimits"]["stack"] - self.stack.value(self.store)
+            self.subtract(self.prices["trap"] + slots * self.prices["trapSlot"])
+        return verdict
+
+    def outcome(self, verdict, limit):
+        left = self.gas.value(self.store)
+        return ("out-of-gas", limit) if left < 0 else (verdict, limit - left)
+
+    def start(self):
+        """The engine has run the start function."""
+
+        def initialize():
+            if self.profile.get("runsInitialize") and self.exports.get("_initialize"):
+                self.exports["_initialize"](self.store)
+            return "true"
+
+        return self.outcome(self.verdict_of(initialize), self.profile["callLimits"]["startGas"])
+
+    def run(self, declared_pages, globals_, parts):
+        prices, load = self.prices, self.profile["loadPrices"]
+        limit, data = self.vector["gasLimit"], bytes.fromhex(self.vector["input"])
+        _, start_gas = self.start()
+        pages = self.memory.size(self.store)
+
+        def evaluate():
+            self.charge(prices["call"] + pages * prices["resetPage"] + globals_ * prices["resetGlobal"])
+            result = self.exports["evaluate"](self.store, self.vector["entry"], self.place(data), len(data))
+            return {0: "false", 1: "true"}.get(result, "failed")
+
+        self.gas.set_value(self.store, limit)
+        verdict = self.verdict_of(evaluate)
         if self.memory.size(self.store) > pages:
             instance = load["instance"] + declared_pages * load["instancePage"] + parts * load["instanceElement"]
             self.subtract(instance + start_gas)
-        left = self.gas.value(self.store)
-        return ("out-of-gas", limit) if left < 0 else (verdict, limit - left)
+        return self.outcome(verdict, limit)
 
 
 def replay(vectors, metered, level):
@@ -205,13 +219,26 @@ def replay(vectors, metered, level):
     engine = wasmtime.Engine(config)
     modules = {name: wasmtime.Module(engine, base64.b64decode(text)) for name, text in metered.items()}
     failures = []
-    for vector in vectors["calls"]:
+    every = vectors["calls"] + vectors.get("starts", [])
+    for vector in every:
         call = Call(engine, modules[vector["module"]], vectors["profile"], vector)
-        found = call.run(*measure(base64.b64decode(vectors["modules"][vector["module"]])))
+        wasm = base64.b64decode(vectors["modules"][vector["module"]])
+        found = call.run(*measure(wasm)) if "entry" in vector else call.start()
         call.store.close()
         if found != (vector["verdict"], vector["gasUsed"]):
             failures.append(f"{vector['name']}: {found}, not {vector['verdict']}, {vector['gasUsed']}")
-    return {"compared": len(vectors["calls"]), "failures": failures}
+    return {"compared": len(every), "failures": failures}
+
+
+def replay_signatures(vectors):
+    """A transaction that names a signer is accepted exactly if that one signed its intent."""
+    signed = [each for each in vectors["transactions"] if "signer" in each]
+    failures = []
+    for each in signed:
+        found = [signer.hex() for signer in signatures.signers_of(bytes.fromhex(each["bytes"]))]
+        if found != [each["signer"]] * (each["code"] == "accepted"):
+            failures.append(f"{each['name']}: signed by {found}, and it is {each['code']}")
+    return {"compared": len(signed), "failures": failures}
 
 
 def replay_component(vectors, path):
@@ -242,4 +269,6 @@ def read_json(path):
 if __name__ == "__main__":
     VECTORS, METERED = read_json(sys.argv[1]), read_json(sys.argv[2])
     reports = {f"optimisation {level}": replay(VECTORS, METERED, level) for level in ("none", "speed")}
+    if "signatureSchemes" in VECTORS["profile"]:
+        reports["signatures"] = replay_signatures(VECTORS)
     print(json.dumps({**reports, "component": replay_component(VECTORS, sys.argv[3])}))
