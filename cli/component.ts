@@ -1,6 +1,8 @@
 import { readFileSync } from "node:fs";
 import { grouped } from "../client/text/count.js";
 import { InputError, printable } from "../client/text/index.js";
+import { parseUnmetered } from "../runtime/meter.js";
+import { HOST_MODULE_1_1, NEWEST } from "../runtime/protocol.js";
 import { packageFile } from "../sdk/build/package-file.js";
 import { readInput } from "./documents.js";
 import { refuseToReplace, writeFile } from "./files.js";
@@ -32,6 +34,12 @@ async function importJco(): Promise<Jco> {
   return import(JCO);
 }
 
+/** The oldest version of the world that has the module's imports, so that hosts of that version run the component. */
+function worldOf(binary: Uint8Array): string {
+  const isNewer = parseUnmetered(binary, NEWEST).imports.some(({ module }) => module === HOST_MODULE_1_1);
+  return isNewer ? "runtime/predicate-1.1.wit" : "runtime/predicate.wit";
+}
+
 export async function component(file: string, options: ComponentOptions): Promise<void> {
   const binary = readInput(file);
   const { names: predicates, warnings } = openModule(file, binary, options.protocol);
@@ -39,7 +47,7 @@ export async function component(file: string, options: ComponentOptions): Promis
   refuseToReplace(output, [file]);
 
   const jco = await importJco();
-  const witSource = readFileSync(packageFile("runtime/predicate.wit"), "utf8");
+  const witSource = readFileSync(packageFile(worldOf(binary)), "utf8");
   let wrapped: Uint8Array;
   try {
     wrapped = await jco.componentNew(await jco.componentEmbed({ binary, witSource, world: "predicate" }));

@@ -1,16 +1,7 @@
-import { sign } from "../../host/intent.js";
-import type { KeyPair } from "../../host/keys.js";
-import type { Intent } from "../../host/wire/intent.js";
 import { writeBytes } from "./bytes.js";
 import { memberOf } from "./format.js";
 import { printLine } from "./print.js";
 import { type Node, type ObjectNode, parseJson } from "./syntax.js";
-
-/** The text with a key's signature in an intent's calldata. Comments, layout and line ends stay as they are. */
-export function withSignature(text: string, find: (root: Node) => Node, intent: Intent, key: KeyPair): string {
-  const [[name, { bytes }]] = sign({ ...intent, calldata: new Map() }, key).calldata;
-  return withEntry(text, find, name, bytes);
-}
 
 /** The text with an entry in an intent's calldata. Comments, layout and line ends stay as they are. */
 export function withEntry(text: string, find: (root: Node) => Node, name: string, bytes: Uint8Array): string {

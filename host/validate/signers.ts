@@ -1,6 +1,6 @@
 import { BoundedCache } from "../../runtime/bounded-cache.js";
 import { copyBytes, equalBytes, toHex } from "../../runtime/bytes.js";
-import { PROTOCOL_1, type Protocol, type Scheme } from "../../runtime/protocol.js";
+import type { Protocol, Scheme } from "../../runtime/protocol.js";
 import { schemeOf, signerOf } from "../signatures/scheme.js";
 import { type Entry, isSignature, keyIn } from "../signatures/verify.js";
 import type { Decoded } from "../wire/transaction.js";
@@ -27,7 +27,7 @@ export interface Claim extends Entry {
   valid: boolean | undefined;
 }
 
-export function claimsOf({ intents }: Decoded, protocol: Protocol = PROTOCOL_1): Claim[] {
+export function claimsOf({ intents }: Decoded, protocol: Protocol): Claim[] {
   const claims: Claim[] = [];
   intents.forEach(({ calldata }, intent) => {
     for (const [name, { bytes }] of calldata) {
