@@ -1,7 +1,7 @@
 import { sameBytes, sha256 } from "#platform";
 import { AdmissionError } from "./admission-error.js";
 import { BoundedCache } from "./bounded-cache.js";
-import { toHex } from "./bytes.js";
+import { copyBytes, toHex } from "./bytes.js";
 import { type Protocol, perProtocol } from "./protocol.js";
 import { Sandbox } from "./sandbox.js";
 
@@ -25,10 +25,12 @@ export function sandboxFor(bytes: Uint8Array, protocol: Protocol): Sandbox | Adm
   const print = fingerprint(bytes);
   const candidate = byFingerprint.get(print);
   if (candidate && sameBytes(candidate.bytes, bytes)) return candidate;
-  const hash = toHex(sha256(bytes));
+  // Another thread could change shared bytes between hashing and admitting them.
+  const own = copyBytes(bytes);
+  const hash = toHex(sha256(own));
   let found = byHash.get(hash);
   if (found === undefined) {
-    found = tryToAdmit(bytes, protocol);
+    found = tryToAdmit(own, protocol);
     byHash.set(hash, found, ENTRY_WEIGHT + bytes.length);
   }
   if (found instanceof Sandbox) byFingerprint.set(print, found, ENTRY_WEIGHT + bytes.length);

@@ -1,10 +1,12 @@
 import { GUEST_EXPORTS, INITIALIZE } from "./admit.js";
-import { addBodies, addBudgets } from "./meter.js";
+import { addBudgets } from "./meter.js";
 import { chunkShift } from "./snapshot.js";
 import { F64, I32, I64 } from "./wasm/cursor.js";
-import { Emitter, OP } from "./wasm/emitter.js";
+import { Emitter } from "./wasm/emitter.js";
 import { Extension } from "./wasm/extension.js";
+import { addBodies } from "./wasm/instrument.js";
 import { EXTERNAL, type Export, type Module, SECTION } from "./wasm/module.js";
+import { Op } from "./wasm/op.js";
 
 export const TALLY_PREFIX = "proviso.tally.";
 
@@ -14,6 +16,8 @@ export interface Harnessed {
   cabi_realloc(old: number, oldSize: number, align: number, size: number): number;
   evaluate(entry: number, call: number, length: number): number;
   readonly "proviso.stack": WebAssembly.Global;
+  /** In a fenced module: the pages of memory that the guest sees. */
+  readonly "proviso.fence"?: WebAssembly.Global;
   /** The module's start function, if any, which the engine then does not run by itself. */
   readonly "proviso.start"?: () => void;
   /** The export `_initialize`, if there is one and the protocol runs it. */
@@ -29,43 +33,59 @@ export interface Harnessed {
   "proviso.charge"(gas: number): number;
 }
 
+export interface Build {
+  /** Whether the module checks every access itself, against a size that can shrink again: wasm/routines.ts. */
+  readonly fenced: boolean;
+  /** Whether each function tallies its gas. */
+  readonly profiling: boolean;
+}
+
 /**
  * The metered module, with what lets the host reuse an instance quickly: writes are noted, and there are functions that
- * the module's own code cannot reach. Its custom sections and other exports are dropped, since engines act on some
- * of the first and compile a wrapper for each of the second.
+ * the module's own code cannot reach. Its signatures are erased. Its custom sections and other exports are dropped,
+ * since engines act on some of the first and compile a wrapper for each of the second.
  */
-export function harness(module: Module, profiling: boolean): Uint8Array<ArrayBuffer> {
+export function harness(module: Module, { fenced, profiling }: Build): Uint8Array<ArrayBuffer> {
   const { protocol } = module;
+  const pages = module.memory?.min ?? 0;
   const extension = new Extension(module);
+  extension.drop(SECTION.export, SECTION.start, SECTION.custom);
+  extension.eraseTypes();
   const gas = module.globals.length;
   addBudgets(extension);
-  const dirty = { global: extension.global(I32), shift: chunkShift(module.memory?.min ?? 0) };
+  const exported = (name: string, global: number): number => {
+    extension.export(name, EXTERNAL.global, global);
+    return global;
+  };
+  const dirty = extension.global(I32);
   const pagePrice = extension.global(I64, protocol.instructionPrices.growPage);
-  addBodies(extension, (index) => {
-    if (!profiling) return { dirty, pagePrice };
-    const tally = extension.global(I64);
-    extension.export(TALLY_PREFIX + index, EXTERNAL.global, tally);
-    return { dirty, pagePrice, tally };
-  });
+  const fence = fenced ? exported("proviso.fence", extension.global(I32, pages)) : undefined;
+  const tallies = profiling
+    ? module.bodies.map((_, i) => exported(TALLY_PREFIX + (module.importedFunctions + i), extension.global(I64)))
+    : undefined;
+  addBodies(extension, { dirty, shift: chunkShift(pages), pagePrice, fence, tallies });
 
   const save = new Emitter();
   const begin = new Emitter();
-  module.globals.forEach(({ type, mutable }, index) => {
-    if (!mutable) return;
+  const keep = (type: number, index: number): void => {
     const saved = extension.global(type);
-    save.op(OP.globalGet, index).op(OP.globalSet, saved);
-    begin.op(OP.globalGet, saved).op(OP.globalSet, index);
-  });
-  begin.op(OP.localGet, 0).op(OP.i64TruncF64).op(OP.globalSet, gas);
-  begin.op(OP.localGet, 1).op(OP.i64ExtendU).op(OP.globalSet, pagePrice);
-  begin.op(OP.i32Const, protocol.callLimits.stack).op(OP.globalSet, gas + 1);
-  begin.op(OP.globalGet, dirty.global).op(OP.i32Const, 0).op(OP.globalSet, dirty.global);
-  const charge = new Emitter().op(OP.globalGet, gas).op(OP.localGet, 0).list(OP.i64TruncF64, OP.i64Sub);
-  charge.op(OP.globalSet, gas).op(OP.globalGet, gas).op(OP.f64ConvertI64);
+    save.op(Op.GlobalGet, index).op(Op.GlobalSet, saved);
+    begin.op(Op.GlobalGet, saved).op(Op.GlobalSet, index);
+  };
+  for (const [index, { type, mutable }] of module.globals.entries()) if (mutable) keep(type, index);
+  if (fence !== undefined) keep(I32, fence);
+  begin.op(Op.LocalGet, 0).op(Op.I64TruncF64S).op(Op.GlobalSet, gas);
+  begin.op(Op.LocalGet, 1).op(Op.I64ExtendI32U).op(Op.GlobalSet, pagePrice);
+  begin.op(Op.I32Const, protocol.callLimits.stack).op(Op.GlobalSet, gas + 1);
+  begin.op(Op.GlobalGet, dirty).op(Op.I32Const, 0).op(Op.GlobalSet, dirty);
+  const charge = new Emitter().op(Op.GlobalGet, gas).op(Op.LocalGet, 0).list(Op.I64TruncF64S, Op.I64Sub);
+  charge.op(Op.GlobalSet, gas).op(Op.GlobalGet, gas).op(Op.F64ConvertI64S);
 
-  extension.export("proviso.save", EXTERNAL.function, extension.function([], [], save));
-  extension.export("proviso.begin", EXTERNAL.function, extension.function([F64, I32], [I32], begin));
-  extension.export("proviso.charge", EXTERNAL.function, extension.function([F64], [F64], charge));
+  const add = (name: keyof Harnessed, params: number[], results: number[], code: Emitter): void =>
+    extension.export(name, EXTERNAL.function, extension.function({ params, results }, code));
+  add("proviso.save", [], [], save);
+  add("proviso.begin", [F64, I32], [I32], begin);
+  add("proviso.charge", [F64], [F64], charge);
   if (module.start !== undefined) extension.export("proviso.start", EXTERNAL.function, module.start);
   const initialize = protocol.runsInitialize ? module.exports.get(INITIALIZE) : undefined;
   if (initialize) extension.export("proviso.initialize", EXTERNAL.function, initialize.index);
@@ -73,5 +93,5 @@ export function harness(module: Module, profiling: boolean): Uint8Array<ArrayBuf
     const { kind, index } = module.exports.get(name) as Export;
     extension.export(name, kind, index);
   }
-  return extension.emit([SECTION.code, SECTION.export, SECTION.start, SECTION.custom]);
+  return extension.emit();
 }

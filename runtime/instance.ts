@@ -3,7 +3,8 @@ import { type Context, type Guest, hostFunctions } from "./host-functions.js";
 import type { Output } from "./output.js";
 import type { Protocol } from "./protocol.js";
 import { chunkShift, Snapshot } from "./snapshot.js";
-import { ALLOCATION_FAILED, STACK_EXHAUSTED } from "./wasm/instrument.js";
+import { PAGE_BYTES } from "./wasm/module.js";
+import { ALLOCATION_FAILED, STACK_EXHAUSTED } from "./wasm/probes.js";
 
 export type Verdict = "true" | "false" | "failed" | "out-of-gas";
 
@@ -27,6 +28,11 @@ export class Instance implements Guest {
   /** The size of memory that every call starts with. */
   readonly size: number;
   readonly exports: Harnessed;
+  /** Whether the last call grew memory. */
+  grew = false;
+  /** Whether it ended in a load or a store outside memory. */
+  strayed = false;
+  private readonly fence: WebAssembly.Global | undefined;
   private readonly prices: Protocol["callPrices"];
   private readonly begin: Harnessed["proviso.begin"];
   private readonly subtract: Harnessed["proviso.charge"];
@@ -45,6 +51,7 @@ export class Instance implements Guest {
     this.prices = protocol.callPrices;
     const { exports } = new WebAssembly.Instance(compiled, hostFunctions(this, protocol));
     this.exports = exports as unknown as Harnessed;
+    this.fence = this.exports["proviso.fence"];
     this.begin = this.exports["proviso.begin"];
     this.subtract = this.exports["proviso.charge"];
     this.realloc = this.exports.cabi_realloc;
@@ -63,13 +70,14 @@ export class Instance implements Guest {
     this.snapshot = new Snapshot(this.view, chunkShift(declaredPages));
   }
 
-  /** Memory cannot shrink, so an instance that has grown cannot be restored. */
-  get grown(): boolean {
-    return this.memory().length !== this.size;
+  /** The engine's memory cannot shrink, so an instance that has grown can be restored only if it has a fence. */
+  get spoilt(): boolean {
+    return this.grew && this.fence === undefined;
   }
 
   /** `entryGas` is charged before the call, and `regrowGas` after one that grew memory. */
   call(entry: number, input: Output, gasLimit: number, context: Context, entryGas: number, regrowGas: number): Outcome {
+    this.strayed = false;
     const budget = gasLimit - entryGas - input.length * this.prices.byte;
     if (budget < 0) return { verdict: "out-of-gas", gasUsed: gasLimit };
     // A call that cannot pay for a new instance must run out of gas before it grows, not after it has spoilt this one.
@@ -84,10 +92,16 @@ export class Instance implements Guest {
       const result = this.evaluate(entry, pointer, input.length);
       verdict = result === 1 ? "true" : result === 0 ? "false" : this.fail(`evaluate returned ${result}, not 0 or 1`);
     } catch (error) {
+      // The functions that were cut short may have held notes of their writes.
+      this.snapshot.noteAll();
       verdict = this.stopped(error);
     }
     this.context = undefined;
-    if (this.grown) this.subtract(regrowGas);
+    this.grew = this.visibleBytes() !== this.size;
+    if (this.grew) {
+      this.snapshot.noteAll();
+      this.subtract(regrowGas);
+    }
     return this.outcome(verdict, gasLimit);
   }
 
@@ -132,8 +146,13 @@ export class Instance implements Guest {
     return this.view;
   }
 
+  private visibleBytes(): number {
+    const { length } = this.memory();
+    return this.fence === undefined ? length : this.fence.value * PAGE_BYTES;
+  }
+
   private within(pointer: number, length: number): number {
-    if ((pointer >>> 0) + length > this.memory().length) this.fail("a range lies outside the module's memory");
+    if ((pointer >>> 0) + length > this.visibleBytes()) this.fail("a range lies outside the module's memory");
     return pointer >>> 0;
   }
 
@@ -152,6 +171,7 @@ export class Instance implements Guest {
     const stack: number = this.exports["proviso.stack"].value;
     if (stack === ALLOCATION_FAILED) throw new RangeError("this machine could not grow a predicate's memory");
     if (trapped) this.reason = stack === STACK_EXHAUSTED ? "the stack limit was reached" : `trap: ${error.message}`;
+    this.strayed = trapped && error.message.includes("memory");
     this.subtract(this.prices.trap + (this.protocol.callLimits.stack - stack) * this.prices.trapSlot);
     return "failed";
   }

@@ -1,10 +1,9 @@
 import { AdmissionError } from "./admission-error.js";
 import { chosenProtocol, type Protocol } from "./protocol.js";
 import { I32, I64 } from "./wasm/cursor.js";
-import { Emitter } from "./wasm/emitter.js";
 import { Extension } from "./wasm/extension.js";
-import { Instrumenter, type Probes } from "./wasm/instrument.js";
-import { EXTERNAL, type Module, SECTION } from "./wasm/module.js";
+import { addBodies } from "./wasm/instrument.js";
+import { EXTERNAL, type Module } from "./wasm/module.js";
 import { parse } from "./wasm/parse.js";
 
 const GAS_EXPORT = "proviso.gas";
@@ -18,8 +17,8 @@ const STACK_EXPORT = "proviso.stack";
 export function meter(wasm: Uint8Array, options?: { readonly protocol?: number }): Uint8Array<ArrayBuffer> {
   const extension = new Extension(parseUnmetered(wasm, chosenProtocol(options?.protocol)));
   addBudgets(extension);
-  addBodies(extension, () => ({}));
-  return extension.emit([SECTION.code]);
+  addBodies(extension);
+  return extension.emit();
 }
 
 export function parseUnmetered(wasm: Uint8Array, protocol: Protocol): Module {
@@ -35,15 +34,4 @@ export function addBudgets(extension: Extension): void {
   const { startGas, stack } = extension.module.protocol.callLimits;
   extension.export(GAS_EXPORT, EXTERNAL.global, extension.global(I64, startGas));
   extension.export(STACK_EXPORT, EXTERNAL.global, extension.global(I32, stack));
-}
-
-/** Adds every function's metered body, to stand in place of the module's code section. */
-export function addBodies(extension: Extension, probesFor: (functionIndex: number) => Probes): void {
-  const { module } = extension;
-  const out = new Emitter(4096);
-  module.bodies.forEach((body, i) => {
-    out.length = 0;
-    new Instrumenter(out, module, body, probesFor(module.importedFunctions + i)).write();
-    extension.entry(SECTION.code).sized(out);
-  });
 }

@@ -17,7 +17,7 @@ export interface GasProfile {
 
 /** Runs one call on a copy of the module that tallies gas by function. The outcome is that of an ordinary call. */
 export function profileCall(plain: Sandbox, entry: number, input: Output, limit: number, context: Context): GasProfile {
-  const sandbox = new Sandbox(plain.bytes, plain.protocol, true);
+  const sandbox = new Sandbox(plain.bytes, plain.protocol, { profiling: true });
   const tallies = Object.entries(sandbox.instance().exports).filter(([name]) => name.startsWith(TALLY_PREFIX));
   for (const [, tally] of tallies) tally.value = 0n;
   const outcome = sandbox.call(entry, input, limit, context);

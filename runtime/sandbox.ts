@@ -2,7 +2,7 @@ import { LIVE_INSTANCES } from "#platform";
 import { admit, INITIALIZE } from "./admit.js";
 import { BoundedCache } from "./bounded-cache.js";
 import { copyBytes } from "./bytes.js";
-import { harness } from "./harness.js";
+import { type Build, harness } from "./harness.js";
 import type { Context } from "./host-functions.js";
 import { Instance, type Outcome } from "./instance.js";
 import { parseUnmetered } from "./meter.js";
@@ -11,8 +11,8 @@ import type { Protocol } from "./protocol.js";
 import { type Module, PAGE_BYTES } from "./wasm/module.js";
 
 interface Live {
-  readonly compiled: WebAssembly.Module;
-  readonly weight: number;
+  compiled: WebAssembly.Module;
+  weight: number;
   /** Undefined after a call that left it beyond restoring. */
   instance: Instance | undefined;
 }
@@ -20,9 +20,20 @@ interface Live {
 const LIVE_BYTES = 256 << 20;
 /** What an instance weighs however small its memory is. */
 const INSTANCE_WEIGHT = LIVE_BYTES / LIVE_INSTANCES;
+/** What an engine keeps of a compiled function, beside its code. */
+const FUNCTION_WEIGHT = 1024;
 const live = new BoundedCache<Sandbox, Live>(LIVE_BYTES);
 /** Compilation usually follows admission at once, and then need not parse the module again. */
 let lastParsed: Module | undefined;
+
+/** V8 gives each new instance this much for each call in a function that it enters, and frees it late. */
+const BYTES_PER_CALL = 16;
+/** An error's stack trace searches each function in it for a place. With more positions in one, gas would not pay. */
+const TRACED_POSITIONS = 1000;
+/** A call that strays outside memory is slow if it takes this many nanoseconds for each unit of gas. */
+const SLOW_RATE = 4;
+/** The most that one call adds to the time lost, in nanoseconds, since the machine may just have been busy. */
+const MOST_LOST = 250_000;
 
 /** A predicate module that one protocol admits. Its compiled code and instance come and go; no result depends on that. */
 export class Sandbox {
@@ -37,14 +48,19 @@ export class Sandbox {
   private readonly pages: number;
   private readonly instanceGas: number;
   private readonly globalsGas: number;
+  private readonly build: { -readonly [Key in keyof Build]: Build[Key] };
+  private readonly untraced: boolean;
+  /** The nanoseconds lost to slow calls that strayed outside memory. Undefined until one has strayed. */
+  private lost: number | undefined;
+  private strayed = false;
   private startOutcome: Outcome | undefined;
   private pinned: Live | undefined;
 
-  /** Throws `AdmissionError`. Nothing is compiled yet. */
+  /** Throws `AdmissionError`. Nothing is compiled yet. No outcome depends on `build`. */
   constructor(
     wasm: Uint8Array,
     readonly protocol: Protocol,
-    private readonly profiling = false,
+    build: Partial<Build> = {},
   ) {
     const { module, manifest, names } = admit(wasm instanceof Uint8Array ? copyBytes(wasm) : wasm, protocol);
     const { callPrices, loadPrices } = protocol;
@@ -63,6 +79,15 @@ export class Sandbox {
       module.bodies.length * loadPrices.function +
       module.complexity * loadPrices.complexity;
     this.globalsGas = module.globals.length * callPrices.resetGlobal;
+    let [calls, positions] = [0, 0];
+    for (const body of module.bodies) {
+      calls += body.calls;
+      positions = Math.max(positions, body.positions);
+    }
+    // Each call that grows memory would otherwise leave more bytes behind than it pays gas.
+    const fenced = module.grows && calls * BYTES_PER_CALL > this.instanceGas;
+    this.build = { fenced, profiling: false, ...build };
+    this.untraced = positions > TRACED_POSITIONS;
     lastParsed = module;
   }
 
@@ -78,22 +103,8 @@ export class Sandbox {
 
   /** `input` holds the call's MessagePack. Call `start` first. */
   call(entry: number, input: Output, gasLimit: number, context: Context): Outcome {
-    const slot = this.slot();
-    const instance = slot.instance ?? this.instance();
-    const { callPrices } = this.protocol;
-    const entryGas = callPrices.call + this.globalsGas + (instance.size / PAGE_BYTES) * callPrices.resetPage;
-    // It is put back only after a call that ends well. A `finally` could itself overflow the native stack.
-    slot.instance = undefined;
-    const outcome = instance.call(
-      entry,
-      input,
-      gasLimit,
-      context,
-      entryGas,
-      this.instanceGas + instance.started.gasUsed,
-    );
-    if (!instance.grown) slot.instance = instance;
-    return outcome;
+    if (this.untraced || this.lost !== undefined) return this.callAwkward(entry, input, gasLimit, context);
+    return this.run(entry, input, gasLimit, context);
   }
 
   /** Keeps the compiled code and the instance for as long as this sandbox lives. */
@@ -115,16 +126,70 @@ export class Sandbox {
     return slot.instance;
   }
 
+  private run(entry: number, input: Output, gasLimit: number, context: Context): Outcome {
+    const slot = this.slot();
+    const instance = slot.instance ?? this.instance();
+    const { callPrices } = this.protocol;
+    const entryGas = callPrices.call + this.globalsGas + (instance.size / PAGE_BYTES) * callPrices.resetPage;
+    const regrowGas = this.instanceGas + instance.started.gasUsed;
+    // It is put back only after a call that ends well. A `finally` could itself overflow the native stack.
+    slot.instance = undefined;
+    const outcome = instance.call(entry, input, gasLimit, context, entryGas, regrowGas);
+    if (!instance.spoilt) slot.instance = instance;
+    if (instance.strayed) this.lost ??= 0;
+    this.strayed = instance.strayed;
+    return outcome;
+  }
+
+  /**
+   * V8 looks up a bad address among all the functions of the process, which other modules can make very many. Once that
+   * has lost about as much time as compiling takes, the module is compiled again, to check its own addresses.
+   */
+  private callAwkward(entry: number, input: Output, gasLimit: number, context: Context): Outcome {
+    const start = performance.now();
+    const run = (): Outcome => this.run(entry, input, gasLimit, context);
+    const outcome = this.untraced ? withoutStackTraces(run) : run();
+    if (!this.strayed || this.build.fenced) return outcome;
+    const excess = (performance.now() - start) * 1e6 - SLOW_RATE * outcome.gasUsed;
+    this.lost = Math.max(0, (this.lost ?? 0) + Math.min(excess, MOST_LOST));
+    if (this.lost > this.structureGas + this.bytes.length * this.protocol.loadPrices.byte + 2 * MOST_LOST) {
+      const slot = this.slot();
+      this.build.fenced = true;
+      Object.assign(slot, this.compile());
+      live.set(this, slot, slot.weight);
+    }
+    return outcome;
+  }
+
   private slot(): Live {
     const found = this.pinned ?? live.get(this);
     if (found) return found;
-    const module = lastParsed?.bytes === this.bytes ? lastParsed : parseUnmetered(this.bytes, this.protocol);
-    lastParsed = undefined;
-    const code = harness(module, this.profiling);
-    const compiled = new WebAssembly.Module(code);
-    const instance = new Instance(compiled, this.pages, this.protocol);
-    const slot = { compiled, instance, weight: INSTANCE_WEIGHT + 2 * instance.size + 4 * code.length };
+    const slot = this.compile();
     live.set(this, slot, slot.weight);
     return slot;
+  }
+
+  private compile(): Live {
+    const { protocol, build } = this;
+    const module = lastParsed?.bytes === this.bytes ? lastParsed : parseUnmetered(this.bytes, protocol);
+    lastParsed = undefined;
+    const code = harness(module, build);
+    const compiled = new WebAssembly.Module(code);
+    const instance = new Instance(compiled, this.pages, protocol);
+    const growth = build.fenced && module.grows ? protocol.moduleLimits.memoryPages * PAGE_BYTES : 0;
+    const weight =
+      INSTANCE_WEIGHT + 2 * instance.size + growth + 4 * code.length + FUNCTION_WEIGHT * module.bodies.length;
+    return { compiled, instance, weight };
+  }
+}
+
+/** Engines that have `Error.stackTraceLimit` take no trace at all when it is not a number. */
+function withoutStackTraces<T>(task: () => T): T {
+  const limit = Error.stackTraceLimit;
+  if (limit === undefined || !Reflect.set(Error, "stackTraceLimit", undefined)) return task();
+  try {
+    return task();
+  } finally {
+    Error.stackTraceLimit = limit;
   }
 }

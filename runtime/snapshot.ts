@@ -2,13 +2,14 @@
  * Putting memory back after a call, without touching what the call left alone.
  *
  * Memory is cut into at most 32 chunks, and every write sets its chunk's bit in one word. In a memory of one page a
- * chunk is 2 KiB, so a store at 5000 sets bit 2, and the next call begins by restoring bytes 4096 to 6151: a store
- * notes only its first byte, so each chunk is restored with the 7 bytes that follow it.
+ * chunk is 2 KiB, so a store at 5000 sets bit 2, and the next call begins by restoring bytes 4096 to 6206: a store
+ * notes only its address, and not its width or a small offset, so each chunk is restored with the 63 bytes after it.
  */
 import { PAGE_BYTES } from "./wasm/module.js";
+import { NEAR_OFFSET } from "./wasm/probes.js";
 
 const CHUNKS = 32;
-const OVERHANG = 7;
+const OVERHANG = NEAR_OFFSET + 7;
 
 /** The log of the chunk size for a memory that is declared with this many pages. */
 export function chunkShift(pages: number): number {
@@ -45,6 +46,11 @@ export class Snapshot {
     if (length > 0) this.hostWrites |= (2 << ((start + length - 1) >>> this.shift)) - (1 << (start >>> this.shift));
   }
 
+  /** After a call whose notes cannot be trusted. */
+  noteAll(): void {
+    this.hostWrites = -1;
+  }
+
   restore(memory: Uint8Array, guestWrites: number): void {
     const { images, shift } = this;
     let dirty = guestWrites | this.hostWrites;
@@ -55,7 +61,6 @@ export class Snapshot {
     }
     for (; dirty !== 0; dirty &= dirty - 1) {
       const chunk = 31 - Math.clz32(dirty & -dirty);
-      // A write that trapped may have set the bit of a chunk that does not exist.
       if (chunk < images.length) memory.set(images[chunk], chunk << shift);
     }
   }

@@ -19,6 +19,9 @@ export interface Block {
   join: number;
   /** The offset of the last `br_table` that checked this block as a target. */
   checkedAt: number;
+  /** Once the rest of this arm cannot be reached: the offset of that rest, and how many sites lie before it. */
+  deadFrom: number;
+  liveSites: number;
 }
 
 /** The types that a branch to the block takes along. */

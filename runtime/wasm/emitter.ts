@@ -1,45 +1,17 @@
 import { Output } from "../output.js";
+import type { FunctionType } from "./module.js";
+import { FUNCTION_FORM, Op, VOID } from "./op.js";
 
-/** The opcodes that metering emits. */
-export const OP = {
-  unreachable: 0x00,
-  nop: 0x01,
-  if: 0x04,
-  else: 0x05,
-  end: 0x0b,
-  return: 0x0f,
-  select: 0x1b,
-  localGet: 0x20,
-  localSet: 0x21,
-  localTee: 0x22,
-  globalGet: 0x23,
-  globalSet: 0x24,
-  memorySize: 0x3f,
-  memoryGrow: 0x40,
-  i32Const: 0x41,
-  i64Const: 0x42,
-  f32Const: 0x43,
-  f64Const: 0x44,
-  i32LtS: 0x48,
-  i64LtS: 0x53,
-  i64GtU: 0x56,
-  f32Eq: 0x5b,
-  f64Eq: 0x61,
-  i32Add: 0x6a,
-  i32Sub: 0x6b,
-  i32Or: 0x72,
-  i32Shl: 0x74,
-  i32ShrU: 0x76,
-  i64Add: 0x7c,
-  i64Sub: 0x7d,
-  i64Mul: 0x7e,
-  i64ShrU: 0x88,
-  i64ExtendU: 0xad,
-  i64TruncF64: 0xb0,
-  f64ConvertI64: 0xb9,
-} as const;
-
-export const VOID = 0x40;
+/**
+ * No function is left shorter than this. An inlined callee's slots join its caller's native frame, where the stack rule
+ * has not counted them, and JavaScript engines have no switch for inlining: they only spare functions over 500 bytes.
+ */
+const UNINLINED_BYTES = 501;
+/** Engines take about as long to pass over any instruction, so dead code is made of the longest. */
+const FILLER_BYTES = 9;
+const FILLER = Uint8Array.from({ length: UNINLINED_BYTES + FILLER_BYTES }, (_, i) =>
+  i % FILLER_BYTES ? 0 : Op.F64Const,
+);
 
 /** Writes the WebAssembly binary format. */
 export class Emitter extends Output {
@@ -47,7 +19,7 @@ export class Emitter extends Output {
   op(opcode: number, immediate?: number): this {
     this.byte(opcode);
     if (immediate === undefined) return this;
-    return opcode === OP.i32Const || opcode === OP.i64Const ? this.signed(immediate) : this.u32(immediate);
+    return opcode === Op.I32Const || opcode === Op.I64Const ? this.signed(immediate) : this.u32(immediate);
   }
 
   u32(value: number): this {
@@ -77,10 +49,39 @@ export class Emitter extends Output {
     return this;
   }
 
-  /** The size of the content, then the content. */
-  sized(content: Output): this {
-    this.u32(content.length).append(content.bytes, 0, content.length);
+  /** Runs what follows, up to an `Op.End`, if the top operand is not zero. */
+  when(): this {
+    return this.op(Op.If, VOID);
+  }
+
+  signature({ params, results }: FunctionType): this {
+    this.op(FUNCTION_FORM, params.length);
+    for (const type of params) this.byte(type);
+    this.u32(results.length);
+    for (const type of results) this.byte(type);
     return this;
+  }
+
+  /** Pushes the bit for the chunk of memory in which a local, plus an offset, lies. */
+  bitOf(local: number, shift: number, offset = 0): this {
+    this.op(Op.I32Const, 1).op(Op.LocalGet, local);
+    if (offset !== 0) this.op(Op.I32Const, offset).op(Op.I32Add);
+    return this.op(Op.I32Const, shift).op(Op.I32ShrU).op(Op.I32Shl);
+  }
+
+  /** Sets the bits of the top operand in a local or a global. */
+  orInto(get: typeof Op.LocalGet | typeof Op.GlobalGet, index: number): this {
+    return this.op(get, index)
+      .op(Op.I32Or)
+      .op(get === Op.LocalGet ? Op.LocalSet : Op.GlobalSet, index);
+  }
+
+  /** Ends a function's code, all but its `end`, with enough dead code that no engine inlines it. */
+  uninlined(): this {
+    const lack = UNINLINED_BYTES - this.length;
+    if (lack <= 0) return this;
+    this.op(Op.Return).append(FILLER, 0, FILLER_BYTES * Math.ceil(lack / FILLER_BYTES));
+    return this.op(Op.Unreachable);
   }
 
   /** An ASCII name. */

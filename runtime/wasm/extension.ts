@@ -1,12 +1,44 @@
 import { Cursor, F32, I32, I64 } from "./cursor.js";
-import { Emitter, OP } from "./emitter.js";
-import { type Module, SECTION, SECTION_ORDER } from "./module.js";
+import { Emitter } from "./emitter.js";
+import { type FunctionType, type Module, SECTION, SECTION_ORDER } from "./module.js";
+import { Op } from "./op.js";
+import { keyOf, shownFunction } from "./signatures.js";
 
 /** Entries to append to a module's sections. They come after the module's own, so none of its indices moves. */
 export class Extension {
   private readonly added = new Map<number, { count: number; entries: Emitter }>();
+  private readonly types = new Map<string, number>();
+  private readonly dropped: number[] = [SECTION.code];
+  /** The index that the next added type gets, less the entries that were added to the type section. */
+  private firstType: number;
 
-  constructor(readonly module: Module) {}
+  constructor(readonly module: Module) {
+    this.firstType = module.types.length;
+  }
+
+  /** Leaves out the module's own content of these sections, as it always does of the code. */
+  drop(...sections: number[]): void {
+    this.dropped.push(...sections);
+  }
+
+  /** Puts a signature of the fixed family in the place of each of the module's. Call it before adding any. */
+  eraseTypes(): void {
+    this.drop(SECTION.type);
+    this.firstType = 0;
+    for (const type of this.module.types) this.entry(SECTION.type).signature(shownFunction(type));
+  }
+
+  /** Adds a signature, unless it was added before, and gives its index. */
+  type(type: FunctionType): number {
+    const key = keyOf(type);
+    let index = this.types.get(key);
+    if (index === undefined) {
+      index = this.firstType + this.count(SECTION.type);
+      this.entry(SECTION.type).signature(type);
+      this.types.set(key, index);
+    }
+    return index;
+  }
 
   /** Gives the emitter to write one more entry with. */
   entry(section: number): Emitter {
@@ -20,22 +52,21 @@ export class Extension {
   global(type: number, initial = 0): number {
     const index = this.module.globals.length + this.count(SECTION.global);
     const out = this.entry(SECTION.global).list(type, 1);
-    if (type === I32 || type === I64) out.op(type === I32 ? OP.i32Const : OP.i64Const, initial);
-    else if (type === F32) out.op(OP.f32Const).repeat(0, 4);
-    else out.op(OP.f64Const).repeat(0, 8);
-    out.op(OP.end);
+    if (type === I32 || type === I64) out.op(type === I32 ? Op.I32Const : Op.I64Const, initial);
+    else if (type === F32) out.op(Op.F32Const).repeat(0, 4);
+    else out.op(Op.F64Const).repeat(0, 8);
+    out.op(Op.End);
     return index;
   }
 
   /** Adds a function with no locals and gives its index. Call it after the module's own bodies have been added. */
-  function(params: number[], results: number[], code: Emitter): number {
+  function(type: FunctionType, code: Emitter): number {
     const index = this.module.functions.length + this.count(SECTION.function);
-    this.entry(SECTION.function).u32(this.module.types.length + this.count(SECTION.type));
-    this.entry(SECTION.type).list(0x60, params.length, ...params, results.length, ...results);
+    this.entry(SECTION.function).u32(this.type(type));
     const out = this.entry(SECTION.code);
     out.u32(code.length + 2).u32(0);
     out.append(code.bytes, 0, code.length);
-    out.op(OP.end);
+    out.op(Op.End);
     return index;
   }
 
@@ -43,11 +74,11 @@ export class Extension {
     this.entry(SECTION.export).name(name).op(kind, index);
   }
 
-  /** The whole module. The original content of the sections in `dropped` is left out. */
-  emit(dropped: readonly number[]): Uint8Array<ArrayBuffer> {
+  /** The whole module. */
+  emit(): Uint8Array<ArrayBuffer> {
     const { bytes, sections, protocol } = this.module;
     const out = new Emitter(bytes.length + (this.added.get(SECTION.code)?.entries.length ?? 0) + 1024);
-    const kept = sections.filter(({ id }) => !dropped.includes(id));
+    const kept = sections.filter(({ id }) => !this.dropped.includes(id));
     const count = new Emitter(8);
     out.append(bytes, 0, 8);
     for (const id of SECTION_ORDER) {

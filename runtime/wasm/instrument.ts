@@ -1,178 +1,274 @@
-import type { Protocol } from "../protocol.js";
-import { F32, F64, I32, I64 } from "./cursor.js";
-import { type Emitter, OP, VOID } from "./emitter.js";
-import type { Body, Bounds, Module, Site } from "./module.js";
-import { ACCESS_TYPES, FIRST_LOAD } from "./opcodes.js";
+import { readBody } from "./body.js";
+import { Cursor, F32, F64, I32, I64 } from "./cursor.js";
+import { Emitter } from "./emitter.js";
+import type { Extension } from "./extension.js";
+import { type Body, type FunctionType, type Module, type Region, SECTION } from "./module.js";
+import { Op, Prefixed, VOID } from "./op.js";
+import { ACCESS_TYPES } from "./opcodes.js";
+import { NEAR_OFFSET, type Probes, STACK_EXHAUSTED } from "./probes.js";
+import { Routines } from "./routines.js";
+import { shownBlock, shownFunction } from "./signatures.js";
+import { Kind, LOWERS, RESTORES, type Site } from "./site.js";
 
-/** What the stack global holds after a trap that metering raised. The gas global is negative once gas has run out. */
-export const STACK_EXHAUSTED = -1;
-export const ALLOCATION_FAILED = -2;
+/** The locals that metering may add after a function's own. Each is declared only if it is used. */
+const LOCAL_TYPES = [I64, I32, I32, I32, I32, I64, F32, F64];
+const [GAS, STACK, DIRTY, ADDRESS, SCRATCH] = LOCAL_TYPES.keys();
+const scratchFor = (type: number): number => SCRATCH + I32 - type;
 
-/** The locals that metering adds after a function's own, as groups of one. */
-const LOCAL_TYPES = [I64, I64, I32, I32, I32, I32, F32, F64];
-const [GAS, AMOUNT, STACK, OPERAND, ADDRESS, SOURCE, FLOAT32, FLOAT64] = LOCAL_TYPES.keys();
-const SCRATCH: Record<number, number> = { [I32]: OPERAND, [I64]: AMOUNT, [F32]: FLOAT32, [F64]: FLOAT64 };
+/** A function with more positions is long: finding a trap in it could take more time than gas pays for. */
+const LONG_POSITIONS = 4000;
+
+const CANONICAL_NAN: Record<number, Uint8Array> = {
+  [F32]: Uint8Array.of(Op.F32Const, 0, 0, 0xc0, 0x7f),
+  [F64]: Uint8Array.of(Op.F64Const, 0, 0, 0, 0, 0, 0, 0xf8, 0x7f),
+};
 
 /**
- * No function is left shorter than this. An inlined callee's slots join its caller's native frame, where the stack rule
- * has not counted them, and JavaScript engines have no switch for inlining: they only spare functions over 500 bytes.
+ * Adds every function's metered body, to stand in place of the module's code section. With probes, the module is for
+ * this host's own engine, and its signatures are erased.
  */
-const UNINLINED_BYTES = 640;
-
-/** Bookkeeping for this host alone. It changes neither results nor gas. */
-export interface Probes {
-  /** A global in which each write sets the bit for its address, shifted right by `shift`. */
-  readonly dirty?: { readonly global: number; readonly shift: number };
-  /** A global that holds the price of a page of growth, which the host raises for a call that growing would bankrupt. */
-  readonly pagePrice?: number;
-  /** A global that adds up this function's gas. */
-  readonly tally?: number;
+export function addBodies(extension: Extension, probes?: Probes): void {
+  const instrumenter = new Instrumenter(extension, probes);
+  for (let index = 0; index < extension.module.bodies.length; index++) instrumenter.write(index);
+  instrumenter.routines.finish();
 }
 
-/** Copies one function, with gas, the stack limit and canonical NaNs added. */
-export class Instrumenter {
-  private readonly prices: Protocol["instructionPrices"];
+/** Copies functions, with gas, the stack limit and canonical NaNs added. */
+class Instrumenter {
+  readonly routines: Routines;
+  private readonly module: Module;
   private readonly gas: number;
   private readonly stack: number;
+  private readonly out = new Emitter(4096);
+  /** Globals that hold operands for a moment. */
+  private readonly parking: number[] = [];
+
+  // The rest describes the function that is being written.
+  private body!: Body;
+  private tally: number | undefined;
+  private outlined = false;
+  /** Whether writes are noted in a local. It joins the global when the function returns, and a trap loses it. */
+  private notesLocally = false;
+  private firstAdded = 0;
+  private readonly added: number[] = [];
 
   constructor(
-    private readonly out: Emitter,
-    private readonly module: Module,
-    private readonly body: Body,
-    private readonly probes: Probes,
+    private readonly extension: Extension,
+    private readonly probes: Probes | undefined,
   ) {
-    this.prices = module.protocol.instructionPrices;
-    this.gas = module.globals.length;
+    this.module = extension.module;
+    this.routines = new Routines(extension, probes);
+    this.gas = this.module.globals.length;
     this.stack = this.gas + 1;
   }
 
-  write(): void {
-    const { out, body } = this;
+  write(index: number): void {
+    const { out, probes, added } = this;
     const { bytes } = this.module;
-    out.u32(body.localGroups + LOCAL_TYPES.length).append(bytes, body.localsStart, body.codeStart);
-    for (const type of LOCAL_TYPES) out.list(1, type);
+    const body = this.open(index);
     this.charge(body.entry.cost, false);
-    out.op(OP.globalGet, this.stack).op(OP.i32Const, body.frameSlots).op(OP.i32Sub);
-    this.local(OP.localTee, STACK);
-    this.trapIfNegative(STACK_EXHAUSTED);
+    this.checkStack();
+    // The block takes the place of the function as the target of branches.
+    if (this.notesLocally) this.blockOf(shownFunction(body.type).results);
     let copied = body.codeStart;
-    for (const site of body.sites) {
+    const { sites } = body;
+    for (let i = 0; i < sites.length; i++) {
+      const site = sites[i];
+      if (site.kind === Kind.None || (site.kind >= Kind.Erase && !probes)) continue;
       out.append(bytes, copied, site.start);
-      this.site(site);
+      if (site.kind >= Kind.Erase) this.erasure(site);
+      else this.site(site);
       copied = site.end;
     }
     out.append(bytes, copied, body.end - 1);
-    if (out.length < UNINLINED_BYTES) out.op(OP.return).repeat(OP.nop, UNINLINED_BYTES - out.length);
-    out.op(OP.end);
+    if (this.notesLocally)
+      out
+        .op(Op.End)
+        .op(Op.LocalGet, this.local(DIRTY))
+        .orInto(Op.GlobalGet, probes?.dirty as number);
+    out.uninlined().op(Op.End);
+
+    const groups = body.localGroups + added.length;
+    const size = (groups < 0x80 ? 1 : groups < 0x4000 ? 2 : 3) + body.codeStart - body.localsStart + 2 * added.length;
+    const code = this.extension.entry(SECTION.code);
+    code
+      .u32(size + out.length)
+      .u32(groups)
+      .append(bytes, body.localsStart, body.codeStart);
+    for (const local of added) code.op(1, LOCAL_TYPES[local]);
+    code.append(out.bytes, 0, out.length);
   }
 
-  private site({ kind, start, end, region, offset }: Site): void {
-    const { out } = this;
-    if (kind === "grow") {
-      this.grow(this.module.memory as Bounds);
-      return;
+  private open(index: number): Body {
+    const { module, probes } = this;
+    let body = module.bodies[index];
+    this.outlined = probes !== undefined && (probes.fence !== undefined || body.positions > LONG_POSITIONS);
+    if (this.outlined) {
+      body = readBody(
+        new Cursor(module.bytes, body.start, body.end, "a function", module.protocol),
+        module,
+        body.type,
+        true,
+      );
     }
-    // Only a call changes the gas behind the local's back, so a loop without calls reads the global once, beforehand.
-    if (kind === "loop" && !region.calls && region.parent?.calls) {
-      out.op(OP.globalGet, this.gas);
-      this.local(OP.localSet, GAS);
-    } else if (kind === "call") this.local(OP.localGet, STACK).op(OP.globalSet, this.stack);
-    else if (kind === "bulk") {
-      this.local(OP.localTee, OPERAND).op(OP.i64ExtendU).op(OP.i64Const, this.prices.bulkShift).op(OP.i64ShrU);
-      this.chargeOperand();
-      this.noteRange();
-      this.local(OP.localGet, OPERAND);
-    } else if (kind === "store") this.noteStore(SCRATCH[ACCESS_TYPES[this.module.bytes[start] - FIRST_LOAD]], offset);
-    out.append(this.module.bytes, start, end);
-    if (kind === "loop") this.charge(region.cost, !region.calls);
-    else if (kind === "call") {
-      // The global is back at its value on entry whenever this function returns, by whichever path.
-      this.local(OP.localGet, STACK).op(OP.i32Const, this.body.frameSlots).op(OP.i32Add).op(OP.globalSet, this.stack);
-    } else if (kind === "nan32") this.canonicalNaN(FLOAT32, [OP.f32Const, 0, 0, 0xc0, 0x7f], OP.f32Eq);
-    else if (kind === "nan64") this.canonicalNaN(FLOAT64, [OP.f64Const, 0, 0, 0, 0, 0, 0, 0xf8, 0x7f], OP.f64Eq);
+    const { params } = body.type;
+    this.body = body;
+    this.tally = probes?.tallies?.[index];
+    this.notesLocally = probes !== undefined && body.storesOften && !this.outlined;
+    this.firstAdded = body.variables + (probes ? shownFunction(body.type).params.length - params.length : 0);
+    this.added.length = 0;
+    this.out.length = 0;
+    return body;
   }
 
-  private local(opcode: number, local: number): Emitter {
-    return this.out.op(opcode, this.body.variables + local);
+  /** The index of an added local. */
+  private local(name: number): number {
+    const place = this.added.indexOf(name);
+    return this.firstAdded + (place < 0 ? this.added.push(name) - 1 : place);
   }
 
-  /** Subtracts a price, or with none the local `AMOUNT`. The global is always written, so a trap loses no gas. */
-  private charge(price: number | undefined, localIsCurrent: boolean): void {
+  private blockOf(results: readonly number[]): void {
     const { out } = this;
-    const { tally } = this.probes;
-    const amount = (): Emitter => (price === undefined ? this.local(OP.localGet, AMOUNT) : out.op(OP.i64Const, price));
-    if (tally !== undefined) amount().op(OP.globalGet, tally).op(OP.i64Add).op(OP.globalSet, tally);
-    if (localIsCurrent) this.local(OP.localGet, GAS);
-    else out.op(OP.globalGet, this.gas);
-    amount().op(OP.i64Sub);
-    this.local(OP.localTee, GAS).op(OP.globalSet, this.gas);
-    this.local(OP.localGet, GAS).op(OP.i64Const, 0).op(OP.i64LtS).list(OP.if, VOID, OP.unreachable, OP.end);
+    if (results.length > 1) out.op(Op.Block).signed(this.extension.type({ params: [], results }));
+    else out.op(Op.Block, results[0] ?? VOID);
   }
 
-  private chargeOperand(): void {
-    this.local(OP.localSet, AMOUNT);
-    this.charge(undefined, false);
-  }
-
-  private trapIfNegative(signal: number): void {
-    this.out.op(OP.i32Const, 0).list(OP.i32LtS, OP.if, VOID);
-    this.out.op(OP.i32Const, signal).op(OP.globalSet, this.stack).list(OP.unreachable, OP.end);
-  }
-
-  /** Growth past the cap gives -1 without asking the engine. Within it, -1 can only mean that the machine failed. */
-  private grow(memory: Bounds): void {
-    const { out } = this;
-    const { pagePrice } = this.probes;
-    const cap = Math.min(memory.max ?? Number.POSITIVE_INFINITY, this.module.protocol.moduleLimits.memoryPages);
-    this.local(OP.localTee, OPERAND).list(OP.i64ExtendU, OP.memorySize, 0, OP.i64ExtendU, OP.i64Add);
-    out.op(OP.i64Const, cap).list(OP.i64GtU, OP.if, I32).op(OP.i32Const, -1).op(OP.else);
-    this.local(OP.localGet, OPERAND).op(OP.i64ExtendU);
-    if (pagePrice === undefined) out.op(OP.i64Const, this.prices.growPage);
-    else out.op(OP.globalGet, pagePrice);
-    out.op(OP.i64Mul).op(OP.i64Const, this.prices.grow).op(OP.i64Add);
-    this.chargeOperand();
-    this.local(OP.localGet, OPERAND).op(OP.memoryGrow, 0);
-    // An imported memory may have a lower maximum than the import declares.
-    if (!memory.imported) {
-      this.local(OP.localTee, OPERAND);
-      this.trapIfNegative(ALLOCATION_FAILED);
-      this.local(OP.localGet, OPERAND);
+  private site(site: Site): void {
+    const { out, routines } = this;
+    const { kind, start, value } = site;
+    const opcode = this.module.bytes[start];
+    if (kind === Kind.Call || kind === Kind.CallIndirect) this.call(site);
+    else if (kind === Kind.Store && !this.outlined) this.store(site);
+    else if (kind === Kind.Turn) {
+      const { cost, calls } = site.detail as Region;
+      this.charge(cost, !calls);
+    } else if (kind === Kind.BeforeLoop) {
+      // Only a call changes the gas behind the local's back, so a loop without calls reads the global once, beforehand.
+      const { calls, parent } = site.detail as Region;
+      if (!calls && parent?.calls) out.op(Op.GlobalGet, this.gas).op(Op.LocalSet, this.local(GAS));
+    } else if (kind === Kind.Return) {
+      if (this.notesLocally) out.op(Op.Br, value);
+      else out.op(Op.Return);
+    } else if (kind === Kind.NaN) this.canonicalNaN(site);
+    else if (kind === Kind.Copy) out.op(Op.Call, routines.bulk(Prefixed.MemoryCopy, this.tally));
+    else if (kind === Kind.Fill) out.op(Op.Call, routines.bulk(Prefixed.MemoryFill, this.tally));
+    else if (kind === Kind.Grow) out.op(Op.Call, routines.grow(this.tally));
+    else if (kind === Kind.Load || kind === Kind.Store) out.op(Op.I32Const, value).op(Op.Call, routines.access(opcode));
+    else if (kind === Kind.Size) routines.size(out);
+    else if (kind === Kind.Trap) {
+      if (opcode === Op.Unreachable) this.trap();
+      else out.op(Op.Call, routines.trapping(opcode));
     }
-    out.op(OP.end);
+  }
+
+  private copy({ start, end }: Site): void {
+    this.out.append(this.module.bytes, start, end);
+  }
+
+  private trap(): Emitter {
+    if (this.outlined) this.out.op(Op.Call, this.routines.trapping(Op.Unreachable));
+    return this.out.op(Op.Unreachable);
+  }
+
+  /** The global is always written, so a trap loses no gas. */
+  private charge(price: number, localIsCurrent: boolean): void {
+    const { out, tally } = this;
+    const gas = this.local(GAS);
+    if (tally !== undefined) out.op(Op.I64Const, price).op(Op.GlobalGet, tally).op(Op.I64Add).op(Op.GlobalSet, tally);
+    if (localIsCurrent) out.op(Op.LocalGet, gas);
+    else out.op(Op.GlobalGet, this.gas);
+    out.op(Op.I64Const, price).op(Op.I64Sub).op(Op.LocalTee, gas).op(Op.GlobalSet, this.gas);
+    out.op(Op.LocalGet, gas).op(Op.I64Const, 0).op(Op.I64LtS).when();
+    this.trap().op(Op.End);
+  }
+
+  private checkStack(): void {
+    const { out, body } = this;
+    out.op(Op.GlobalGet, this.stack).op(Op.I32Const, body.frameSlots);
+    if (body.entry.calls) out.op(Op.I32Sub).op(Op.LocalTee, this.local(STACK)).op(Op.I32Const, 0);
+    out.op(Op.I32LtS).when().op(Op.I32Const, STACK_EXHAUSTED).op(Op.GlobalSet, this.stack);
+    this.trap().op(Op.End);
+  }
+
+  /** The global is back at its value on entry wherever this function can trap or return. */
+  private call(site: Site): void {
+    const { out, routines } = this;
+    const stack = this.local(STACK);
+    if (site.value & LOWERS) out.op(Op.LocalGet, stack).op(Op.GlobalSet, this.stack);
+    if (site.kind === Kind.CallIndirect && this.probes) {
+      const { bytes, protocol } = this.module;
+      const type = new Cursor(bytes, site.start + 1, site.end, "a call", protocol).u32();
+      if (this.outlined || routines.isMistakable(type)) routines.checkSlot(out, type);
+    }
+    this.copy(site);
+    if (site.value & RESTORES) {
+      out.op(Op.LocalGet, stack).op(Op.I32Const, this.body.frameSlots).op(Op.I32Add).op(Op.GlobalSet, this.stack);
+    }
   }
 
   /** Notes where a store starts. If the address wraps, the store traps and writes nothing. */
-  private noteStore(value: number, offset: number): void {
-    const { out } = this;
-    const { dirty } = this.probes;
-    if (!dirty) return;
-    this.local(OP.localSet, value);
-    this.local(OP.localTee, ADDRESS).op(OP.i32Const, 1);
-    this.local(OP.localGet, ADDRESS);
-    if (offset !== 0) out.op(OP.i32Const, offset | 0).op(OP.i32Add);
-    out.op(OP.i32Const, dirty.shift).list(OP.i32ShrU, OP.i32Shl);
-    out.op(OP.globalGet, dirty.global).op(OP.i32Or).op(OP.globalSet, dirty.global);
-    this.local(OP.localGet, value);
+  private store(site: Site): void {
+    const { out, probes } = this;
+    if (probes) {
+      const value = this.local(scratchFor(ACCESS_TYPES[this.module.bytes[site.start] - Op.I32Load]));
+      const address = this.local(ADDRESS);
+      out.op(Op.LocalSet, value).op(Op.LocalTee, address);
+      out.bitOf(address, probes.shift, site.value >>> 0 > NEAR_OFFSET ? site.value : 0);
+      if (this.notesLocally) out.orInto(Op.LocalGet, this.local(DIRTY));
+      else out.orInto(Op.GlobalGet, probes.dirty);
+      out.op(Op.LocalGet, value);
+    }
+    this.copy(site);
   }
 
-  /** Notes a copy or fill of `OPERAND` bytes: the bits from its first to its last are (2 << last) - (1 << first). */
-  private noteRange(): void {
+  private canonicalNaN(site: Site): void {
     const { out } = this;
-    const { dirty } = this.probes;
-    if (!dirty) return;
-    this.local(OP.localSet, SOURCE);
-    this.local(OP.localTee, ADDRESS).op(OP.i32Const, 2);
-    this.local(OP.localGet, ADDRESS);
-    this.local(OP.localGet, OPERAND).op(OP.i32Add).op(OP.i32Const, 1).op(OP.i32Sub);
-    out.op(OP.i32Const, dirty.shift).list(OP.i32ShrU, OP.i32Shl).op(OP.i32Const, 1);
-    this.local(OP.localGet, ADDRESS).op(OP.i32Const, dirty.shift).list(OP.i32ShrU, OP.i32Shl, OP.i32Sub);
-    out.op(OP.globalGet, dirty.global).op(OP.i32Or).op(OP.globalSet, dirty.global);
-    this.local(OP.localGet, SOURCE);
+    const local = this.local(scratchFor(site.value));
+    this.copy(site);
+    out.op(Op.LocalTee, local).append(CANONICAL_NAN[site.value]);
+    out
+      .op(Op.LocalGet, local)
+      .op(Op.LocalGet, local)
+      .op(site.value === F32 ? Op.F32Eq : Op.F64Eq)
+      .op(Op.Select);
   }
 
-  private canonicalNaN(local: number, constant: number[], equal: number): void {
-    this.local(OP.localTee, local).list(...constant);
-    this.local(OP.localGet, local);
-    this.local(OP.localGet, local).list(equal, OP.select);
+  private erasure({ kind, start, value, detail }: Site): void {
+    const { out } = this;
+    if (kind === Kind.Local) out.op(this.module.bytes[start], value);
+    else if (kind === Kind.Erase) this.erase(value);
+    else if (kind === Kind.Unerase) this.unerase(value);
+    else if (kind === Kind.UneraseBelow) this.uneraseBelow(detail as number[]);
+    else if (kind === Kind.BlockType) out.signed(this.extension.type(shownBlock(detail as FunctionType)));
+    else if (kind === Kind.Unpad) out.repeat(Op.Drop, value);
+    else if (value > 0) {
+      if (kind === Kind.PadBelow) out.op(Op.LocalSet, this.local(SCRATCH));
+      for (let i = 0; i < value; i++) out.op(Op.I64Const, 0);
+      if (kind === Kind.PadBelow) out.op(Op.LocalGet, this.local(SCRATCH));
+    }
+  }
+
+  private erase(type: number): void {
+    if (type === F32) this.out.op(Op.I32ReinterpretF32);
+    if (type !== I64) this.out.op(type === F64 ? Op.I64ReinterpretF64 : Op.I64ExtendI32U);
+  }
+
+  private unerase(type: number): void {
+    if (type !== I64) this.out.op(type === F64 ? Op.F64ReinterpretI64 : Op.I32WrapI64);
+    if (type === F32) this.out.op(Op.F32ReinterpretI32);
+  }
+
+  private uneraseBelow(types: readonly number[]): void {
+    const { out, parking } = this;
+    const last = types.length - 1;
+    for (let i = 0; i < last; i++) {
+      if (types[i] > 0) this.erase(types[i]);
+      parking[i] ??= this.extension.global(I64);
+      out.op(Op.GlobalSet, parking[i]);
+    }
+    for (let i = last; i >= 0; i--) {
+      if (i < last) out.op(Op.GlobalGet, parking[i]);
+      this.unerase(Math.abs(types[i]));
+    }
   }
 }

@@ -1,4 +1,5 @@
 import type { Protocol } from "../protocol.js";
+import type { Site } from "./site.js";
 
 export const SECTION = {
   custom: 0,
@@ -63,22 +64,14 @@ export interface Section {
 export interface Region {
   /** The price of its dearest path. */
   cost: number;
-  /** Whether it, or a loop inside it, calls a function. */
+  /** Whether it, or a loop inside it, calls a function or a routine. */
   calls: boolean;
   readonly parent: Region | undefined;
 }
 
-/** An instruction, at `bytes[start..end]`, that metering adds code to. */
-export interface Site {
-  kind: "loop" | "call" | "bulk" | "grow" | "store" | "nan32" | "nan64" | "none";
-  readonly start: number;
-  readonly end: number;
-  readonly region: Region;
-  /** A store's constant offset. */
-  offset: number;
-}
-
 export interface Body {
+  readonly type: FunctionType;
+  readonly start: number;
   /** The groups of local declarations lie at `bytes[localsStart..codeStart]`. */
   readonly localGroups: number;
   readonly localsStart: number;
@@ -90,6 +83,16 @@ export interface Body {
   readonly sites: readonly Site[];
   readonly frameSlots: number;
   readonly complexity: number;
+  /** The function's parameters, locals and greatest number of operands. */
+  readonly slots: number;
+  /** The instructions that can trap, other than calls and `unreachable`. */
+  readonly traps: number;
+  /** The calls, copies, fills and growths. */
+  readonly calls: number;
+  /** About how many places of its machine code an engine can trace back to an instruction. */
+  readonly positions: number;
+  /** Whether it has a store in a loop, or more than a few. */
+  readonly storesOften: boolean;
 }
 
 /** A valid module of admitted features, within its protocol's limits. */
@@ -102,6 +105,8 @@ export class Module {
   readonly globals: Global[] = [];
   readonly exports = new Map<string, Export>();
   readonly bodies: Body[] = [];
+  /** The function in each slot of the table that a segment with a constant offset fills. */
+  readonly tableFunctions: (number | undefined)[] = [];
   importedFunctions = 0;
   table: Bounds | undefined;
   memory: Bounds | undefined;
@@ -113,6 +118,8 @@ export class Module {
   dataSegments = 0;
   declaredDataSegments: number | undefined;
   complexity = 0;
+  /** Whether any function has a `memory.grow`. */
+  grows = false;
 
   constructor(
     readonly bytes: Uint8Array,

@@ -14,6 +14,7 @@ export interface Numeric {
   readonly makesNaN: boolean;
   /** Whether its result, once canonical, is the same for every NaN that it is given. */
   readonly ignoresNaNBits: boolean;
+  readonly traps: boolean;
 }
 
 type Row = [first: number, last: number, operand: number, arity: number, result: number, price: Price, nan?: Nan];
@@ -41,16 +42,19 @@ function floatRows(abs: number, type: number): Row[] {
   ];
 }
 
-function table(rows: Row[]): (Numeric | undefined)[] {
+/** Of integers only division traps, and of floats only conversion to an integer, unless it saturates. */
+function table(saturating: boolean, rows: Row[]): (Numeric | undefined)[] {
   const entries = new Array<Numeric | undefined>(256).fill(undefined);
   for (const [first, last, operand, arity, result, price, nan] of rows) {
-    const entry = { operand, arity, result, price, makesNaN: nan === "makes", ignoresNaNBits: nan !== undefined };
+    const traps = price === "divide" || (nan === "ignores" && arity === 1 && !saturating);
+    const [makesNaN, ignoresNaNBits] = [nan === "makes", nan !== undefined];
+    const entry = { operand, arity, result, price, makesNaN, ignoresNaNBits, traps };
     entries.fill(entry, first, last + 1);
   }
   return entries;
 }
 
-export const NUMERIC: readonly (Numeric | undefined)[] = table([
+export const NUMERIC: readonly (Numeric | undefined)[] = table(false, [
   [0x45, 0x45, I32, 1, I32, "basic"],
   [0x46, 0x4f, I32, 2, I32, "basic"],
   [0x50, 0x50, I64, 1, I32, "basic"],
@@ -82,17 +86,14 @@ export const NUMERIC: readonly (Numeric | undefined)[] = table([
 ]);
 
 /** By the number that follows the prefix `fc`. */
-export const SATURATING: readonly (Numeric | undefined)[] = table([
+export const SATURATING: readonly (Numeric | undefined)[] = table(true, [
   [0, 1, F32, 1, I32, "float", "ignores"],
   [2, 3, F64, 1, I32, "float", "ignores"],
   [4, 5, F32, 1, I64, "float", "ignores"],
   [6, 7, F64, 1, I64, "float", "ignores"],
 ]);
 
-export const FIRST_LOAD = 0x28;
-export const FIRST_STORE = 0x36;
-export const LAST_STORE = 0x3e;
-/** From `FIRST_LOAD` on: the type of each load and store, and the log of its width. */
+/** From `Op.I32Load` on: the type of each load and store, and the log of its width. */
 export const ACCESS_TYPES: readonly number[] = [
   ...[I32, I64, F32, F64, I32, I32, I32, I32, I64, I64, I64, I64, I64, I64],
   ...[I32, I64, F32, F64, I32, I32, I64, I64, I64],

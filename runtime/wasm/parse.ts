@@ -4,6 +4,7 @@ import type { Protocol } from "../protocol.js";
 import { readBody } from "./body.js";
 import { Cursor, F32, F64, I32, I64 } from "./cursor.js";
 import { type Bounds, EXTERNAL, Module, SECTION, SECTION_ORDER, type Section } from "./module.js";
+import { FUNCTION_FORM, Op } from "./op.js";
 
 const MAGIC = [0x00, 0x61, 0x73, 0x6d];
 const SECTION_NAMES = Object.keys(SECTION);
@@ -67,7 +68,7 @@ function readTypes(cursor: Cursor, module: Module): void {
   repeat(cursor.limit("types", cursor.u32()), () => {
     const form = cursor.byte();
     if ([0x4e, 0x4f, 0x50, 0x5e, 0x5f].includes(form)) cursor.refuse("gc");
-    if (form !== 0x60) cursor.invalid("a type is not a function type");
+    if (form !== FUNCTION_FORM) cursor.invalid("a type is not a function type");
     module.types.push({ params: list("parameters"), results: list("results") });
   });
 }
@@ -136,24 +137,24 @@ function readConstant(cursor: Cursor, module: Module, expected: number): number 
   const opcode = cursor.byte();
   let value = 0;
   let type: number;
-  if (opcode === 0x41) {
+  if (opcode === Op.I32Const) {
     type = I32;
     value = cursor.signed(32) >>> 0;
-  } else if (opcode === 0x42) {
+  } else if (opcode === Op.I64Const) {
     type = I64;
     cursor.signed(64);
-  } else if (opcode === 0x43 || opcode === 0x44) {
-    type = opcode === 0x43 ? F32 : F64;
+  } else if (opcode === Op.F32Const || opcode === Op.F64Const) {
+    type = opcode === Op.F32Const ? F32 : F64;
     cursor.skip(type === F32 ? 4 : 8);
-  } else if (opcode === 0x23) {
+  } else if (opcode === Op.GlobalGet) {
     const global = module.globals[cursor.index(module.globals.length, "global")];
     if (!global.imported || global.mutable) cursor.invalid("a constant reads a global that is no imported constant");
     type = global.type;
-  } else if (opcode === 0xd0 || opcode === 0xd2) cursor.refuse("reference-types");
+  } else if (opcode === Op.RefNull || opcode === Op.RefFunc) cursor.refuse("reference-types");
   else cursor.invalid("an expression is not constant");
   const next = cursor.byte();
-  if (next === 0x41 || next === 0x42 || next === 0x23) cursor.refuse("extended-const");
-  if (next !== 0x0b) cursor.invalid("an expression is not constant");
+  if (next === Op.I32Const || next === Op.I64Const || next === Op.GlobalGet) cursor.refuse("extended-const");
+  if (next !== Op.End) cursor.invalid("an expression is not constant");
   if (type !== expected) cursor.invalid("a constant has the wrong type");
   return value;
 }
@@ -189,7 +190,11 @@ function readElements(cursor: Cursor, module: Module): void {
     const [offset, named] = readSegment(cursor, module, "table");
     if (named && cursor.byte() !== 0) cursor.invalid("a segment does not hold functions");
     const count = cursor.limit("tableSize", cursor.u32());
-    repeat(count, () => cursor.index(module.functions.length, "function"));
+    const size = module.table?.min ?? 0;
+    for (let slot = offset; slot < offset + count; slot++) {
+      const index = cursor.index(module.functions.length, "function");
+      if (slot < size) module.tableFunctions[slot] = index;
+    }
     module.elements += count;
     module.tableReach = Math.max(module.tableReach, offset + count);
   });

@@ -1,0 +1,87 @@
+import type { FunctionType, Region } from "./module.js";
+
+/** What metering does at a site. The comment says what the site's `value` is. */
+export const Kind = {
+  /** Nothing, after all. */
+  None: 0,
+  /** Code that cannot be reached, and is left out. */
+  Dead: 1,
+  /** The point before a `loop`, and the one after. */
+  BeforeLoop: 2,
+  Turn: 3,
+  /** `LOWERS` and `RESTORES`. */
+  Call: 4,
+  /** The same. */
+  CallIndirect: 5,
+  /** How many blocks lie around it. */
+  Return: 6,
+  Copy: 7,
+  Fill: 8,
+  Grow: 9,
+  /** The constant offset. */
+  Store: 10,
+  /** An instruction that may give a NaN: the type of its result. */
+  NaN: 11,
+
+  // These are noted only in a function whose traps are to be moved out of it.
+  /** The constant offset. */
+  Load: 12,
+  /** A division, a conversion or `unreachable`. */
+  Trap: 13,
+  Size: 14,
+
+  // These matter only where signatures are erased.
+  /** The top operand is erased: its type. */
+  Erase: 15,
+  /** The top operand gets its type back. */
+  Unerase: 16,
+  /** Some operands below the top get theirs back. */
+  UneraseBelow: 17,
+  /** Zeros follow an erased list: how many. */
+  Pad: 18,
+  /** The same, under a condition or an index. */
+  PadBelow: 19,
+  /** They are dropped. */
+  Unpad: 20,
+  /** A block's type, which is shown otherwise than a function's. */
+  BlockType: 21,
+  /** An instruction on a local that padding has moved: its new index. */
+  Local: 22,
+} as const;
+
+/** Whether a call must lower `proviso.stack` by its caller's frame beforehand, and whether it must restore it after. */
+export const LOWERS = 1;
+export const RESTORES = 2;
+
+/** A place in a function that metering adds code to: an instruction at `bytes[start..end]`, or a point between two. */
+export interface Site {
+  kind: (typeof Kind)[keyof typeof Kind];
+  readonly start: number;
+  readonly end: number;
+  value: number;
+  /** A loop's region; a block's type; or for `UneraseBelow` the types from the top down, negated where the operand is erased. */
+  readonly detail: Region | FunctionType | number[] | undefined;
+}
+
+/** The sites of one function. */
+export class Sites {
+  readonly list: Site[] = [];
+  private sorted = true;
+
+  add(kind: Site["kind"], start: number, end: number, value = 0, detail?: Site["detail"]): Site {
+    const site = { kind, start, end, value, detail };
+    this.list.push(site);
+    return site;
+  }
+
+  /** A point that may lie before sites which were added already. */
+  insert(kind: Site["kind"], at: number, value: number): void {
+    this.sorted = false;
+    this.add(kind, at, at, value);
+  }
+
+  /** In the order of the code. Those at one point stay in the order in which they were added. */
+  finish(): readonly Site[] {
+    return this.sorted ? this.list : this.list.sort((a, b) => a.start - b.start || a.end - b.end);
+  }
+}

@@ -1,0 +1,159 @@
+/* However a module is shown to the engine, it behaves as the output of `meter` does. */
+import { meter, PROFILE } from "proviso/runtime";
+import { expect, test, vi } from "vitest";
+import { harness } from "../../dist/runtime/harness.js";
+import { Output } from "../../dist/runtime/output.js";
+import { PROTOCOL_1, PROTOCOLS } from "../../dist/runtime/protocol.js";
+import { Sandbox } from "../../dist/runtime/sandbox.js";
+import { parse } from "../../dist/runtime/wasm/parse.js";
+import { erasesParams, erasesValues, keyOf, shownBlock, shownFunction } from "../../dist/runtime/wasm/signatures.js";
+import { HOST_IMPORTS, predicateModule, times } from "../wat.js";
+import { generated } from "./generate.js";
+import { generatedLists } from "./generate-lists.js";
+
+const SCALE = Number(process.env.FUZZ_SCALE ?? 1);
+const GAS = 1e9;
+const { callPrices, callLimits } = PROFILE;
+const I32 = 0x7f;
+
+const call = (sandbox, entry = 0) => sandbox.call(entry, new Output(), GAS, {});
+
+function pinned(wasm, fenced) {
+  const sandbox = new Sandbox(wasm, PROTOCOL_1, { fenced });
+  sandbox.pin();
+  return sandbox;
+}
+
+function reference(wasm, entry) {
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(meter(wasm)));
+  exports["proviso.gas"].value = BigInt(GAS);
+  let reason: string | undefined;
+  try {
+    exports.evaluate(entry, exports.cabi_realloc(), 0);
+  } catch (error) {
+    reason = `trap: ${error.message}`;
+  }
+  const unwound = callLimits.stack - exports["proviso.stack"].value;
+  const failure = reason ? callPrices.trap + unwound * callPrices.trapSlot : 0;
+  const entryGas = callPrices.call + callPrices.resetPage + 2 * callPrices.resetGlobal;
+  return { reason, gasUsed: GAS - Number(exports["proviso.gas"].value) + failure + entryGas, memory: exports.memory };
+}
+
+test("erased signatures change no value, trap or gas", () => {
+  const reasons = new Set();
+  for (let seed = 0; seed < 25 * SCALE; seed++) {
+    const wasm = generatedLists(seed);
+    const sandboxes = [false, true].map((fenced) => pinned(wasm, fenced));
+    for (const entry of [0, 1, 2]) {
+      const { reason, gasUsed, memory } = reference(wasm, entry);
+      for (const sandbox of sandboxes) {
+        const found = call(sandbox, entry);
+        expect([found.reason, found.gasUsed], `seed ${seed}`).toEqual([reason, gasUsed]);
+        expect(Buffer.from(sandbox.instance().exports.memory.buffer).equals(Buffer.from(memory.buffer))).toBe(true);
+      }
+      reasons.add(reason);
+    }
+  }
+  expect([...reasons]).toEqual(expect.arrayContaining([undefined, expect.stringContaining("signature")]));
+});
+
+test("a fence changes no outcome", () => {
+  for (let seed = 0; seed < 15 * SCALE; seed++) {
+    const wasm = generated(seed, { showNaNs: true });
+    const [open, fenced] = [false, true].map((fenced) => pinned(wasm, fenced));
+    for (const entry of [seed, 0, -1]) {
+      const { memory } = open.instance().exports;
+      expect(call(fenced, entry), `seed ${seed}`).toEqual(call(open, entry));
+      const seen = Buffer.from(fenced.instance().exports.memory.buffer, 0, memory.buffer.byteLength);
+      expect(seen.equals(Buffer.from(memory.buffer)), `seed ${seed}`).toBe(true);
+    }
+  }
+});
+
+test.each([
+  "(drop (i32.load8_u (i32.const 65536)))",
+  "(drop (i64.load offset=65529 (i32.const 0)))",
+  "(drop (i64.load offset=8 (i32.const -8)))",
+  "(i32.store16 (i32.const 65535) (i32.const 0))",
+  "(memory.fill (i32.const 65537) (i32.const 0) (i32.const 0))",
+  "(memory.copy (i32.const 0) (i32.const 65535) (i32.const 2))",
+  "(call $sha256 (i32.const 65535) (i32.const 2) (i32.const 0))",
+  "(drop (memory.grow (i32.const 1))) (drop (i32.div_u (i32.const 1) (i32.load (i32.const 70000))))",
+  "(drop (memory.grow (i32.const 5))) (drop (i32.div_u (i32.const 1) (i32.load (i32.const 140000))))",
+  "(drop (i32.div_u (i32.const 1) (i32.sub (memory.size) (i32.const 1))))",
+])("behind a fence, nothing shows of the memory that an earlier call grew: %s", (code) => {
+  const grow = "(drop (memory.grow (i32.const 2))) (memory.fill (i32.const 0) (i32.const 1) (i32.const 0x30000))";
+  const wasm = predicateModule(`(if (local.get $entry) (then ${grow}) (else ${code})) (i32.const 1)`, {
+    fields: HOST_IMPORTS,
+  });
+  const fenced = pinned(wasm, true);
+  const instance = fenced.instance();
+  expect(call(fenced, 1).verdict).toBe("true");
+  expect(call(fenced)).toEqual({ ...call(new Sandbox(wasm, PROTOCOL_1)), verdict: "failed" });
+  expect(fenced.instance()).toBe(instance);
+});
+
+const isFenced = (sandbox) => "proviso.fence" in sandbox.instance().exports;
+
+test("a module is fenced if it grows and has very many calls", () => {
+  const fenced = (calls, code) =>
+    isFenced(new Sandbox(predicateModule(`${times(calls, "(call 0)")} ${code}`, { fields: "(func)" }), PROTOCOL_1));
+  const grow = "(memory.grow (i32.const 1))";
+  expect([fenced(6000, grow), fenced(5000, grow), fenced(6000, "(i32.const 1)")]).toEqual([true, false, false]);
+});
+
+test("a module is fenced once its bad addresses have been slow, and not otherwise", () => {
+  const sandbox = new Sandbox(predicateModule("(i32.load (i32.const -1))"), PROTOCOL_1);
+  const first = call(sandbox);
+  for (const step of [0.01, 1]) {
+    let now = 0;
+    const clock = vi.spyOn(performance, "now").mockImplementation(() => (now += step));
+    const outcomes = Array.from({ length: 20 }, () => call(sandbox));
+    clock.mockRestore();
+    expect(outcomes).toEqual(Array(20).fill(first));
+    expect(isFenced(sandbox)).toBe(step === 1);
+  }
+});
+
+test.each([
+  "unreachable",
+  "(drop (i32.load (i32.const -1)))",
+  "(drop (i64.rem_s (i64.const 1) (i64.const 0)))",
+  "(drop (i64.trunc_f64_u (f64.const -1)))",
+  "(call_indirect (i32.const 0))",
+  "(call_indirect (i32.const 1))",
+])("a long function that ends in %s fails as a short one does", (code) => {
+  const fields = "(table 1 funcref) (func) (global (mut i32) (i32.const 0)) (global (mut i32) (i32.const 0))";
+  const wasm = predicateModule(`${times(5000, "(call 0)")} ${code} (i32.const 1)`, { fields });
+  const limit = Error.stackTraceLimit;
+  const { reason, gasUsed } = reference(wasm, 0);
+  expect(call(new Sandbox(wasm, PROTOCOL_1))).toEqual({ verdict: "failed", gasUsed, reason });
+  expect(Error.stackTraceLimit).toBe(limit);
+});
+
+test("an engine is shown under a thousand signatures, whatever modules it is given", () => {
+  const types = [I32, 0x7e, 0x7d, 0x7c];
+  const lists = [[], ...types.map((a) => [a]), ...types.flatMap((a) => types.map((b) => [a, b]))];
+  for (let length = 3; length <= 128; length++) lists.push(Array(length).fill(I32), Array(length).fill(0x7c));
+  const shown = (side) => [...new Map(lists.map(side).map((list) => [String(list), list])).values()];
+  const params = shown((params) => shownFunction({ params, results: [] }).params);
+  const results = shown((results) => shownBlock({ params: [], results }).results);
+  const family = new Set(params.flatMap((params) => results.map((results) => keyOf({ params, results }))));
+  expect(family.size).toBeLessThan(1000);
+
+  const others = new Set();
+  for (let seed = 0; seed < 8; seed++) {
+    const code = harness(parse(generatedLists(seed), PROTOCOL_1), { fenced: seed % 2 === 0, profiling: false });
+    for (const type of parse(code, PROTOCOL_1).types) if (!family.has(keyOf(type))) others.add(keyOf(type));
+  }
+  // Those of the routines that store an i64, an f32 and an f64, and the one that no function has.
+  expect(others.size).toBe(4);
+});
+
+test("no host function has a signature that is erased", () => {
+  for (const [params, results] of PROTOCOLS.flatMap((each) =>
+    Object.values(each.hostFunctions).flatMap(Object.values),
+  )) {
+    expect([erasesParams(Array(params).fill(I32)), erasesValues(Array(results).fill(I32))]).toEqual([false, false]);
+  }
+});
