@@ -1,8 +1,23 @@
+import { sameBytes } from "#platform";
+import { copyBytes } from "../runtime/bytes.js";
 import { checkAddress, parentOf, ROOT } from "./address.js";
 import type { Store } from "./chain/store.js";
 import { type Account, checkAccount, type Write } from "./state.js";
 
-/** Accounts in memory. */
+/** Copies accounts, so that their giver may reuse its buffers. Bytes that many of them share are copied once. */
+export function accountCopier(): (account: Account) => Account {
+  const copies = new Map<Uint8Array, Uint8Array>();
+  const copy = (bytes: Uint8Array): Uint8Array => {
+    const known = copies.get(bytes);
+    if (known && sameBytes(known, bytes)) return known;
+    const made = copyBytes(bytes);
+    copies.set(bytes, made);
+    return made;
+  };
+  return ({ state, predicates }) => ({ state: copy(state), predicates: copy(predicates) });
+}
+
+/** Accounts in memory. It keeps copies of those that it starts with. */
 export class MemoryState implements Store {
   private readonly accounts = new Map<string, Account>();
   /** For each address with an account somewhere below it, the next addresses on the way down. */
@@ -13,7 +28,8 @@ export class MemoryState implements Store {
     if (!(Symbol.iterator in Object(accounts))) {
       throw new TypeError("expected [address, account] pairs, such as genesis({ accounts }) gives");
     }
-    for (const [address, account] of accounts) this.put(checkAddress(address), checkAccount(address, account));
+    const copy = accountCopier();
+    for (const [address, account] of accounts) this.put(checkAddress(address), copy(checkAccount(address, account)));
   }
 
   get(address: string): Account | undefined {

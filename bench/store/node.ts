@@ -1,7 +1,7 @@
-import { existsSync, readFileSync } from "node:fs";
 import { Chain } from "proviso";
 import { LmdbStore } from "proviso/lmdb";
 import { addressOf, chainId } from "./ledger.js";
+import { memoryMiB, peakMiB } from "./memory.js";
 
 export type Task = { block: Uint8Array[] } | { sweep: number };
 
@@ -11,17 +11,11 @@ export interface Report {
   /** Of all threads, and so without the wait for the disk. */
   readonly cpuMs: number;
   readonly memoryMiB: number;
+  readonly peakMiB: number;
 }
 
 const store = new LmdbStore(process.argv[2]);
-const chain = new Chain(store, { chainId });
-
-/** On Linux, without the mapped pages of the database: they are the system's file cache, which it takes back at need. */
-function memoryMiB(): number {
-  const status = existsSync("/proc/self/status") ? readFileSync("/proc/self/status", "utf8") : "";
-  const anonymous = /^RssAnon:\s*(\d+) kB/m.exec(status);
-  return anonymous ? Number(anonymous[1]) / 1024 : process.memoryUsage.rss() / 2 ** 20;
-}
+const chain = new Chain(store, { chainId, upgrades: process.argv[3] === "2" ? { 2: 1 } : {} });
 
 async function apply(transactions: Uint8Array[]): Promise<Report> {
   const cpu = process.cpuUsage();
@@ -33,12 +27,18 @@ async function apply(transactions: Uint8Array[]): Promise<Report> {
   const { user, system } = process.cpuUsage(cpu);
   const refused = block.receipts.find(({ accepted }) => !accepted);
   if (refused) throw new Error(`a transfer was refused: ${refused.message}`);
-  return { executeMs: executed - start, commitMs, cpuMs: (user + system) / 1000, memoryMiB: memoryMiB() };
+  return {
+    executeMs: executed - start,
+    commitMs,
+    cpuMs: (user + system) / 1000,
+    memoryMiB: memoryMiB(),
+    peakMiB: peakMiB(),
+  };
 }
 
 function sweep(accounts: number): Report {
   for (let i = 0; i < accounts; i++) if (!store.get(addressOf(i))) throw new Error(`${addressOf(i)} is missing`);
-  return { executeMs: 0, commitMs: 0, cpuMs: 0, memoryMiB: memoryMiB() };
+  return { executeMs: 0, commitMs: 0, cpuMs: 0, memoryMiB: memoryMiB(), peakMiB: peakMiB() };
 }
 
 process.on("message", async (task: Task) =>

@@ -3,7 +3,7 @@ import { quote } from "../../runtime/printable.js";
 import type { Protocol } from "../../runtime/protocol.js";
 import { checkAddress } from "../address.js";
 import { checkListAccounts } from "../genesis.js";
-import { MemoryState } from "../memory-state.js";
+import { accountCopier, MemoryState } from "../memory-state.js";
 import { type Account, checkAccount, protocolOf } from "../state.js";
 import { StoreError } from "../store-error.js";
 import { facilitiesOf, type Spool } from "./facilities.js";
@@ -78,8 +78,9 @@ export function spoolFor(store: Store): Spool {
   const spool = facilitiesOf(store)?.spool();
   if (spool) return spool;
   const state = new MemoryState();
+  const copy = accountCopier();
   return {
-    add: (address, account) => state.apply([{ address, account }]),
+    add: (address, account) => state.apply([{ address, account: copy(account) }]),
     get: (address) => state.get(address),
     list: () => state.list(),
     close: () => {},

@@ -56,6 +56,20 @@ describe("the application hash", () => {
   });
 });
 
+test("a genesis may come from a buffer that is used again", async () => {
+  function* reusing() {
+    const shared = account(0);
+    for (let i = 0; i < 3; i++) yield [i ? `/${i}` : "/", { ...shared, state: shared.state.fill(i) }];
+    shared.state.fill(9);
+  }
+  const lmdb = new LmdbStore(folders.path());
+  const stores = [new MemoryState(), lmdb].map((store) => start({ genesis: reusing() }, store).store);
+  for (const store of [...stores, new MemoryState(reusing())]) {
+    expect(Array.from(store.list(), ([, { state }]) => decode(state))).toEqual([0, 1, 2]);
+  }
+  await lmdb.close();
+});
+
 describe("pruning", () => {
   test("a record lasts as long as its intent could be replayed", async () => {
     const { chain, store } = start();
