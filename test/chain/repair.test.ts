@@ -127,7 +127,7 @@ describe("the file trie", () => {
     const sizes = [];
     for (let height = 2; height <= 22; height++) {
       const proposals = Array.from({ length: 500 }, (_, i) => replaceState(`/${i}`, height));
-      await chain.apply([txOf({ proposals, gasLimit: 1e9 })], at(height));
+      await chain.apply([txOf({ proposals, gasLimit: 2e8 })], at(height));
       sizes.push(statSync(here.path("kept/trie")).size);
     }
     expect(sizes.at(-1)).toBeLessThan(sizes[10]);

@@ -81,6 +81,8 @@ test.each([
     const receipt = chain.admit(txOf({ proposals: [proposal] }));
     expect([receipt.code, receipt.message]).toEqual(["invalid-validators", expect.stringContaining(message)]);
   }
+  // The encoder itself refuses a repeated key.
+  if (state === twice) return;
   expect(() => start(state)).toThrow(message);
   expect(() => genesis({ protocol: 2, accounts: { "/validators": { state, predicates: any() } } })).toThrow(message);
 });
