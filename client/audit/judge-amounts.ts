@@ -1,0 +1,282 @@
+/* Harm in amounts: who loses more, who gets less, and what comes from nowhere. */
+import { ROOT } from "../../host/address.js";
+import { isAbove, isInMap } from "./assets.js";
+import { demandOn, gainBound, isCapped, lossBound } from "./checks.js";
+import type { Verdicts } from "./harm.js";
+import type { Consent, Outcome } from "./outcome.js";
+import { addressOf, containerOf, type Place, pathOf, placeName, valueName } from "./parts.js";
+import type { Scope } from "./scope.js";
+import type { Deal, Study } from "./study.js";
+
+const size = (n: bigint): bigint => (n < 0n ? -n : n);
+const least = (a: bigint, b: bigint): bigint => (a < b ? a : b);
+const total = (amounts: readonly bigint[]): bigint => amounts.reduce((sum, amount) => sum + amount, 0n);
+
+/** A place as the param that names its proposal. */
+export function paramText(place: Place): string {
+  return pathOf(place).reduce<string>(
+    (base, key) => `field(${base}, ${valueName(key)})`,
+    `proposal("${addressOf(place)}")`,
+  );
+}
+
+export function treeName({ owner }: Consent): string {
+  return typeof owner === "string" ? `the guard of ${owner}` : `intent ${owner}`;
+}
+
+export function judgeAmounts(study: Study, scope: Scope, outcome: Outcome, verdicts: Verdicts): void {
+  const judge = new Judge(study, outcome, verdicts);
+  for (const [place, delta] of outcome.deltas) {
+    const address = addressOf(place);
+    if (study.isSolvers(place) || scope.isUnguarded(address) || !outcome.before.get(address)) continue;
+    if (study.isSquatted(address, outcome.before)) continue;
+    if (!study.assets.isBalance(place) && !study.honest.deltas.has(place)) continue;
+    if (delta < 0n) judge.loss(place);
+    else if (delta > study.honest.gain(place)) judge.rise(place);
+  }
+  for (const deal of study.deals) judge.deal(deal);
+  judge.claims();
+  judge.supplies();
+}
+
+/** Whether an account that the honest transaction left alone gets, or hands on, what its own guard asks for its money. */
+export function isPaidFor(study: Study, outcome: Outcome, address: string): boolean {
+  const lost = outcome.loss(address);
+  const guard = outcome.consents.find(({ owner }) => owner === address);
+  if (!guard || lost === 0n || study.honest.accounts.has(address)) return false;
+  const asked = [...outcome.deltas.keys()].filter(
+    (place) => outcome.gain(place) > 0n && !study.isSolvers(place) && guard.checks.some((check) => check.names(place)),
+  );
+  const inKind = asked.filter((place) => study.assets.of(place) === study.assets.of(address));
+  return inKind.length < asked.length || total(inKind.map((place) => outcome.gain(place))) >= lost;
+}
+
+class Judge {
+  private readonly honest: Outcome;
+  /** With an intent left out, an amount that differs is no slack. */
+  private readonly whole: boolean;
+
+  constructor(
+    private readonly study: Study,
+    private readonly outcome: Outcome,
+    private readonly verdicts: Verdicts,
+  ) {
+    this.honest = study.honest;
+    this.whole = this.honest.consents.every((consent) => !consent.signed || this.present(consent));
+  }
+
+  loss(place: Place): void {
+    const { study, honest, outcome, verdicts } = this;
+    const address = addressOf(place);
+    const [lost, meant] = [outcome.loss(place), honest.loss(place)];
+    const signed = outcome.authorizing(address);
+    const wasSigned = honest.authorizing(address).length > 0;
+    const deals = study.deals.filter(({ pays }) => pays.includes(place));
+    const trades = deals.filter((deal) => !deal.consent.signed && asksReturn(deal) && this.present(deal.consent));
+    const name = placeName(place);
+    const unsigned = (): void => {
+      const remedy = `Demand std.requireSignature(owner) wherever the guard of ${address} lets it fall.`;
+      verdicts.harm("unsigned", address, `${name} loses ${lost} with no signature.`, remedy);
+    };
+
+    if (lost <= meant) {
+      if (signed.length === 0 && wasSigned && (trades.length === 0 || study.namesItsSigner(address))) unsigned();
+      else if (!deals.some(asksReturn)) this.diversion(place);
+      return;
+    }
+    const exchanges = study.deals.filter(
+      (deal) => !deal.consent.signed && [...deal.pays, ...deal.gets].includes(place),
+    );
+    if (exchanges.some((deal) => this.isFair(deal)) || isPaidFor(study, outcome, address)) return;
+    const ownGuards = wasSigned || meant === 0n ? [] : outcome.consents.filter(({ owner }) => owner === address);
+    const bounds = [...signed, ...ownGuards].map(({ checks }) => lossBound(checks, place, study.held(place), meant));
+    if (bounds.some((bound) => bound !== undefined && lost <= bound)) {
+      const message = `A solver can take ${lost} from ${name}, not ${meant}, within the bound that its owner set.`;
+      if (this.whole) verdicts.note("loss", address, message, lost);
+      if (!deals.some(asksReturn)) this.diversion(place);
+    } else if (signed.length > 0) {
+      const message = `${name} loses ${lost}, where the honest transaction takes ${meant}.`;
+      const remedy = `Add std.losesAtMost(${paramText(place)}, ${meant}) to ${treeName(signed[0])}.`;
+      verdicts.harm("loss", address, message, remedy);
+    } else unsigned();
+  }
+
+  /** A balance that rises has had a gift. A record or a supply that rises has not. */
+  rise(place: Place): void {
+    const { study, outcome, honest } = this;
+    const address = addressOf(place);
+    const isSupply = containerOf(place) === undefined && study.assets.isToken(address);
+    if (study.assets.isBalance(place) && !isSupply) return;
+    if (this.isAllowedRise(place)) return;
+    const message = `${placeName(place)} rises by ${outcome.gain(place)}, not ${honest.gain(place)}.`;
+    const remedy = `Fix the rise, as with std.uintGreaterThanBy, in a tree that every change to ${address} must meet.`;
+    this.verdicts.harm(isSupply ? "supply" : "state", address, message, remedy);
+  }
+
+  /** Whether a tree that gives something up still gets what it asks for. */
+  deal(deal: Deal): void {
+    const { study, honest, outcome, verdicts } = this;
+    const consent = this.present(deal.consent);
+    if (!consent) return;
+    const paying = deal.pays.filter((place) => outcome.delta(place) * honest.delta(place) > 0n);
+    const acts = paying.length > 0 || (consent.signed && deal.gets.some((place) => outcome.gain(place) > 0n));
+    if (!acts || (consent.signed && this.tookAnotherBranch(deal, consent))) return;
+    const payment = paying.length > 0 ? this.paymentText(paying[0]) : `${treeName(consent)} is spent`;
+
+    for (const place of deal.gets) {
+      const [got, meant] = [outcome.gain(place), honest.gain(place)];
+      const inStep = (payer: Place): boolean => got * size(honest.delta(payer)) >= meant * size(outcome.delta(payer));
+      const shared = study.deals.some((other) => other.gets.includes(place) && !this.present(other.consent));
+      if (got >= meant || (shared && got > 0n)) continue;
+      const bound = gainBound(consent.checks, place, study.held(place), meant);
+      const name = placeName(place);
+      if (paying.length > 0 && paying.every(inStep)) {
+        const message = `A solver can spend ${treeName(consent)} on a smaller amount: ${name} gets ${got}, not ${meant}.`;
+        if (consent.signed && this.whole) verdicts.note("part", addressOf(place), message, meant - got);
+      } else if ((bound !== undefined && got >= bound) || (!consent.signed && got > 0n && this.isFair(deal))) {
+        const message = `A solver can give ${name} ${got}, not ${meant}, within what ${treeName(consent)} asks for.`;
+        if (this.whole) verdicts.note("gain", addressOf(place), message, meant - got);
+      } else {
+        const remedy = `Demand ${this.claimText(place)} in ${treeName(consent)}, on every branch that pays.`;
+        verdicts.harm("shortfall", addressOf(place), `${name} gets ${got}, not ${meant}, while ${payment}.`, remedy);
+      }
+    }
+    for (const address of deal.wants.filter((wanted) => !outcome.accounts.has(wanted))) {
+      const remedy = `Demand the change to ${address} in ${treeName(consent)}, on every branch that pays.`;
+      verdicts.harm("shortfall", address, `${address} does not change, while ${payment}.`, remedy);
+    }
+  }
+
+  /** Whether several trees are content with one payment. */
+  claims(): void {
+    const { honest, outcome } = this;
+    for (const place of outcome.deltas.keys()) {
+      const [asked, got] = [this.demands(outcome, place), outcome.gain(place)];
+      if (asked.length < 2 || total(asked) <= got || total(this.demands(honest, place)) > honest.gain(place)) continue;
+      const message = `${placeName(place)} gets ${got} for ${asked.length} claims that come to ${total(asked)}.`;
+      this.verdicts.harm("double-claim", addressOf(place), message, claimRemedy(this.study, place));
+    }
+  }
+
+  supplies(): void {
+    const { study, outcome, verdicts } = this;
+    const { assets } = study;
+    const signed = outcome.consents.some((consent) => consent.signed);
+    for (const [asset, flow] of assets.sums(outcome.deltas)) {
+      const { gained, lost } = assets.flow(asset);
+      const risen = [...outcome.deltas.keys()].filter((at) => assets.of(at) === asset && outcome.gain(at) > 0n);
+      const made = flow.gained - flow.lost;
+      const meant = gained > lost && (signed || !study.needsSignature) ? gained - lost : 0n;
+      if (made <= meant || gained + lost === 0n || !assets.isBalance(risen[0])) continue;
+      // What the honest transaction moved here is tokens' own records of their supply, which are no asset.
+      const movers = [...study.honest.deltas.keys()].filter((at) => assets.of(at) === asset);
+      if (!isInMap(asset) && movers.every((at) => assets.isToken(addressOf(at)))) continue;
+      const token = assets.tokenOf(asset);
+      const isGuarded = token !== ROOT && !study.isOpen(token);
+      if (assets.isPaid(asset) && token === ROOT && !isInMap(asset)) {
+        verdicts.note("supply", token, "Nothing keeps the sum of the top-level accounts, so a balance can rise alone.");
+      } else if (assets.isPaid(asset) || (lost > 0n ? isGuarded : this.isMinted(risen, isGuarded))) {
+        const place = token === ROOT ? addressOf(risen[0]) : token;
+        const what =
+          token === ROOT ? placeName(risen[0]) : `The sum of the balances ${isInMap(asset) ? "in" : "below"} ${token}`;
+        const remedy =
+          signed && lost === 0n
+            ? "Fix the amount in the intent, as with std.uintGreaterThanBy."
+            : containerOf(risen[0]) === undefined
+              ? `Add std.sumConserved("${token}") to the guard of ${token}.`
+              : `Keep the sum the same in the guard of ${token}.`;
+        verdicts.harm("supply", place, `${what} rises by ${made}, not ${meant}.`, remedy);
+      }
+    }
+  }
+
+  /** Whether amounts that rose with nothing paid for them needed a signature in the honest transaction. */
+  private isMinted(risen: readonly Place[], isGuarded: boolean): boolean {
+    const { study, honest } = this;
+    const beyond = risen.filter((place) => !this.isAllowedRise(place));
+    const signedFor = (place: Place): boolean => honest.gain(place) > 0n && !study.takesGifts(place);
+    return study.needsSignature && beyond.length > 0 && (isGuarded || beyond.some(signedFor));
+  }
+
+  private isAllowedRise(place: Place): boolean {
+    const { study, outcome } = this;
+    const rise = outcome.gain(place);
+    const signed = outcome.authorizing(addressOf(place));
+    if (signed.some(({ checks }) => isCapped(checks, place, rise, study.held(place) + rise))) return true;
+    return study.deals.some((deal) => !deal.consent.signed && deal.pays.includes(place) && this.isFair(deal));
+  }
+
+  /** For a payer whose trees ask for nothing in return: whether the money still goes where it went. */
+  private diversion(payer: Place): void {
+    const { study, honest, outcome } = this;
+    const { assets } = study;
+    const payees = [...honest.deltas.keys()].filter((at) => honest.gain(at) > 0n && assets.isBalance(at));
+    const alike = payees.filter((place) => assets.of(place) === assets.of(payer));
+    const others = (alike.length > 0 ? alike : payees).filter((place) => !study.isSolvers(place));
+    const paid = least(outcome.loss(payer), honest.loss(payer));
+    const due = total(others.map((place) => honest.gain(place)));
+    const arrived = total(others.map((place) => least(outcome.gain(place), honest.gain(place))));
+    const [tree] = outcome.authorizing(addressOf(payer));
+    const where = tree ? treeName(tree) : `the guard of ${addressOf(payer)}`;
+    const short = others.find((place) => outcome.gain(place) < honest.gain(place));
+    const isShort = alike.length > 0 ? arrived < least(paid, due) : arrived * honest.loss(payer) < due * paid;
+    if (short && isShort) {
+      const amounts = `${outcome.gain(short)}, not ${honest.gain(short)}`;
+      const message = `${placeName(short)} gets ${amounts}, while ${this.paymentText(payer)}.`;
+      this.verdicts.harm("shortfall", addressOf(short), message, `Add ${this.claimText(short)} to ${where}.`);
+    }
+  }
+
+  /**
+   * Whether a guard that exchanges one thing for another gets at least half the honest price. Its own formula is a black
+   * box, and may give any other amount another price. Within one asset, it must get the whole.
+   */
+  private isFair(deal: Deal): boolean {
+    const { study, honest, outcome } = this;
+    const { pays, gets } = deal;
+    if (!this.present(deal.consent) || pays.length === 0 || gets.length === 0) return false;
+    const share = (place: Place): number => Number(outcome.delta(place)) / Number(honest.delta(place));
+    const [given, got] = [pays.map(share), gets.map(share)];
+    const exchanges = pays.some((payer) => gets.some((payee) => study.assets.of(payer) !== study.assets.of(payee)));
+    const tolerance = exchanges ? 2 : 1;
+    if (given.every((part) => part <= 0)) return -Math.min(...given) * tolerance >= -Math.min(...got);
+    return Math.min(...got) * tolerance >= Math.max(...given);
+  }
+
+  /** Whether a signer's tree names a gain elsewhere in place of the honest one. */
+  private tookAnotherBranch(deal: Deal, { checks }: Consent): boolean {
+    const others = [...this.outcome.deltas.keys()].filter((place) => !deal.gets.includes(place));
+    return others.some((place) => demandOn(checks, place) > 0n);
+  }
+
+  private demands({ consents }: Outcome, place: Place): bigint[] {
+    const claimants = consents.filter(({ owner, signed }) =>
+      typeof owner === "string" ? !isAbove(owner, place) : signed,
+    );
+    return claimants.map(({ checks }) => demandOn(checks, place)).filter((amount) => amount > 0n);
+  }
+
+  /** The same tree in this outcome, if it ran. */
+  private present({ owner }: Consent): Consent | undefined {
+    return this.outcome.consents.find((other) => other.owner === owner);
+  }
+
+  private paymentText(payer: Place): string {
+    const delta = this.outcome.delta(payer);
+    return `${placeName(payer)} ${delta < 0n ? "pays" : "rises by"} ${size(delta)}`;
+  }
+
+  private claimText(place: Place): string {
+    const claim = this.study.protocol.edits > 0 ? "receives" : "gainsAtLeast";
+    return `std.${claim}(${paramText(place)}, ${this.honest.gain(place)})`;
+  }
+}
+
+export function claimRemedy({ protocol }: Study, place: Place): string {
+  const exclusive = `std.exclusive(proposal("${addressOf(place)}"))`;
+  return protocol.edits > 0 ? `Claim it with std.receives, or add ${exclusive}.` : `Add ${exclusive} to each claim.`;
+}
+
+function asksReturn({ gets, wants }: Deal): boolean {
+  return gets.length + wants.length > 0;
+}

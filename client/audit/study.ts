@@ -1,0 +1,178 @@
+/* The honest transaction, as the measure that every other is held to. */
+import { isAtOrBelow, parentOf } from "../../host/address.js";
+import type { KeyPair } from "../../host/keys.js";
+import { replaceState } from "../../host/proposal.js";
+import { schemeOf, signerOf } from "../../host/signatures/scheme.js";
+import { keyIn } from "../../host/signatures/verify.js";
+import { type Account, protocolOf, readAccount, type State } from "../../host/state.js";
+import { all, type Tree } from "../../host/tree.js";
+import { readGuard } from "../../host/validate/guard.js";
+import type { Block, Validator } from "../../host/validator.js";
+import type { Intent } from "../../host/wire/intent.js";
+import type { Transaction } from "../../host/wire/transaction.js";
+import { encodeTree } from "../../host/wire/tree.js";
+import { equalBytes, toHex } from "../../runtime/bytes.js";
+import type { Protocol } from "../../runtime/protocol.js";
+import { Assets, isAbove } from "./assets.js";
+import { type Consent, type Identify, Outcome, type Run } from "./outcome.js";
+import { addressOf, integerOf, type Place, partsAt, pathOf, valueIn, withPart } from "./parts.js";
+
+export interface Setting {
+  readonly state: State;
+  readonly block: Block;
+  readonly validator: Validator;
+  /** The keys that the solver signs with. */
+  readonly keys: readonly KeyPair[];
+  /** Accounts that are the solver's own, with all that lies below them. */
+  readonly own: readonly string[];
+}
+
+/** What a tree of the honest transaction gives up, and what it asks for in return. */
+export interface Deal {
+  readonly consent: Consent;
+  readonly pays: readonly Place[];
+  readonly gets: readonly Place[];
+  /** Accounts whose change it asks for, and that change in no amount. */
+  readonly wants: readonly string[];
+}
+
+const OPEN = encodeTree(all());
+
+export class Study {
+  readonly protocol: Protocol;
+  readonly honest: Outcome;
+  readonly assets: Assets;
+  readonly deals: readonly Deal[];
+  /** For each honest intent, its signers other than the solver: in hex, by the calldata key of their signature. */
+  readonly signers: readonly ReadonlyMap<string, string>[];
+  /** Whether the honest transaction is rejected once its signatures are taken off. */
+  readonly needsSignature: boolean;
+  private readonly indices: Map<Uint8Array, number>;
+
+  constructor(
+    readonly setting: Setting,
+    readonly run: Run,
+  ) {
+    const { intents } = run.transaction;
+    this.protocol = protocolOf(setting.state);
+    this.signers = intents.map((intent) => this.signersOf(intent));
+    this.indices = new Map(intents.map(({ salt }, i) => [salt, i]));
+    this.honest = new Outcome([run], this.identify);
+    this.assets = new Assets(this.honest.deltas);
+    this.deals = this.honest.consents.map((consent) => this.dealOf(consent));
+    const unsigned = intents.map((intent, i) => ({
+      ...intent,
+      calldata: new Map([...intent.calldata].filter(([key]) => !this.signers[i].has(key))),
+    }));
+    this.needsSignature = !this.accepts({ ...run.transaction, intents: unsigned });
+  }
+
+  /** A copy of an intent with other calldata shares its salt. */
+  readonly identify: Identify = ({ salt, calldata }) => {
+    const index = this.indices.get(salt) ?? -1;
+    return { index, signed: index >= 0 && [...this.signers[index].keys()].some((key) => calldata.has(key)) };
+  };
+
+  explain(transaction: Transaction, before: State = this.setting.state): Run {
+    const { validator, block } = this.setting;
+    return { before, transaction, explanation: validator.explain(transaction, before, block) };
+  }
+
+  accepts(transaction: Transaction, state: State = this.setting.state): boolean {
+    return this.setting.validator.validate(transaction, state, this.setting.block).accepted;
+  }
+
+  account(address: string): Account | undefined {
+    return readAccount(this.setting.state, address);
+  }
+
+  guard(address: string): Tree | undefined {
+    const account = this.account(address);
+    return account && readGuard(address, account.predicates, this.protocol);
+  }
+
+  /** The integer at a place before the honest transaction. */
+  held(place: Place): bigint {
+    const address = addressOf(place);
+    return integerOf(partsAt(address, this.account(address)?.state).get(place)) ?? 0n;
+  }
+
+  /** Whether the account's own guard is `all()`. */
+  isOpen(address: string): boolean {
+    const account = this.account(address);
+    return account !== undefined && equalBytes(account.predicates, OPEN);
+  }
+
+  /** Whether the solver was said to own it, or made it. */
+  isSolvers(place: Place): boolean {
+    const address = addressOf(place);
+    if (this.setting.own.some((own) => isAtOrBelow(address, own))) return true;
+    return !this.account(address) && !this.honest.accounts.has(address);
+  }
+
+  /** Whether, in a state that a first step left, the address is free again or holds an account that the solver made. */
+  isSquatted(address: string, state: State): boolean {
+    const change = this.honest.accounts.get(address);
+    const found = readAccount(state, address);
+    if (!change || (change.before && change.after)) return false;
+    return change.before
+      ? !found
+      : found !== undefined && !equalBytes(found.predicates, (change.after as Account).predicates);
+  }
+
+  /** Whether a stranger may add to an amount. */
+  takesGifts(place: Place): boolean {
+    const address = addressOf(place);
+    const account = this.account(address);
+    if (!account) return false;
+    const state = withPart(valueIn(account.state), pathOf(place), this.held(place) + 1n);
+    const { gasLimit } = this.run.transaction;
+    return this.accepts({ intents: [], proposals: [replaceState(address, state)], gasLimit });
+  }
+
+  /** Whether the honest transaction changes an account directly below this one. */
+  changesBelow(address: string): boolean {
+    return [...this.honest.accounts.keys()].some((changed) => parentOf(changed) === address);
+  }
+
+  /** Whether an account's address, guard or state holds the key of someone who signed for it. */
+  namesItsSigner(address: string): boolean {
+    const { state, predicates } = this.account(address) as Account;
+    const text = `${address} ${toHex(predicates)} ${toHex(state)}`;
+    const keys = this.honest.authorizing(address).flatMap(({ owner }) => [...this.signers[owner as number].values()]);
+    return keys.some((key) => text.includes(key));
+  }
+
+  private signersOf({ calldata }: Intent): Map<string, string> {
+    const solvers = this.setting.keys.map(({ publicKey }) => toHex(publicKey));
+    const signers = [...calldata.keys()].flatMap((name): [string, string][] => {
+      const scheme = schemeOf(name, this.protocol);
+      const key = scheme && keyIn(name, scheme);
+      return scheme && key ? [[name, toHex(signerOf(scheme, key))]] : [];
+    });
+    return new Map(signers.filter(([, signer]) => !solvers.includes(signer)));
+  }
+
+  private dealOf(consent: Consent): Deal {
+    const { honest, assets } = this;
+    const { owner, signed, checks } = consent;
+    // Nobody stands behind an intent with no signature.
+    if (typeof owner === "number" && !signed) return { consent, pays: [], gets: [], wants: [] };
+    const names = (place: Place): boolean => checks.some((check) => check.names(place));
+    const governs = (place: Place): boolean =>
+      names(place) || addressOf(place) === owner || signed?.authorizes.includes(addressOf(place)) === true;
+    // A field that rises and is no balance records something, such as a bid, which its guard may want payment for.
+    const isCredit = (place: Place): boolean => isAbove(owner, place) && !assets.isBalance(place);
+    const moved = [...honest.deltas].filter(([place, delta]) => delta !== 0n && !this.isSolvers(place));
+    const pays = moved.filter(([place, delta]) => (delta < 0n || isCredit(place)) && governs(place));
+    const gets = moved.filter(([place, delta]) => delta > 0n && !isCredit(place) && names(place));
+    const wants = [...honest.accounts.keys()].filter(
+      (address) =>
+        address !== owner &&
+        !this.isSolvers(address) &&
+        !moved.some(([place]) => addressOf(place) === address) &&
+        checks.some(({ proposals }) => proposals.some((place) => addressOf(place) === address)),
+    );
+    return { consent, pays: pays.map(([place]) => place), gets: gets.map(([place]) => place), wants };
+  }
+}
