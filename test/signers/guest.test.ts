@@ -1,0 +1,70 @@
+import { hash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { load } from "proviso";
+import { build } from "proviso/build";
+import { signerId } from "proviso/client";
+import { privateKeyToAccount } from "viem/accounts";
+import { hexToBytes, keccak256 } from "viem/utils";
+import { expect, test } from "vitest";
+import * as platform from "../../dist/runtime/platform/node.js";
+import { folder } from "../cli/folder.js";
+import { P256_SIGNATURES, RECOVERIES } from "../conformance/ecdsa.js";
+import { hex } from "../values.js";
+
+const { wasm } = await build("test/fixtures/signers/crypto.ts");
+const module = load(wasm, { protocol: 2 });
+const verdict = (name, ...args) => module.call(name, args).verdict;
+const oracle = privateKeyToAccount(`0x${"11".repeat(32)}`);
+const address = hexToBytes(oracle.address);
+
+test("under protocol 1 the module is refused, by a message that names the protocol that it needs", () => {
+  expect(() => load(wasm)).toThrow(/imports "\S+" from "proviso:predicate\/host@1.1.0", which needs protocol 2/);
+});
+
+test("a predicate hashes, recovers and verifies as the specification says", () => {
+  const data = Buffer.from("abc");
+  expect(verdict("hashes", data, keccak256(data, "bytes"), hash("sha256", data, "buffer"))).toBe("true");
+  for (const [name, key = new Uint8Array(), digest, signature] of RECOVERIES) {
+    expect(verdict("recovers", digest, signature, key), name).toBe("true");
+  }
+  for (const [name, valid, ...parts] of P256_SIGNATURES) expect(verdict("p256", ...parts), name).toBe(`${valid}`);
+});
+
+test.each(["", "ETH/USD 3141.59", "é".repeat(500)])(
+  "it checks what a wallet's personal_sign made: %#",
+  async (text) => {
+    const signature = hexToBytes(await oracle.signMessage({ message: text }));
+    expect(verdict("oracle_said", address, Buffer.from(text), signature)).toBe("true");
+    expect(verdict("oracle_said", address, Buffer.from(`${text}0`), signature)).toBe("false");
+    expect(verdict("oracle_said", new Uint8Array(20), Buffer.from(text), new Uint8Array(65))).toBe("false");
+  },
+);
+
+test("it gives wallets and passkeys the ids that the client does", () => {
+  const [[, , key]] = P256_SIGNATURES;
+  const [wallet, passkey] = [signerId({ ethereum: oracle.address }), signerId({ passkey: hex(key) })];
+  expect(verdict("ids", address, wallet, key, passkey)).toBe("true");
+  expect(module.call("ids", [wallet, wallet, key, passkey])).toMatchObject({
+    verdict: "failed",
+    reason: expect.stringContaining("an Ethereum address has 20 bytes"),
+  });
+});
+
+test("its component is of version 1.1.0, though the module imports from both versions", async () => {
+  const { write, json, path } = folder();
+  write("crypto.wasm", wasm);
+  expect(json("component", "crypto.wasm").status).toBe(0);
+  const { transpile, componentWit } = await import("@bytecodealliance/jco");
+  const component = readFileSync(path("crypto.component.wasm"));
+  expect((await componentWit(component)).match(/import \S+/g)).toEqual(["import proviso:predicate/host@1.1.0;"]);
+
+  const { files } = await transpile(component, { name: "p", instantiation: "sync" });
+  const { instantiate } = await import(`data:text/javascript;base64,${Buffer.from(files["p.js"]).toString("base64")}`);
+  const host = { ...platform, fail() {}, reason() {} };
+  const { evaluate } = instantiate((file) => new WebAssembly.Module(files[file]), { "proviso:predicate/host": host });
+  const { encode } = await import("proviso");
+  const call = (...args) => encode([args.map((arg) => [0, encode(arg), null, null, null, 0]), [2, null, []]]);
+  const [[, key, digest, signature]] = RECOVERIES;
+  const entry = module.names.indexOf("recovers");
+  expect([key, key.toReversed()].map((each) => evaluate(entry, call(digest, signature, each)))).toEqual([true, false]);
+});
