@@ -18,11 +18,18 @@ export interface Passkey {
   readonly rpId?: string;
 }
 
+export interface Credentials {
+  create(options: object): Promise<unknown>;
+  get(options: object): Promise<unknown>;
+}
+
 export interface PasskeyOptions {
   /** Whether the authenticator must ask for a PIN or a fingerprint: "preferred" unless given. */
   readonly userVerification?: "required" | "preferred" | "discouraged";
   /** Closes the browser's prompt. */
   readonly signal?: AbortSignal;
+  /** What stands in for `navigator.credentials`, in a test or in an app that is no web page. */
+  readonly credentials?: Credentials;
 }
 
 export interface NewPasskeyOptions extends PasskeyOptions {
@@ -41,13 +48,13 @@ const ES256 = -7;
  * @example localStorage.passkey = JSON.stringify(await createPasskey({ name: "ann" }));
  */
 export async function createPasskey(options: NewPasskeyOptions): Promise<Passkey> {
-  checkOptions("createPasskey", options, ["name", "rpId", "userVerification", "signal"]);
+  checkOptions("createPasskey", options, ["name", "rpId", "userVerification", "signal", "credentials"]);
   if (typeof options?.name !== "string" || options.name === "") {
     throw new TypeError('createPasskey needs a name to show the user, such as { name: "ann" }');
   }
   const { name, rpId, userVerification = "preferred", signal } = options;
   const random = (): Uint8Array<ArrayBuffer> => crypto.getRandomValues(new Uint8Array(32));
-  const credential = (await credentials().create({
+  const credential = (await credentialsOf(options).create({
     signal,
     publicKey: {
       rp: { id: rpId, name: rpId ?? globalThis.location?.hostname ?? "Proviso" },
@@ -69,7 +76,7 @@ export async function createPasskey(options: NewPasskeyOptions): Promise<Passkey
  * @example const signed = await passkeySigner(JSON.parse(localStorage.passkey)).sign(intent);
  */
 export function passkeySigner(passkey: Passkey, options: PasskeyOptions = {}): Signer {
-  checkOptions("passkeySigner", options, ["userVerification", "signal"]);
+  checkOptions("passkeySigner", options, ["userVerification", "signal", "credentials"]);
   const credentialId = typeof passkey?.credentialId === "string" && fromHex(passkey.credentialId.toLowerCase());
   if (!credentialId || credentialId.length === 0) {
     const found = shown(passkey?.credentialId);
@@ -84,7 +91,7 @@ export function passkeySigner(passkey: Passkey, options: PasskeyOptions = {}): S
       const id = intentId(intent);
       const allowCredentials = [{ type: "public-key", id: copyBytes(credentialId) } as const];
       const publicKey = { challenge: copyBytes(id), rpId, allowCredentials, userVerification };
-      const credential = (await credentials().get({ signal, publicKey })) as PublicKeyCredential | null;
+      const credential = (await credentialsOf(options).get({ signal, publicKey })) as PublicKeyCredential | null;
       if (!credential) throw new SignerError("bad-answer", "the browser gave no assertion");
       const value = assertionValue(credential.response as AuthenticatorAssertionResponse, id);
       return withCalldata(intent, { [entryName("passkey", key)]: value });
@@ -101,8 +108,8 @@ function assertionValue(response: AuthenticatorAssertionResponse, id: Uint8Array
   return [authenticatorData, clientData, signature];
 }
 
-function credentials(): CredentialsContainer {
-  const found = globalThis.navigator?.credentials;
+function credentialsOf({ credentials }: PasskeyOptions): CredentialsContainer {
+  const found = (credentials as CredentialsContainer | undefined) ?? globalThis.navigator?.credentials;
   if (found) return found;
   throw new SignerError("unsupported", "passkeys need a browser, and a page served over HTTPS or from localhost");
 }
