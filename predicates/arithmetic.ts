@@ -1,36 +1,26 @@
-import { bytesEqual, compareProducts, concatBytes, fail, sha256, Value, ValueKind } from "proviso/sdk";
+import { bytesEqual, concatBytes, fail, i256, sha256, u256, Value, ValueKind } from "proviso/sdk";
+import { add, compare, Exact, multiply } from "proviso/sdk/assembly/limbs";
 import { expectKind, expectSize } from "./parts/kinds";
 
 const PAIR_HEAD: u8 = 0x92;
-
-/** An integer's low 64 bits in two's complement. With its sign they make a 65-bit number. */
-function lowBits(parameter: string, value: Value): u64 {
-  return expectInteger(parameter, value).isNegative ? <u64>value.as<i64>() : value.as<u64>();
-}
-
-function magnitude(parameter: string, value: Value): u64 {
-  const bits = lowBits(parameter, value);
-  return value.isNegative ? 0 - bits : bits;
-}
 
 function expectInteger(parameter: string, value: Value): Value {
   return expectKind(parameter, value, ValueKind.Integer, "an integer");
 }
 
+/** Unlike an `i256`, it does not fail the call when a sum or a product leaves the range. */
+function exactOf(parameter: string, value: Value): Exact {
+  return expectInteger(parameter, value).as<i256>().exact;
+}
+
 /** `result = a + b`, for integers. A sum outside their range equals no result. */
 export function sum_of(result: Value, a: Value, b: Value): bool {
-  const expected = lowBits("result", result);
-  const first = lowBits("a", a);
-  const sum = first + lowBits("b", b);
-  const high = i32(sum < first) - i32(a.isNegative) - i32(b.isNegative);
-  return sum == expected && high == -i32(result.isNegative);
+  return compare(exactOf("result", result), add(exactOf("a", a), exactOf("b", b))) == 0;
 }
 
 /** `result = a × b`, for integers. A product outside their range equals no result. */
 export function product_of(result: Value, a: Value, b: Value): bool {
-  const expected = magnitude("result", result);
-  if (compareProducts(magnitude("a", a), magnitude("b", b), expected, 1) != 0) return false;
-  return expected == 0 || result.isNegative == (a.isNegative != b.isNegative);
+  return compare(exactOf("result", result), multiply(exactOf("a", a), exactOf("b", b))) == 0;
 }
 
 /** `result` is the greater of two integers. */
@@ -47,10 +37,10 @@ export function hash_of(result: Uint8Array, a: Value, b: Value): bool {
 }
 
 /**
- * At least `numerator` is received for each `denominator` paid: `received × denominator ≥ paid × numerator`, in 128
- * bits. A denominator of 0 fails.
+ * At least `numerator` is received for each `denominator` paid: `received × denominator ≥ paid × numerator`, exactly. A
+ * denominator of 0 fails.
  */
-export function rate_at_least(received: u64, paid: u64, numerator: u64, denominator: u64): bool {
-  if (denominator == 0) fail("parameter denominator: it is 0");
-  return compareProducts(received, denominator, paid, numerator) >= 0;
+export function rate_at_least(received: u256, paid: u256, numerator: u256, denominator: u256): bool {
+  if (denominator.isZero) fail("parameter denominator: it is 0");
+  return u256.compareProducts(received, denominator, paid, numerator) >= 0;
 }

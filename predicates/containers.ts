@@ -1,4 +1,4 @@
-import { Value, ValueKind } from "proviso/sdk";
+import { i256, Value, ValueKind } from "proviso/sdk";
 import { expectCollection, expectContainer, expectKind, expectMap, expectSet, wrongKind } from "./parts/kinds";
 import { sorted } from "./parts/sorted";
 
@@ -6,9 +6,8 @@ import { sorted } from "./parts/sorted";
 
 /** An array's index, or −1 for an integer that no array has as one. */
 function indexOf(key: Value): i32 {
-  if (expectKind("key", key, ValueKind.Integer, "an integer, to index an array").isNegative) return -1;
-  const index = key.as<u64>();
-  return index > <u64>i32.MAX_VALUE ? -1 : <i32>index;
+  const index = expectKind("key", key, ValueKind.Integer, "an integer, to index an array").as<i256>();
+  return index.fits<u32>() ? max(<i32>index.as<u32>(), -1) : -1;
 }
 
 function entry(container: Value, key: Value): Value | null {

@@ -1,5 +1,6 @@
 // What nearly every transaction calls. A transaction pays for each module that it reads, so these share one.
-import { Address, bytesEqual, Change, reason, Transaction, Trigger } from "proviso/sdk";
+import { Address, bytesEqual, Change, reason, Transaction, Trigger, u256 } from "proviso/sdk";
+import { fitsU64, lowLimb } from "proviso/sdk/assembly/limbs";
 
 /** Its argument. */
 export function constant(value: bool): bool {
@@ -44,38 +45,41 @@ export function require_ed25519_signature(key: Uint8Array, trigger: Trigger): bo
 }
 
 /** first = second. */
-export function uint_equal(first: u64, second: u64): bool {
-  return first == second;
+export function uint_equal(first: u256, second: u256): bool {
+  return first.eq(second);
 }
 
 /** first > second. */
-export function uint_greater_than(first: u64, second: u64): bool {
-  return first > second;
+export function uint_greater_than(first: u256, second: u256): bool {
+  return first.gt(second);
 }
 
 /** first ≥ second. */
-export function uint_greater_than_equal(first: u64, second: u64): bool {
-  return first >= second;
+export function uint_greater_than_equal(first: u256, second: u256): bool {
+  return first.ge(second);
 }
 
 /** first = second + difference, exactly. */
-export function uint_greater_than_by(first: u64, second: u64, difference: u64): bool {
-  return first >= second && first - second == difference;
+export function uint_greater_than_by(first: u256, second: u256, difference: u256): bool {
+  if (!fitsU64(first.exact | second.exact | difference.exact)) return first.ge(second) && first.sub(second).eq(difference);
+  const low = lowLimb(second.exact);
+  const high = lowLimb(first.exact);
+  return high >= low && high - low == lowLimb(difference.exact);
 }
 
 /** first < second. */
-export function uint_less_than(first: u64, second: u64): bool {
-  return first < second;
+export function uint_less_than(first: u256, second: u256): bool {
+  return first.lt(second);
 }
 
 /** first ≤ second. */
-export function uint_less_than_equal(first: u64, second: u64): bool {
-  return first <= second;
+export function uint_less_than_equal(first: u256, second: u256): bool {
+  return first.le(second);
 }
 
 /** first = second − difference, exactly. */
-export function uint_less_than_by(first: u64, second: u64, difference: u64): bool {
-  return first <= second && second - first == difference;
+export function uint_less_than_by(first: u256, second: u256, difference: u256): bool {
+  return uint_greater_than_by(second, first, difference);
 }
 
 /**

@@ -1,4 +1,4 @@
-import { Value } from "proviso/sdk";
+import { u256, Value } from "proviso/sdk";
 import { expectArray, expectContainer } from "./parts/kinds";
 
 /** Whether `whole` holds the elements of `part` from `start` on, taking steps of `step`. */
@@ -13,8 +13,8 @@ export function member(element: Value, list: Value): bool {
 }
 
 /** An array or a set has this many elements, or a map this many entries. */
-export function length(container: Value, count: u64): bool {
-  return <u64>expectContainer("container", container).length == count;
+export function length(container: Value, count: u256): bool {
+  return count.eq(u256.from<u32>(expectContainer("container", container).length));
 }
 
 /** The array `whole` is the array `front` followed by the array `back`. */

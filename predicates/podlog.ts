@@ -13,10 +13,6 @@ function integer(parameter: string, param: Param): Value {
   return expectKind(parameter, param.value, ValueKind.Integer, "an integer");
 }
 
-function signed(parameter: string, param: Param): Value {
-  return Value.from(integer(parameter, param).as<i64>());
-}
-
 function comparable(parameter: string, param: Param, other: Param): Value {
   const areTimes = param.value.kind == ValueKind.Timestamp && other.value.kind == ValueKind.Timestamp;
   return areTimes ? param.value : integer(parameter, param);
@@ -57,19 +53,19 @@ export function podlog_lt_eq(a: Param, b: Param): bool {
   return lt_eq(comparable("a", a, b), comparable("b", b, a));
 }
 
-/** Podlog's `SumOf`, for signed 64-bit integers. The block's time is its whole Unix seconds. */
+/** Podlog's `SumOf`, for integers. The block's time is its whole Unix seconds. */
 export function podlog_sum_of(result: Param, a: Param, b: Param): bool {
-  return sum_of(signed("result", result), signed("a", a), signed("b", b));
+  return sum_of(integer("result", result), integer("a", a), integer("b", b));
 }
 
 /** Podlog's `ProductOf`, for what `podlog_sum_of` takes. */
 export function podlog_product_of(result: Param, a: Param, b: Param): bool {
-  return product_of(signed("result", result), signed("a", a), signed("b", b));
+  return product_of(integer("result", result), integer("a", a), integer("b", b));
 }
 
 /** Podlog's `MaxOf`, for what `podlog_sum_of` takes. */
 export function podlog_max_of(result: Param, a: Param, b: Param): bool {
-  return max_of(signed("result", result), signed("a", a), signed("b", b));
+  return max_of(integer("result", result), integer("a", a), integer("b", b));
 }
 
 /** Podlog's `HashOf`: `hash_of`, with the empty map in place of each empty value, so that equal values hash alike. */

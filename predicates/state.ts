@@ -1,45 +1,54 @@
-import { Address, bytesEqual, Change, fail, Param, ParamKind, reason, sha256, Transaction, Value } from "proviso/sdk";
+import { Address, bytesEqual, Change, fail, i256, Param, ParamKind, reason, sha256, Transaction, u256 } from "proviso/sdk";
+import { add, Exact, fitsU64, fromU64, isNegative, isZero, lowLimb, shifted, subtract, zero } from "proviso/sdk/assembly/limbs";
 import { expectSize } from "./parts/kinds";
 
 /** Whoever writes an account's guard owns its balance, so a new guard must never pass for "lost nothing". */
-function expectBalanceChange(proposal: Param): void {
-  if (proposal.isMissing) fail("parameter proposal: it is missing");
-  if (proposal.change == Change.None) fail("parameter proposal: expected a proposal, or a field of one");
-  if (proposal.change == Change.ReplacePredicates) fail("parameter proposal: it replaces the account's guard");
+function expectBalanceChange(proposal: Param): Change {
+  const change = proposal.change;
+  if (change == Change.None) {
+    fail(`parameter proposal: ${proposal.isMissing ? "it is missing" : "expected a proposal, or a field of one"}`);
+  }
+  if (change == Change.ReplacePredicates) fail("parameter proposal: it replaces the account's guard");
+  return change;
 }
 
-function balanceOf(state: Value | null): u64 {
-  if (!state) fail("parameter proposal: the state has no such field");
-  return changetype<Value>(state).as<u64>();
+/** What stands for a field that is absent. */
+function absent(): u256 {
+  return changetype<u256>(0);
 }
 
-function balanceBefore(proposal: Param): u64 {
-  return proposal.change == Change.Create ? 0 : balanceOf(proposal.current);
+function present(balance: u256): u256 {
+  if (!changetype<usize>(balance)) fail("parameter proposal: the state has no such field");
+  return balance;
 }
 
-function balanceAfter(proposal: Param): u64 {
-  return proposal.change == Change.Delete ? 0 : balanceOf(proposal.proposed);
+function balanceBefore(proposal: Param, change: Change): u256 {
+  return change == Change.Create ? u256.zero : present(proposal.currentOr<u256>(absent()));
+}
+
+function balanceAfter(proposal: Param, change: Change): u256 {
+  return change == Change.Delete ? u256.zero : present(proposal.afterOr<u256>(absent()));
 }
 
 /**
  * The balance rises by `amount` or more. A deletion is never a gain, even of 0. A new account starts from 0, and has whatever guard its creator chose: see
  * `only_changes` and `writes_guard`. One payment can meet two such calls: see `exclusive`.
  */
-export function gains_at_least(proposal: Param, amount: u64): bool {
-  expectBalanceChange(proposal);
+export function gains_at_least(proposal: Param, amount: u256): bool {
+  const change = expectBalanceChange(proposal);
   // "Anyone may pay in" is written with an amount of 0, and must not let anyone delete an empty account.
-  if (proposal.change == Change.Delete) return reason("the account is deleted");
-  const before = balanceBefore(proposal);
-  const after = balanceAfter(proposal);
-  return after >= before && after - before >= amount;
+  if (change == Change.Delete) return reason("the account is deleted");
+  const before = balanceBefore(proposal, change);
+  const after = balanceAfter(proposal, change);
+  return after.ge(before) && after.sub(before).ge(amount);
 }
 
 /** The balance falls by `amount` or less, or rises. A deleted account ends at 0: `only_changes` can forbid that. */
-export function loses_at_most(proposal: Param, amount: u64): bool {
-  expectBalanceChange(proposal);
-  const before = balanceBefore(proposal);
-  const after = balanceAfter(proposal);
-  return after >= before || before - after <= amount;
+export function loses_at_most(proposal: Param, amount: u256): bool {
+  const change = expectBalanceChange(proposal);
+  const before = balanceBefore(proposal, change);
+  const after = balanceAfter(proposal, change);
+  return after.ge(before) || before.sub(after).le(amount);
 }
 
 /**
@@ -48,18 +57,28 @@ export function loses_at_most(proposal: Param, amount: u64): bool {
  */
 export function sum_conserved(address: Address, tx: Transaction): bool {
   const proposals = tx.proposalsUnder(address);
-  // The net change, in 128 bits.
+  // The net change in two parts: 128 bits for the balances that fit in 64, and a number that may pass 256 for the rest.
   let low: u64 = 0;
   let high: i64 = 0;
-  for (let i = 0; i < proposals.length; i++) {
-    const proposal = proposals[i];
-    if (i == 0 && proposal.isAt(address)) continue;
-    const before = proposal.currentOr<u64>(0);
-    const raised = low + proposal.afterOr<u64>(0);
-    high += i64(raised < low) - i64(raised < before);
-    low = raised - before;
+  let rest = zero();
+  const count = proposals.length;
+  for (let i = i32(count > 0 && proposals[0].isAt(address)); i < count; i++) {
+    const proposal = unchecked(proposals[i]);
+    const before = proposal.currentOr<u256>(u256.zero).exact;
+    const after = proposal.afterOr<u256>(u256.zero).exact;
+    if (fitsU64(before | after)) {
+      const lost = lowLimb(before);
+      const raised = low + lowLimb(after);
+      high += i64(raised < low) - i64(raised < lost);
+      low = raised - lost;
+    } else rest = add(rest, subtract(after, before));
   }
-  return (low == 0 && high == 0) || reason(high < 0 ? "the sum falls" : "the sum rises");
+  return (low == 0 && high == 0 && isZero(rest)) || cancelOut(low, high, rest);
+}
+
+function cancelOut(low: u64, high: i64, rest: Exact): bool {
+  const net = add(add(rest, fromU64(low)), shifted(i256.from(high).exact, 64));
+  return isZero(net) || reason(isNegative(net) ? "the sum falls" : "the sum rises");
 }
 
 function changeNamed(name: string): Change {

@@ -1,21 +1,26 @@
-import { fail, Value, ValueKind } from "proviso/sdk";
+import { fail, i256, u256, Value, ValueKind } from "proviso/sdk";
 import { isNumber } from "./kinds";
 
-const TWO_TO_63: f64 = 9223372036854775808.0;
-const TWO_TO_64: f64 = 18446744073709551616.0;
+const FRACTION_BITS = 52;
+const BIAS = 1023;
 
-function sign<T>(a: T, b: T): i32 {
-  return i32(a > b) - i32(a < b);
+/** The sign of `size − float`, for a float that is not negative. */
+function orderSizes(size: u256, float: f64): i32 {
+  const bits = reinterpret<u64>(float);
+  const exponent = <i32>(bits >> FRACTION_BITS) - BIAS;
+  if (exponent >= 256) return -1;
+  if (exponent < 64) return size.compare(u256.from(<u64>float)) || -i32(trunc(float) < float);
+  // From here up a float is whole: its leading 1 and its fraction, shifted.
+  return size.compare(u256.from((bits << (63 - FRACTION_BITS)) | <u64>i64.MIN_VALUE).shl(exponent - 63));
 }
 
 /** Exact: the integer is never rounded to a float. */
-function orderMixed(integer: Value, float: f64): i32 {
+function orderMixed(value: Value, float: f64): i32 {
   if (Number.isNaN(float)) fail("NaN has no order");
-  if (float >= TWO_TO_64) return -1;
-  if (float < -TWO_TO_63) return 1;
+  const integer = value.as<i256>();
   if (integer.isNegative != float < 0) return float < 0 ? 1 : -1;
-  const whole = float < 0 ? sign<i64>(integer.as<i64>(), <i64>float) : sign<u64>(integer.as<u64>(), <u64>float);
-  return whole ? whole : sign<f64>(trunc(float), float);
+  const order = orderSizes(integer.abs(), abs(float));
+  return float < 0 ? -order : order;
 }
 
 /** −1, 0 or 1 for two numbers, two strings or two timestamps. Fails on anything else, and on NaN. */

@@ -26,6 +26,7 @@ export function isNegative(n: Exact): bool {
   return (n & NEGATIVE) != 0;
 }
 
+/** Given `a | b`, it tells whether both do. */
 export function fitsU64(n: Exact): bool {
   return (n & (COUNT | NEGATIVE)) == 2;
 }
@@ -88,24 +89,35 @@ function compareMagnitudes(a: Exact, b: Exact): i32 {
   return 0;
 }
 
-/** −1, 0 or 1. */
-export function compare(a: Exact, b: Exact): i32 {
-  if (isNegative(a ^ b)) return isNegative(a) ? -1 : 1;
-  return isNegative(a) ? compareMagnitudes(b, a) : compareMagnitudes(a, b);
-}
-
 /** Whether each has one limb. */
 export function areShort(a: Exact, b: Exact): bool {
   return ((a | b) & COUNT) == 2;
+}
+
+/** −1, 0 or 1. */
+export function compare(a: Exact, b: Exact): i32 {
+  if (!fitsU64(a | b)) return compareAny(a, b);
+  const x = lowLimb(a);
+  const y = lowLimb(b);
+  return i32(x > y) - i32(x < y);
+}
+
+function compareAny(a: Exact, b: Exact): i32 {
+  if (isNegative(a ^ b)) return isNegative(a) ? -1 : 1;
+  return isNegative(a) ? compareMagnitudes(b, a) : compareMagnitudes(a, b);
 }
 
 export function add(a: Exact, b: Exact): Exact {
   if (areShort(a, b)) {
     const x = lowLimb(a);
     const y = lowLimb(b);
-    if (isNegative(a ^ b)) return x < y ? fromU64(y - x) | (b & NEGATIVE) : fromU64(x - y) | (a & usize(x != y));
+    if (isNegative(a ^ b)) return fromU64(x < y ? y - x : x - y) | ((x < y ? b : a) & usize(x != y));
     if (x + y >= x) return fromU64(x + y) | (a & NEGATIVE);
   }
+  return addAny(a, b);
+}
+
+function addAny(a: Exact, b: Exact): Exact {
   return compareMagnitudes(a, b) < 0 ? addSmaller(b, a) : addSmaller(a, b);
 }
 
@@ -155,6 +167,19 @@ export function multiply(a: Exact, b: Exact): Exact {
     store<u64>(out + row + columns, carry);
   }
   return trimmed(out, (rows + columns) >> 3, isNegative(a ^ b));
+}
+
+/** Compares a × b with c × d: −1, 0 or 1. */
+export function compareProducts(a: Exact, b: Exact, c: Exact, d: Exact): i32 {
+  if (!fitsU64(a | b | c | d)) return compare(multiply(a, b), multiply(c, d));
+  return compareShortProducts(lowLimb(a), lowLimb(b), lowLimb(c), lowLimb(d));
+}
+
+export function compareShortProducts(a: u64, b: u64, c: u64, d: u64): i32 {
+  const left = mulHigh(a, b);
+  const right = mulHigh(c, d);
+  if (left != right) return left < right ? -1 : 1;
+  return i32(a * b > c * d) - i32(a * b < c * d);
 }
 
 /** The 64 bits of the magnitude from this position up. Those below position 0 are zeros. */

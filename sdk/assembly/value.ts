@@ -136,8 +136,8 @@ export class Value extends Encoded {
       const sign = isNegativeAt(a) ? -1 : 1;
       if (isNegativeAt(b) != sign < 0) return sign;
       // Of two canonical integers with one sign, the longer is further from zero. Two as long sort as their bytes do.
-      if (lengthAt(a) != lengthAt(b)) return lengthAt(a) < lengthAt(b) ? -sign : sign;
-      return Value.order(this, other);
+      const excess = <i32>(lengthAt(a) - lengthAt(b));
+      return excess ? (excess < 0 ? -sign : sign) : compareRanges(a, this.last, b, other.last);
     }
     if (kind == ValueKind.Float) {
       if (Number.isNaN(floatAt(a)) || Number.isNaN(floatAt(b))) fail("NaN has no order");

@@ -5,6 +5,7 @@ import { divide, Rounding, remainderOf, squareRoot } from "./division";
 import {
   add,
   compare,
+  compareProducts,
   countOf,
   Exact,
   exact,
@@ -201,7 +202,7 @@ export class u256 extends WideInteger {
 
   /** Compares a × b with c × d exactly: −1, 0 or 1. */
   static compareProducts(a: u256, b: u256, c: u256, d: u256): i32 {
-    return compare(multiply(a.exact, b.exact), multiply(c.exact, d.exact));
+    return compareProducts(a.exact, b.exact, c.exact, d.exact);
   }
 
   @operator("+")
