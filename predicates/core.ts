@@ -61,7 +61,8 @@ export function uint_greater_than_equal(first: u256, second: u256): bool {
 
 /** first = second + difference, exactly. */
 export function uint_greater_than_by(first: u256, second: u256, difference: u256): bool {
-  if (!fitsU64(first.exact | second.exact | difference.exact)) return first.ge(second) && first.sub(second).eq(difference);
+  if (!fitsU64(first.exact | second.exact | difference.exact))
+    return first.ge(second) && first.sub(second).eq(difference);
   const low = lowLimb(second.exact);
   const high = lowLimb(first.exact);
   return high >= low && high - low == lowLimb(difference.exact);

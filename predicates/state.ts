@@ -1,5 +1,29 @@
-import { Address, bytesEqual, Change, fail, i256, Param, ParamKind, reason, sha256, Transaction, u256 } from "proviso/sdk";
-import { add, Exact, fitsU64, fromU64, isNegative, isZero, lowLimb, shifted, subtract, zero } from "proviso/sdk/assembly/limbs";
+import {
+  Address,
+  bytesEqual,
+  Change,
+  claimAlone,
+  fail,
+  i256,
+  Param,
+  ParamKind,
+  reason,
+  sha256,
+  Transaction,
+  u256,
+} from "proviso/sdk";
+import {
+  add,
+  Exact,
+  fitsU64,
+  fromU64,
+  isNegative,
+  isZero,
+  lowLimb,
+  shifted,
+  subtract,
+  zero,
+} from "proviso/sdk/assembly/limbs";
 import { expectSize } from "./parts/kinds";
 
 /** Whoever writes an account's guard owns its balance, so a new guard must never pass for "lost nothing". */
@@ -141,8 +165,11 @@ export function state_hash(state: Param, hash: Uint8Array): bool {
 
 /**
  * No other intent or guard in the transaction names this proposal, so one payment cannot settle two claims. The guards
- * of the account itself and of its ancestors do not count, since they run on every payment to it.
+ * of the account itself and of its ancestors do not count, since they run on every payment to it. Under protocol 2, the
+ * transaction is rejected if one of them claims part of the payment, as a fee does.
  */
 export function exclusive(proposal: Param): bool {
-  return expectWhole(proposal).rivals == 0 || reason("another intent or guard names the proposal");
+  if (expectWhole(proposal).rivals > 0) return reason("another intent or guard names the proposal");
+  claimAlone(proposal);
+  return true;
 }

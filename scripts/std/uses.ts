@@ -52,7 +52,7 @@ export const ACCOUNTS: Readonly<Record<string, Value>> = {
 
 export function typicalState(): MemoryState {
   const accounts = Object.entries(ACCOUNTS).map(([address, state]) => [address, { state, predicates: all() }]);
-  return new MemoryState(genesis({ accounts: Object.fromEntries(accounts) }));
+  return new MemoryState(genesis({ protocol: 2, accounts: Object.fromEntries(accounts) }));
 }
 
 const PROPOSALS: readonly Proposal[] = [
@@ -153,6 +153,9 @@ export const TYPICAL_USES: Readonly<Record<string, readonly Arg[]>> = {
   writes_guard: [proposal("/usd/carol"), encodeTree(all())],
   state_hash: [account("/ada"), sha256(encode(PERSON))],
   exclusive: [proposal("/usd/bob")],
+
+  receives: [proposal("/usd/bob"), 10],
+  pays_fee: [proposal("/usd/bob"), 0, 1],
 
   valid_at: [time(), JANUARY, null],
   valid_during: [5, 15, 10, 20],
