@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { mutated } from "../values.js";
 import { callStd } from "./library.js";
 import { agrees, isBytes, isInteger, isNatural, need, RUNS, SEED } from "./model.js";
-import { bytes, encodeWide, hex, integer, MAX, MIN, natural, value } from "./values.js";
+import { bytes, encodeWide, hex, integer, MAX, MIN, NARROW_MAX, NARROW_MIN, natural, value } from "./values.js";
 
 const OPERATIONS = {
   sum_of: (a, b) => a + b,
@@ -21,6 +21,7 @@ function candidates(exact) {
     exact + 1n,
     BigInt.asUintN(64, exact),
     BigInt.asIntN(64, exact),
+    BigInt.asUintN(256, exact),
     exact < 0n ? MIN : MAX,
   ];
   return results.filter((n) => n >= MIN && n <= MAX);
@@ -36,7 +37,8 @@ for (const [name, operation] of Object.entries(OPERATIONS)) {
   });
 
   test(`${name} is exact on every pair of extremes`, () => {
-    const extremes = [MIN, MIN + 1n, -(2n ** 32n), -2n, -1n, 0n, 1n, 2n, 2n ** 32n, -MIN - 1n, -MIN, MAX - 1n, MAX];
+    const sizes = [1n, 2n, 2n ** 32n, -NARROW_MIN, NARROW_MAX, 2n ** 128n, MAX - 1n, MAX];
+    const extremes = [0n, ...sizes, ...sizes.map((size) => -size)];
     for (const a of extremes) {
       for (const b of extremes) {
         const accepted = new Set(

@@ -3,7 +3,7 @@ import { float } from "proviso";
 import { expect, test } from "vitest";
 import { callStd } from "./library.js";
 import { agrees, order } from "./model.js";
-import { integer, MAX, MIN, number, same, text, timestamp, value } from "./values.js";
+import { integer, MAX, MIN, NARROW_MAX, NARROW_MIN, number, same, text, timestamp, value } from "./values.js";
 
 const pair = fc.oneof(
   fc.tuple(value, value),
@@ -27,9 +27,13 @@ agrees("gt_eq", orderedPair, (a, b) => order(a, b) >= 0);
 agrees("between", ordered(3), (x, low, high) => [order(low, x), order(x, high)].every((sign) => sign <= 0));
 
 test.each([
-  ["lt", [MAX, float(2 ** 64)], "true"],
+  ["lt", [NARROW_MAX, float(2 ** 64)], "true"],
+  ["lt", [MAX, float(2 ** 256)], "true"],
+  ["gt", [MIN, float(-(2 ** 256))], "true"],
+  ["gt", [2n ** 200n + 1n, float(2 ** 200)], "true"],
+  ["lt", [-(2n ** 200n), float(-(2 ** 200))], "false"],
   ["gt", [2n ** 53n + 1n, float(2 ** 53)], "true"],
-  ["lt", [float(-(2 ** 63)), MIN], "false"],
+  ["lt", [float(-(2 ** 63)), NARROW_MIN], "false"],
   ["lt", [-1, MAX], "true"],
   ["lt", [-1, -0.5], "true"],
   ["lt", [-1.5, -1], "true"],

@@ -15,14 +15,16 @@ test("every predicate has a typical use, which a validator accepts", () => {
   const calls = LIBRARY_MODULES.flatMap(({ address, names }) =>
     names.map((name) => call(address, name, ...TYPICAL_USES[name])),
   );
-  const receipt = validator.validate(typicalTransaction(all(...calls)), typicalState(), BLOCK);
-  expect(receipt.message ?? receipt.code).toBe("accepted");
+  const state = typicalState();
+  const receipts = calls.map((tree) => validator.validate(typicalTransaction(tree), state, BLOCK));
+  expect(receipts.filter(({ accepted }) => !accepted)).toEqual([]);
 });
 
 test.each(LIBRARY_MODULES)("$address starts with one page of memory", ({ wasm }) => {
   const module = new WebAssembly.Module(wasm());
-  const host = Object.fromEntries(WebAssembly.Module.imports(module).map(({ name }) => [name, () => {}]));
-  const { exports } = new WebAssembly.Instance(module, { "proviso:predicate/host@1.0.0": host });
+  const imports = WebAssembly.Module.imports(module);
+  const host = Object.fromEntries(imports.map(({ name }) => [name, () => {}]));
+  const { exports } = new WebAssembly.Instance(module, Object.fromEntries(imports.map((one) => [one.module, host])));
   expect(exports.memory.buffer.byteLength).toBe(65_536);
 });
 

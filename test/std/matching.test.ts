@@ -44,7 +44,8 @@ const [latitude, longitude] = [degrees(90), degrees(180)];
 agrees("within_bounds", fc.tuple(latitude, longitude, latitude, latitude, longitude, longitude), (...args) => {
   const [y, x, south, north, west, east] = [lat, lon, lat, lat, lon, lon].map((read, i) => read(args[i]));
   need(south <= north);
-  return y >= south && y <= north && (west <= east ? x >= west && x <= east : !(x > east && x < west));
+  const isInside = (at) => (west <= east ? at >= west && at <= east : !(at > east && at < west));
+  return y >= south && y <= north && (Math.abs(x) === 180 ? [180, -180] : [x]).some(isInside);
 });
 
 /** The angle between two unit vectors, which shares no step with the haversine formula. */

@@ -127,7 +127,8 @@ test("sum_conserved agrees with its model", () => {
 });
 
 test.each([
-  ["wraps at 2⁶⁴", [MAX, 1n], "false"],
+  ["wraps at 2⁶⁴", [2n ** 64n - 1n, 1n], "false"],
+  ["wraps at 2²⁵⁶", [MAX, 1n], "false"],
   ["hides behind a negative balance", [-5n, 5n], "failed"],
 ])("money from nowhere that %s is not conserved", (_, amounts, verdict) => {
   const scene = sceneOf({

@@ -2,10 +2,13 @@
 // always `Float`, so that a model can tell the kinds apart.
 import fc from "fast-check";
 import { encode, Float, float, Timestamp } from "proviso";
-import { bytes as fromHex, hex } from "../values.js";
+import { anyInteger, bytes as fromHex, hex, WIDEST } from "../values.js";
 
-export const MIN = -(2n ** 63n);
-export const MAX = 2n ** 64n - 1n;
+export const MIN = -WIDEST;
+export const MAX = WIDEST;
+/** The range of MessagePack's own formats, and so of protocol 1. */
+export const NARROW_MIN = -(2n ** 63n);
+export const NARROW_MAX = 2n ** 64n - 1n;
 
 export { hex };
 export const id = (value) => hex(encode(value));
@@ -14,12 +17,14 @@ export const distinct = (values) => [...new Map(values.map((value) => [id(value)
 export const setOf = (values) => new Set(distinct(values));
 export const mapOf = (entries) => new Map(new Map(entries.map((entry) => [id(entry[0]), entry])).values());
 
+const isNarrow = (n) => n >= NARROW_MIN && n <= NARROW_MAX;
 const edges = [0n, 7n, 8n, 16n, 31n, 32n, 53n, 62n, 63n, 64n]
   .flatMap((bits) => [-1n, 0n, 1n].flatMap((step) => [2n ** bits + step, -(2n ** bits) + step]))
-  .filter((n) => n >= MIN && n <= MAX);
+  .filter((n) => isNarrow(n));
 
 export const small = fc.bigInt({ min: -3n, max: 5n });
-export const integer = fc.oneof(small, fc.constantFrom(...edges), fc.bigInt({ min: MIN, max: MAX }));
+export const narrow = fc.oneof(small, fc.constantFrom(...edges), fc.bigInt({ min: NARROW_MIN, max: NARROW_MAX }));
+export const integer = fc.oneof({ weight: 2, arbitrary: narrow }, anyInteger);
 export const natural = integer.map((n) => (n < 0n ? -n : n));
 const floating = fc
   .oneof(
@@ -32,7 +37,10 @@ export const number = fc.oneof(integer, floating);
 // U+FFFF sorts before U+10000 by code point, and after it in UTF-16.
 export const text = fc.string({ unit: fc.constantFrom("a", "b", "é", "\0", "\uffff", "\u{10000}"), maxLength: 12 });
 export const timestamp = fc
-  .tuple(fc.constantFrom(MIN, -1n, 0n, 1n, 2n ** 32n, 2n ** 34n, -MIN - 1n), fc.constantFrom(0, 1, 999_999_999))
+  .tuple(
+    fc.constantFrom(NARROW_MIN, -1n, 0n, 1n, 2n ** 32n, 2n ** 34n, -NARROW_MIN - 1n),
+    fc.constantFrom(0, 1, 999_999_999),
+  )
   .map(([seconds, nanoseconds]) => new Timestamp(seconds, nanoseconds));
 export const bytes = (length) => fc.uint8Array({ minLength: length, maxLength: length });
 export const atom = fc.oneof(fc.constantFrom(null, true, false), number, text, timestamp, fc.uint8Array());
@@ -74,7 +82,12 @@ const long = (tag, length) => [tag, ...bigEndian(length, 4)];
 
 /** The widest form of everything, signed where it fits, with maps and sets in the order given, backwards. */
 function wide(value) {
-  if (typeof value === "bigint") return [value < -MIN ? 0xd3 : 0xcf, ...bigEndian(value, 8)];
+  if (typeof value === "bigint" && !isNarrow(value)) {
+    const shortest = encode(value);
+    const body = shortest.subarray(shortest[0] === 0xc7 ? 3 : 2);
+    return [...long(0xc9, body.length), 2, ...body];
+  }
+  if (typeof value === "bigint") return [value < -NARROW_MIN ? 0xd3 : 0xcf, ...bigEndian(value, 8)];
   if (typeof value === "string") return [...long(0xdb, Buffer.byteLength(value)), ...Buffer.from(value)];
   if (value instanceof Uint8Array) return [...long(0xc6, value.length), ...value];
   if (value instanceof Timestamp) {
@@ -95,5 +108,7 @@ function wide(value) {
 
 export const encodeWide = (value) => Uint8Array.from(wide(value));
 
-/** Nothing, an unused tag, cut short, trailing bytes, bad UTF-8, a repeated key, a repeated element. */
-export const INVALID = ["", "c1", "cd01", "9201", "0101", "a2c328", "8201010102", "c70301920101"].map(fromHex);
+/** Nothing, an unused tag, cut short, trailing bytes, bad UTF-8, a repeated key, a repeated element, a narrow integer in the wide form. */
+export const INVALID = ["", "c1", "cd01", "9201", "0101", "a2c328", "8201010102", "c70301920101", "d40205"].map(
+  fromHex,
+);
