@@ -1,5 +1,4 @@
 import { bytesEqual, concatBytes, fail, i256, sha256, u256, Value, ValueKind } from "proviso/sdk";
-import { add, compare, Exact, multiply } from "proviso/sdk/assembly/limbs";
 import { expectKind, expectSize } from "./parts/kinds";
 
 const PAIR_HEAD: u8 = 0x92;
@@ -8,19 +7,27 @@ function expectInteger(parameter: string, value: Value): Value {
   return expectKind(parameter, value, ValueKind.Integer, "an integer");
 }
 
-/** Unlike an `i256`, it does not fail the call when a sum or a product leaves the range. */
-function exactOf(parameter: string, value: Value): Exact {
-  return expectInteger(parameter, value).as<i256>().exact;
+function integer(parameter: string, value: Value): i256 {
+  return expectInteger(parameter, value).as<i256>();
 }
 
 /** `result = a + b`, for integers. A sum outside their range equals no result. */
 export function sum_of(result: Value, a: Value, b: Value): bool {
-  return compare(exactOf("result", result), add(exactOf("a", a), exactOf("b", b))) == 0;
+  const expected = integer("result", result);
+  const first = integer("a", a);
+  const second = integer("b", b);
+  // Neither a sum of two signs nor a difference of one can overflow.
+  if (first.isNegative != second.isNegative) return expected.eq(first.add(second));
+  return expected.isNegative == first.isNegative && expected.sub(first).eq(second);
 }
 
 /** `result = a × b`, for integers. A product outside their range equals no result. */
 export function product_of(result: Value, a: Value, b: Value): bool {
-  return compare(exactOf("result", result), multiply(exactOf("a", a), exactOf("b", b))) == 0;
+  const expected = integer("result", result);
+  const first = integer("a", a);
+  const second = integer("b", b);
+  if (u256.compareProducts(first.abs(), second.abs(), expected.abs(), u256.one) != 0) return false;
+  return expected.isZero || expected.isNegative == (first.isNegative != second.isNegative);
 }
 
 /** `result` is the greater of two integers. */

@@ -1,6 +1,5 @@
 // What nearly every transaction calls. A transaction pays for each module that it reads, so these share one.
 import { Address, bytesEqual, Change, reason, Transaction, Trigger, u256 } from "proviso/sdk";
-import { fitsU64, lowLimb } from "proviso/sdk/assembly/limbs";
 
 /** Its argument. */
 export function constant(value: bool): bool {
@@ -61,11 +60,10 @@ export function uint_greater_than_equal(first: u256, second: u256): bool {
 
 /** first = second + difference, exactly. */
 export function uint_greater_than_by(first: u256, second: u256, difference: u256): bool {
-  if (!fitsU64(first.exact | second.exact | difference.exact))
-    return first.ge(second) && first.sub(second).eq(difference);
-  const low = lowLimb(second.exact);
-  const high = lowLimb(first.exact);
-  return high >= low && high - low == lowLimb(difference.exact);
+  if (!first.fits<u64>() || !second.fits<u64>()) return first.ge(second) && first.sub(second).eq(difference);
+  const low = second.as<u64>();
+  const high = first.as<u64>();
+  return high >= low && difference.fits<u64>() && high - low == difference.as<u64>();
 }
 
 /** first < second. */

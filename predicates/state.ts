@@ -4,7 +4,6 @@ import {
   Change,
   claimAlone,
   fail,
-  i256,
   Param,
   ParamKind,
   reason,
@@ -12,19 +11,8 @@ import {
   Transaction,
   u256,
 } from "proviso/sdk";
-import {
-  add,
-  Exact,
-  fitsU64,
-  fromU64,
-  isNegative,
-  isZero,
-  lowLimb,
-  shifted,
-  subtract,
-  zero,
-} from "proviso/sdk/assembly/limbs";
 import { expectSize } from "./parts/kinds";
+import { Total } from "./parts/total";
 
 /** Whoever writes an account's guard owns its balance, so a new guard must never pass for "lost nothing". */
 function expectBalanceChange(proposal: Param): Change {
@@ -81,28 +69,41 @@ export function loses_at_most(proposal: Param, amount: u256): bool {
  */
 export function sum_conserved(address: Address, tx: Transaction): bool {
   const proposals = tx.proposalsUnder(address);
-  // The net change in two parts: 128 bits for the balances that fit in 64, and a number that may pass 256 for the rest.
+  // The net change of the balances that fit in 64 bits, as nearly all do, takes 128 bits and no memory.
   let low: u64 = 0;
   let high: i64 = 0;
-  let rest = zero();
+  let wide: Totals | null = null;
   const count = proposals.length;
   for (let i = i32(count > 0 && proposals[0].isAt(address)); i < count; i++) {
     const proposal = unchecked(proposals[i]);
-    const before = proposal.currentOr<u256>(u256.zero).exact;
-    const after = proposal.afterOr<u256>(u256.zero).exact;
-    if (fitsU64(before | after)) {
-      const lost = lowLimb(before);
-      const raised = low + lowLimb(after);
+    const before = proposal.currentOr<u256>(u256.zero);
+    const after = proposal.afterOr<u256>(u256.zero);
+    if (before.fits<u64>() && after.fits<u64>()) {
+      const lost = before.as<u64>();
+      const raised = low + after.as<u64>();
       high += i64(raised < low) - i64(raised < lost);
       low = raised - lost;
-    } else rest = add(rest, subtract(after, before));
+    } else wide = withChange(wide, before, after);
   }
-  return (low == 0 && high == 0 && isZero(rest)) || cancelOut(low, high, rest);
+  const net: i64 = wide ? signOfAll(wide, low, high) : high || i64(low != 0);
+  return net == 0 || reason(net < 0 ? "the sum falls" : "the sum rises");
 }
 
-function cancelOut(low: u64, high: i64, rest: Exact): bool {
-  const net = add(add(rest, fromU64(low)), shifted(i256.from(high).exact, 64));
-  return isZero(net) || reason(isNegative(net) ? "the sum falls" : "the sum rises");
+class Totals {
+  readonly before: Total = new Total();
+  readonly after: Total = new Total();
+}
+
+function withChange(known: Totals | null, before: u256, after: u256): Totals {
+  const totals = known ? known : new Totals();
+  totals.before.add(before);
+  totals.after.add(after);
+  return totals;
+}
+
+function signOfAll(totals: Totals, low: u64, high: i64): i32 {
+  withChange(totals, u256.fromLimbs(0, max(-high, 0), 0, 0), u256.fromLimbs(low, max(high, 0), 0, 0));
+  return totals.after.compare(totals.before);
 }
 
 function changeNamed(name: string): Change {
