@@ -22,7 +22,8 @@ import {
   sign,
   transaction,
 } from "proviso";
-import { compileToken, Token, trade } from "../examples/token/token.js";
+import { trade } from "../examples/protocol-1/terms.js";
+import { compileToken, Token } from "../examples/token/token.js";
 
 export const sodium = createRequire(import.meta.url)("sodium-native");
 export const CHAIN_ID = "bench";

@@ -1,5 +1,5 @@
 // What the applications need of the token.
-import { all, encodeTree, type Intent, type KeyPair, keyPair, proposal, replaceState, std, type Tree } from "proviso";
+import { all, type Intent, type KeyPair, keyPair, proposal, replaceState, std, type Tree } from "proviso";
 import { type Stage, type Step, step } from "./scenario.js";
 import { deployCode, signed, Token, trade } from "./token/token.js";
 
@@ -48,6 +48,5 @@ export function endow(
   ...also: Tree[]
 ): Intent {
   const wallet = token.wallet(payer.publicKey);
-  const guarded = std.writesGuard(proposal(vault.address), encodeTree(vault.guard));
-  return signed(stage, [wallet], all(trade(wallet, amount, vault.address, amount), guarded, ...also), payer);
+  return signed(stage, [wallet], all(trade(wallet, amount, vault.address, amount, vault.guard), ...also), payer);
 }

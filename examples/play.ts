@@ -7,9 +7,9 @@ export interface Played {
 }
 
 /** Plays a scenario on a new chain in memory, one block for each step. */
-export async function play(scenario: Scenario): Promise<{ played: Played[]; state: MemoryState }> {
+export async function play(scenario: Scenario, protocol = 2): Promise<{ played: Played[]; state: MemoryState }> {
   const stage = { chainId: "example", admin: keyPair(), height: 1, pace: 1 };
-  const state = new MemoryState(genesis({ admin: stage.admin.publicKey }));
+  const state = new MemoryState(genesis({ protocol, admin: stage.admin.publicKey }));
   const validator = new Validator({ chainId: stage.chainId });
   let height = stage.height - 1;
   const played = (await scenario(stage)).map((step): Played => {
@@ -22,8 +22,8 @@ export async function play(scenario: Scenario): Promise<{ played: Played[]; stat
 }
 
 /** Plays a scenario and prints it. The process fails if a step does not end as expected. */
-export async function show(scenario: Scenario): Promise<void> {
-  for (const { step, receipt } of (await play(scenario)).played) {
+export async function show(scenario: Scenario, protocol?: number): Promise<void> {
+  for (const { step, receipt } of (await play(scenario, protocol)).played) {
     const { accepted, code, gasUsed, message = "" } = receipt;
     if (accepted) console.log(`accepted  ${step.title} (${gasUsed.toLocaleString("en-US")} gas)`);
     else console.log(`REJECTED  ${step.title}\n          ${code}: ${message.replace(/(\w{8})\w{56}/g, "$1...")}`);

@@ -2,7 +2,8 @@
 import { fileURLToPath } from "node:url";
 import * as proviso from "proviso";
 import { formatState, formatTransaction } from "proviso/json";
-import { compileToken, signed, Token, trade } from "../examples/token/token.js";
+import { trade } from "../examples/protocol-1/terms.js";
+import { compileToken, signed, Token } from "../examples/token/token.js";
 import { launchChromium } from "./chromium.js";
 import { explainedPage } from "./explained-page.js";
 

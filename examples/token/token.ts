@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import {
   account,
+  adjust,
   all,
   call,
   create,
@@ -102,21 +103,36 @@ export class Token {
   set(owner: Uint8Array, balance: Amount): Proposal {
     return replaceState(this.wallet(owner), balance);
   }
+
+  /** Adds to a wallet, whatever it holds by then. The amount may be negative. */
+  add(owner: Uint8Array, amount: Amount): Proposal {
+    return adjust(this.wallet(owner), amount);
+  }
+
+  /** Adds to a wallet, and opens it if there is none yet. */
+  credit(owner: Uint8Array, amount: Amount): Proposal {
+    return adjust(this.wallet(owner), amount, { orCreate: { state: 0, predicates: this.walletGuard(owner) } });
+  }
+
+  /** Claims a payment to a wallet, which may be opened for it. */
+  receives(owner: Uint8Array, amount: Amount): Tree {
+    return std.receives(proposal(this.wallet(owner)), amount, encodeTree(this.walletGuard(owner)));
+  }
 }
 
 /**
- * One account gives at most this much, and another gets at least that much, from a payment that settles nothing else.
- * If `to` is no wallet and does not exist yet, add `std.writesGuard`: a solver could create it with a guard of their own.
+ * One account gives at most this much, and another gets that much beside all that others claim of it. If `to` may not
+ * exist yet, give the guard that it must have.
  */
-export function trade(from: string, gives: Amount, to: string, gets: Amount): Tree {
-  return all(std.losesAtMost(proposal(from), gives), std.gainsAtLeast(proposal(to), gets), std.exclusive(proposal(to)));
+export function trade(from: string, gives: Amount, to: string, gets: Amount, guard?: Tree): Tree {
+  const paid = guard ? std.receives(proposal(to), gets, encodeTree(guard)) : std.receives(proposal(to), gets);
+  return all(std.losesAtMost(proposal(from), gives), paid);
 }
 
 /** The supply rises by this much, all of which goes to one wallet. */
-export function mint(stage: Stage, token: Token, mintKey: KeyPair, to: string, amount: Amount): Intent {
+export function mint(stage: Stage, token: Token, mintKey: KeyPair, to: Uint8Array, amount: Amount): Intent {
   const raised = std.uintGreaterThanBy(proposal(token.address), account(token.address), amount);
-  const paid = all(std.gainsAtLeast(proposal(to), amount), std.exclusive(proposal(to)));
-  return signed(stage, [token.address, to], all(raised, paid), mintKey);
+  return signed(stage, [token.address, token.wallet(to)], all(raised, token.receives(to, amount)), mintKey);
 }
 
 /** The supply and a wallet both fall by this much. It takes the wallet's key and the mint key. */

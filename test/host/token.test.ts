@@ -13,6 +13,7 @@ import {
 } from "proviso";
 import { expect, test } from "vitest";
 import { play } from "../../examples/play.js";
+import { story } from "../../examples/protocol-1/story.js";
 import { scenario } from "../../examples/token/scenario.js";
 import { burn, deployCode, mint, signed, Token, trade } from "../../examples/token/token.js";
 
@@ -21,6 +22,11 @@ test("the token's story ends as it says, with balances that add up", async () =>
   expect(played.map(({ receipt }) => receipt.code)).toEqual(played.map(({ step }) => step.expected));
   const [supply, ...balances] = [...state.list("/token/usdx")].map(([, account]) => decode(account.state));
   expect([supply, balances.sort()]).toEqual([95, [25, 70]]);
+});
+
+test("the token works under protocol 1 too, one payment to an account at a time", async () => {
+  const { played } = await play(story, 1);
+  expect(played.map(({ receipt }) => receipt.code)).toEqual(played.map(({ step }) => step.expected));
 });
 
 test("thefts are refused, each for its own reason", async () => {
@@ -32,15 +38,15 @@ test("thefts are refused, each for its own reason", async () => {
   const { played } = await play(async (stage) => {
     const deploy = await deployCode(stage, "/token");
     const [code] = deploy.proposals;
-    const pay = signed(stage, [wallet], trade(wallet, 10, loot, 10), owner);
-    const minting = mint(stage, token, minter, wallet, 100);
+    const pay = signed(stage, [wallet], trade(wallet, 10, loot, 10, token.walletGuard(mallory)), owner);
+    const minting = mint(stage, token, minter, alice, 100);
     const cases: [string, Parameters<typeof transaction>[0]][] = [
       ["writes_guard is false", { ...deploy, proposals: [create("/token", raw(code.state as Uint8Array), all())] }],
       ["state_hash is false", { ...deploy, proposals: [{ ...code, state: Uint8Array.of(0) }] }],
       ["accepted", deploy],
       ["accepted", { proposals: [token.create()] }],
       [
-        "gains_at_least is false",
+        "receives is false",
         {
           intents: [minting],
           proposals: [replaceState(token.address, 100), token.open(alice, 99), token.open(mallory, 1)],

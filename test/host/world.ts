@@ -1,4 +1,18 @@
-import { all, call, encode, encodeTree, intent, keyPair, MemoryState, type Tree, Validator, type Value } from "proviso";
+import {
+  all,
+  call,
+  encode,
+  encodeTree,
+  genesis,
+  intent,
+  keyPair,
+  MemoryState,
+  type Tree,
+  Validator,
+  type Value,
+} from "proviso";
+import { withMark } from "../../dist/host/wire/mark.js";
+import { chosenProtocol } from "../../dist/runtime/protocol.js";
 import { predicateModule } from "../wat.js";
 
 export const chainId = "test";
@@ -25,4 +39,13 @@ export function world(accounts: Record<string, ReturnType<typeof holding>> = {})
 
 export function expecting(expects: Tree, options: Partial<Parameters<typeof intent>[0]> = {}) {
   return intent({ chainId, expiry: 100, salt: new Uint8Array(), expects, ...options });
+}
+
+const SECOND = genesis({ protocol: 2 });
+
+/** The same under protocol 2, with the standard library. */
+export function secondWorld(accounts: Record<string, ReturnType<typeof holding>> = {}) {
+  const root = holding(null);
+  root.predicates = withMark(root.predicates, chosenProtocol(2));
+  return new MemoryState(new Map([...SECOND, ...world({ "/": root, ...accounts }).list()]));
 }

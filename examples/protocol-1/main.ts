@@ -1,0 +1,4 @@
+import { show } from "../play.js";
+import { story } from "./story.js";
+
+await show(story, 1);
