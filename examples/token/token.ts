@@ -126,7 +126,8 @@ export class Token {
  */
 export function trade(from: string, gives: Amount, to: string, gets: Amount, guard?: Tree): Tree {
   const paid = guard ? std.receives(proposal(to), gets, encodeTree(guard)) : std.receives(proposal(to), gets);
-  return all(std.losesAtMost(proposal(from), gives), paid);
+  // Emptying an account would otherwise allow deleting it.
+  return all(std.onlyChanges(proposal(from), ["state"]), std.losesAtMost(proposal(from), gives), paid);
 }
 
 /** The supply rises by this much, all of which goes to one wallet. */

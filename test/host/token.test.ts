@@ -71,7 +71,7 @@ test("thefts are refused, each for its own reason", async () => {
         { intents: [signed(stage, [wallet], all(), owner)], proposals: [replacePredicates(wallet, all())] },
       ],
       ["has not signed", { proposals: [remove(wallet), token.open(mallory, 100)] }],
-      ["loses_at_most is false", { intents: [pay], proposals: [remove(wallet), token.open(mallory, 100)] }],
+      ["only_changes is false", { intents: [pay], proposals: [remove(wallet), token.open(mallory, 100)] }],
       ["directly below", { proposals: [create(`${wallet}/inner`, 0, all())] }],
       [
         "token failed",

@@ -17,7 +17,7 @@ function commandsOf(path: string[]): string[] {
   const help = execFileSync(process.execPath, ["dist/bin/main.js", ...path, "--help"], { encoding: "utf8" });
   const section = (title: string) => new RegExp(`^${title}:\n(.*?)(\n\n|$(?![^]))`, "ms").exec(help)?.[1] ?? "";
   const flags = [...section("Options").matchAll(/^ {2}(-.*?)(?: {2}|$)/gm)].map(([, flag]) => flag);
-  const below = [...section("Commands").matchAll(/^ {2}([a-z]+)/gm)].map(([, name]) => name);
+  const below = [...section("Commands").matchAll(/^ {2}([a-z-]+)/gm)].map(([, name]) => name);
   return [
     [/^Usage: (.*)/.exec(help)?.[1], ...flags.filter((flag) => flag !== "-h, --help")].join("\n  "),
     ...below.filter((name) => name !== "help").flatMap((name) => commandsOf([...path, name])),
