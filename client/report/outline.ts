@@ -1,4 +1,4 @@
-import type { State } from "../../host/state.js";
+import { protocolOf, type State } from "../../host/state.js";
 import type { Explanation, Trace } from "../../host/validate/explanation.js";
 import type { Trigger } from "../../host/validate/receipt.js";
 import type { Resolved } from "../../host/validate/resolve.js";
@@ -10,7 +10,7 @@ import { type Change, changesOf } from "./changes.js";
 import { previewDifference } from "./difference.js";
 import { paramNames } from "./param-names.js";
 import { previewBytes, previewCode, previewParam } from "./preview.js";
-import { previewConsent, previewSignatures, type Signature, signaturesOf } from "./signatures.js";
+import { previewConsent, previewSignatures, type Signature, signaturesUnder } from "./signatures.js";
 
 export type Status = Trace["verdict"];
 export const MARKS: Record<Status, string> = { true: "✓", false: "✗", failed: "!", "out-of-gas": "!", skipped: "–" };
@@ -49,7 +49,7 @@ export interface Step {
 /** `state` is the one before the transaction. `facts` say where it came from and where it was judged. */
 export function outline(explanation: Explanation, transaction: Transaction, state: State, facts: string[]): Outline {
   const { receipt, trees } = explanation;
-  const signatures = transaction.intents.map(signaturesOf);
+  const signatures = transaction.intents.map((intent) => signaturesUnder(intent, protocolOf(state)));
   const noteOn = (trigger: Trigger, { verdict }: Trace): string => {
     if (trigger.kind === "intent") return intentNote(transaction.intents[trigger.index], signatures[trigger.index]);
     const refusing = verdict === "false" || verdict === "failed" ? state.get(trigger.address) : undefined;

@@ -1,8 +1,10 @@
+import { schemeOf } from "../../host/signatures/scheme.js";
 import type { Account } from "../../host/state.js";
 import { childrenOf, type Tree } from "../../host/tree.js";
-import { type Intent, intentId, SIGNATURE_PREFIX } from "../../host/wire/intent.js";
+import { type Intent, intentId } from "../../host/wire/intent.js";
 import { encodeTransaction, type Transaction } from "../../host/wire/transaction.js";
 import { toHex } from "../../runtime/bytes.js";
+import { NEWEST } from "../../runtime/protocol.js";
 import { isWasm, writeBytes } from "../json/bytes.js";
 import { writeIntent } from "../json/intent.js";
 import type { JsonObject } from "../json/print.js";
@@ -52,7 +54,7 @@ export function intentText(intent: Intent, paint: Palette, title = "Intent"): st
     lines.map((line, i) => [i === 0 ? label : "", line]);
   const signatures = signaturesOf(intent);
   const calldata = Array.from(intent.calldata)
-    .filter(([key]) => !key.startsWith(SIGNATURE_PREFIX))
+    .filter(([key]) => !schemeOf(key, NEWEST))
     .map(([key, { bytes }]) => `${quote(key)} = ${previewBytes(bytes)}`);
   const rows = [
     ["chain", quote(intent.chainId)],
