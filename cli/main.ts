@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InputError } from "../client/text/diagnostic.js";
+import { register as audit } from "./commands/audit.js";
 import { register as build } from "./commands/build.js";
 import { register as call } from "./commands/call.js";
 import { register as component } from "./commands/component.js";
@@ -27,6 +28,7 @@ const commands = [
   call,
   profile,
   validate,
+  audit,
   inspect,
   keygen,
   sign,

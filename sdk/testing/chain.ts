@@ -1,4 +1,6 @@
 import { createHash } from "node:crypto";
+import { type AssertOptions, assertSound } from "../../client/audit/assert.js";
+import type { Report } from "../../client/audit/index.js";
 import { outline } from "../../client/report/outline.js";
 import { outlineText } from "../../client/report/text.js";
 import { palette } from "../../client/text/palette.js";
@@ -142,6 +144,17 @@ export class TestChain {
     const explanation = this.validator.explain(assembled, this.state, this);
     const facts = [`height ${this.height}`, this.time.toISOString()];
     return { ...explanation, text: outlineText(outline(explanation, assembled, this.state, facts), palette(false)) };
+  }
+
+  /**
+   * Searches for a theft near a transaction that would be accepted, and throws an `AuditError` if it finds one. It
+   * changes no account. It tries 3,000 transactions, for at most 3 seconds, unless told otherwise.
+   *
+   * @example
+   * chain.audit({ signers: ["alice"], expects, proposals });
+   */
+  audit(submission: Submission, options: AssertOptions = {}): Report {
+    return assertSound(this, this.assemble(submission), options);
   }
 
   private assemble(submission: Submission): Transaction {
