@@ -19,8 +19,8 @@ export interface Predicates {
    */
   readonly hashOf: (result: proviso.Arg<Uint8Array>, a: proviso.Arg<proviso.Value>, b: proviso.Arg<proviso.Value>) => proviso.Tree;
   /**
-   * At least `numerator` is received for each `denominator` paid: `received × denominator ≥ paid × numerator`, in 128
-   * bits. A denominator of 0 fails.
+   * At least `numerator` is received for each `denominator` paid: `received × denominator ≥ paid × numerator`, exactly. A
+   * denominator of 0 fails.
    */
   readonly rateAtLeast: (received: proviso.Arg<number | bigint>, paid: proviso.Arg<number | bigint>, numerator: proviso.Arg<number | bigint>, denominator: proviso.Arg<number | bigint>) => proviso.Tree;
 }

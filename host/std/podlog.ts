@@ -19,7 +19,7 @@ export interface Predicates {
    */
   readonly podlogLtEq: (a: proviso.Arg<proviso.Value>, b: proviso.Arg<proviso.Value>) => proviso.Tree;
   /**
-   * Podlog's `SumOf`, for signed 64-bit integers. The block's time is its whole Unix seconds.
+   * Podlog's `SumOf`, for integers. The block's time is its whole Unix seconds.
    */
   readonly podlogSumOf: (result: proviso.Arg<proviso.Value>, a: proviso.Arg<proviso.Value>, b: proviso.Arg<proviso.Value>) => proviso.Tree;
   /**

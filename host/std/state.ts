@@ -34,7 +34,8 @@ export interface Predicates {
   readonly stateHash: (state: proviso.Arg<proviso.Value>, hash: proviso.Arg<Uint8Array>) => proviso.Tree;
   /**
    * No other intent or guard in the transaction names this proposal, so one payment cannot settle two claims. The guards
-   * of the account itself and of its ancestors do not count, since they run on every payment to it.
+   * of the account itself and of its ancestors do not count, since they run on every payment to it. Under protocol 2, the
+   * transaction is rejected if one of them claims part of the payment, as a fee does.
    */
   readonly exclusive: (proposal: proviso.Arg<proviso.Value>) => proviso.Tree;
 }
