@@ -1,3 +1,4 @@
+export * from "./builders/index.js";
 export { type Description, describe, type Sentence } from "./describe/index.js";
 export { devKey } from "./dev/keys.js";
 export { extensionCodec, msgpackOptions } from "./msgpack.js";

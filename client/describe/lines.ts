@@ -61,24 +61,19 @@ function asOne(tree: Tree, depth: number, guards: number): Sentence[] {
 
 function callSentences(call: Call, depth: number, guards: number): Sentence[] {
   const { name, params } = call;
-  const words = new Words();
+  const words = new Words(guards < NESTED_GUARDS);
   const template = templateOf(call);
   if (template === undefined) {
     const text = `${name}(${params.map(words.value).join(", ")}) from ${previewCode(call.code)} is true`;
     return [{ text, depth, explained: false }];
   }
-  const written = name === "writes_guard" && guards < NESTED_GUARDS ? inlineValue(params[1]) : undefined;
-  const guard = written instanceof Uint8Array ? guardOf(written) : undefined;
-  if (guard) {
-    const text = `${words.account(params[0])} gets a guard that allows a change only if:`;
-    return [{ text, depth, explained: words.whole }, ...sentencesOf(guard, depth + 1, guards + 1)];
-  }
   const text = template.replace(/\{([a-z]*)(\d)(…?)\}/g, (_, form: string, digit: string, rest: string) => {
     if (rest) return params.slice(Number(digit)).map(words.value).join(", ");
-    const say = { a: words.account, changes: words.changes, is: words.thing }[form] ?? words.value;
+    const say = { a: words.account, changes: words.changes, is: words.thing, guard: words.guard }[form] ?? words.value;
     return say(params[Number(digit)]);
   });
-  return [{ text: text.replace(/^the /, "The "), depth, explained: words.whole }];
+  const below = words.spelled ? sentencesOf(words.spelled, depth + 1, guards + 1) : [];
+  return [{ text: text.replace(/^the /, "The "), depth, explained: words.whole }, ...below];
 }
 
 /** Undefined unless the sentence has a place for each of the call's params, and no more. */
@@ -93,6 +88,19 @@ function templateOf(call: Call): string | undefined {
 /** Puts params into words, and notes whether any was cut short. */
 class Words {
   whole = true;
+  /** The guard whose sentences must follow. */
+  spelled: Tree | undefined;
+
+  constructor(private readonly spellsGuards: boolean) {}
+
+  readonly guard = (param: Param): string => {
+    const bytes = inlineValue(param);
+    if (bytes === null) return "the guard that it had";
+    this.spelled = this.spellsGuards && bytes instanceof Uint8Array ? guardOf(bytes) : undefined;
+    if (this.spelled) return "a guard that allows a change only if:";
+    if (bytes !== undefined) this.whole = false;
+    return `the guard ${this.value(param)}`;
+  };
 
   readonly value = (param: Param): string => {
     const { source } = param;

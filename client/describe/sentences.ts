@@ -1,6 +1,6 @@
 /*
  * What each predicate of the standard library says when it is true. `{0}` stands for the first param, `{a0}` for the
- * account that it names, and `{1…}` for the rest from the second on. A predicate with optional params has one sentence
+ * account that it names, and `{1…}` for the rest from the second on. `Words` has the other forms. A predicate with optional params has one sentence
  * for each number of them.
  */
 const GUARDED = "the guarded account";
@@ -8,12 +8,16 @@ const GUARDED = "the guarded account";
 export const SENTENCES: Readonly<Record<string, string | readonly string[]>> = {
   gains_at_least: "{a0} gains at least {1}",
   loses_at_most: "{a0} loses at most {1}",
-  receives: "{a0} receives {1}, which no other claim can count",
+  receives: [
+    "{a0} receives at least {1}, which counts for no other claim",
+    "{a0} receives at least {1}, which counts for no other claim, and has {guard2}",
+  ],
+  pays_fee: "{a0} receives a fee of {1}, and {2} more for each million of the gas limit",
   exclusive: "No other intent or guard counts on the change to {a0}",
   sum_conserved: "The balances below {a0} keep their sum",
   only_changes: "{a0} {changes1}",
   only_changes_under: "Each account at or below {a0} {changes1}",
-  writes_guard: "{a0} gets the guard {1}",
+  writes_guard: "{a0} gets {guard1}",
   state_hash: "The SHA-256 of {0} is {1}",
   immutable_state: [`The state of ${GUARDED} stays as it is`, "The state of {a0} stays as it is"],
   immutable_predicates: [`The guard of ${GUARDED} stays as it is`, "The guard of {a0} stays as it is"],
