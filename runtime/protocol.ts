@@ -13,11 +13,14 @@ export type Scheme = "ed25519" | "ethereum" | "passkey";
 export interface Protocol {
   readonly version: number;
   readonly moduleLimits: Table<"moduleLimits">;
-  readonly callLimits: Table<"callLimits">;
+  readonly callLimits: Table<"callLimits"> & {
+    /** The pages of initial memory that a transaction's kept modules may have in all. */
+    readonly keptPages: number;
+  };
   readonly transactionLimits: Table<"transactionLimits">;
   readonly instructionPrices: Table<"instructionPrices">;
   readonly callPrices: Table<"callPrices"> & { readonly claim: number };
-  readonly loadPrices: Table<"loadPrices">;
+  readonly loadPrices: Table<"loadPrices"> & { readonly dear: number; readonly dearWidth: number };
   readonly transactionPrices: Table<"transactionPrices"> & { readonly edit: number; readonly editByte: number };
   readonly signatureSchemes: readonly Scheme[];
   /** Of the schemes beside Ed25519, and of the host functions for their curves and hash. */
@@ -28,6 +31,8 @@ export interface Protocol {
     readonly edgeSlots: number;
     /** For a loop, where an optimiser joins every variable, and for `memory.grow`, which becomes branches. */
     readonly extraEdges: number;
+    /** A dear instruction pays `dearWidth` for each whole so many slots of its function. */
+    readonly widthSlots: number;
   };
   /** By the module that they are imported from: each host function's count of `i32` parameters and results. */
   readonly hostFunctions: Readonly<Record<string, Readonly<Record<string, readonly [number, number]>>>>;
@@ -75,9 +80,11 @@ export const PROTOCOL_1: Protocol = frozen({
   // A price of 0 is that of something which this protocol lacks.
   callPrices: { ...PROFILE.callPrices, claim: 0 },
   transactionPrices: { ...PROFILE.transactionPrices, edit: 0, editByte: 0 },
+  loadPrices: { ...PROFILE.loadPrices, dear: 0, dearWidth: 0 },
+  callLimits: { ...PROFILE.callLimits, keptPages: PROFILE.callLimits.keptModules * PROFILE.moduleLimits.memoryPages },
   signatureSchemes: ["ed25519"],
   cryptoPrices: CRYPTO_PRICES,
-  complexity: { edgeSlots: 16, extraEdges: 8 },
+  complexity: { edgeSlots: 16, extraEdges: 8, widthSlots: 4 },
   hostFunctions: {
     [HOST_MODULE]: {
       transaction: [1, 0],
@@ -107,6 +114,16 @@ const PROTOCOL_2: Protocol = frozen({
   version: 2,
   callPrices: { ...PROTOCOL_1.callPrices, claim: 1000 },
   transactionPrices: { ...PROTOCOL_1.transactionPrices, edit: 1000, editByte: 15 },
+  loadPrices: {
+    ...PROTOCOL_1.loadPrices,
+    module: 100_000,
+    byte: 25,
+    type: 3000,
+    function: 3000,
+    dear: 130,
+    dearWidth: 1,
+  },
+  callLimits: { ...PROTOCOL_1.callLimits, keptPages: 2048 },
   signatureSchemes: ["ed25519", "ethereum", "passkey"],
   hostFunctions: {
     ...PROTOCOL_1.hostFunctions,
