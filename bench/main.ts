@@ -15,11 +15,12 @@ const PARTS: Record<string, Part> = {
   gas: async () => (await import("./gas/spread.js")).gas(),
   metering: async () => (await import("./metering.js")).metering(),
   solver: async () => (await import("./solver.js")).solver(),
+  store: async () => (await import("./store/blocks.js")).store(),
   commands: async () => (await import("./commands.js")).commands(),
 };
 
 /** With no part named: stages of lanes. A lane takes one core, so two run side by side; blocks take both. */
-const PLAN = [[["blocks"]], [["calls", "wide", "metering", "solver"], ["gas"]]];
+const PLAN = [[["blocks"]], [["calls", "wide", "metering", "solver"], ["gas"]], [["store"]]];
 
 async function node(...args: string[]): Promise<string> {
   return (await promisify(execFile)(process.execPath, [...process.execArgv, "--no-warnings", ...args])).stdout;

@@ -14,7 +14,7 @@ export async function play(scenario: Scenario, protocol = 2): Promise<{ played: 
   let height = stage.height - 1;
   const played = (await scenario(stage)).map((step): Played => {
     height = Math.max(height + 1, step.notBefore ?? 0);
-    const receipt = validator.validate(step.transaction, state, { height, time: new Date() });
+    const receipt = validator.validate(step.transaction, state, { height, time: step.time ?? new Date() });
     state.apply(receipt.diff);
     return { step, receipt };
   });

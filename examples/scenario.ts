@@ -18,6 +18,8 @@ export interface Step {
   readonly expected: ReceiptCode;
   /** The step waits for this height. */
   readonly notBefore?: number;
+  /** The block's time, for a story that is played in memory only. */
+  readonly time?: Date;
 }
 
 /** An application's story. It creates its own top-level accounts, so that several can share a chain. */

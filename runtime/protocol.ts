@@ -56,7 +56,7 @@ export interface Protocol {
   readonly stateRoot: boolean;
   /** Whether an account holds the set of validators. */
   readonly validatorSet: boolean;
-  /** What the application hash begins with. */
+  /** What the application hash begins with, where it is no state root. */
   readonly hashDomains: { readonly genesis: string; readonly block: string };
 }
 
@@ -143,7 +143,6 @@ const PROTOCOL_2: Protocol = frozen({
   marksRoot: true,
   stateRoot: true,
   validatorSet: true,
-  hashDomains: { genesis: "proviso/genesis/2", block: "proviso/block/2" },
 });
 
 /** Oldest first. */
