@@ -33,9 +33,8 @@ export class TrieFile implements TrieKeeper {
 
   load(hash: Uint8Array): Trie | undefined {
     this.held = undefined;
-    if (!existsSync(this.path)) return undefined;
-    return this.attempt("read", () =>
-      withFile(this.path, "r", (descriptor) => {
+    try {
+      return withFile(this.path, "r", (descriptor) => {
         const { size } = fstatSync(descriptor);
         const image = readImage(descriptor, size);
         if (!image) return undefined;
@@ -46,8 +45,11 @@ export class TrieFile implements TrieKeeper {
         if (!equalBytes(trie.hash, hash)) return undefined;
         this.held = { trie, end: end + bytes, changes };
         return trie;
-      }),
-    );
+      });
+    } catch (error) {
+      if (error instanceof Error && "syscall" in error) return undefined;
+      throw error;
+    }
   }
 
   save(trie: Trie): void {
@@ -56,7 +58,7 @@ export class TrieFile implements TrieKeeper {
     header[0] = checksumOf([header.subarray(1), ...arrays]);
     const draft = `${this.path}.draft`;
     this.held = undefined;
-    this.attempt("write to", () => {
+    this.writing(() => {
       try {
         const parts = [MAGIC, ...[header, ...arrays].map(bytesOf)];
         const end = withFile(draft, "w", (descriptor) => parts.reduce((at, part) => writeAt(descriptor, part, at), 0));
@@ -79,16 +81,16 @@ export class TrieFile implements TrieKeeper {
       ftruncateSync(descriptor, end);
       return writeAt(descriptor, recordOf(leaves, hash), end);
     };
-    const next = leaves.length === 0 ? end : this.attempt("write to", () => withFile(this.path, "r+", append));
+    const next = leaves.length === 0 ? end : this.writing(() => withFile(this.path, "r+", append));
     commit();
     this.held = { trie, end: next, changes: changes + leaves.length };
   }
 
-  private attempt<T>(verb: string, task: () => T): T {
+  private writing<T>(task: () => T): T {
     try {
       return task();
     } catch (error) {
-      throw failure(verb, dirname(this.path), error);
+      throw failure("write to", dirname(this.path), error);
     }
   }
 }

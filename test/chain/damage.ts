@@ -1,18 +1,21 @@
 /*
  * `npm run test:damage [-- COUNT]`: flips seeded bits and zeroes seeded pages of a store, one at a time. Each is harmless,
  * or `proviso store verify` reports it; and a chain on the store gives the right hashes, or stops with a StoreError.
- * It runs in one process, so a fault that LMDB does not survive fails it too.
+ * It runs in one process, so a fault that LMDB does not survive fails it too; VERBOSE=1 then shows which.
+ * Last, backups that are made while a chain writes must be whole.
  */
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
+import { execFile, spawnSync } from "node:child_process";
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
+import { promisify } from "node:util";
 import { Chain, StoreError } from "proviso";
 import { LmdbStore } from "proviso/lmdb";
 import { verify } from "../../dist/host/lmdb/verify.js";
 import { StoreView } from "../../dist/host/lmdb/view.js";
 import { CLI } from "./client.js";
-import { at, chainId, fingerprint, hex, mixedBlock, openGenesis, scratch, seeded } from "./workload.js";
+import { account, at, chainId, fingerprint, hex, mixedBlock, openGenesis, scratch, seeded } from "./workload.js";
 
 const COUNT = Number(process.argv[2] ?? 600);
 const PAGE = 4096;
@@ -93,9 +96,28 @@ async function trial(protocol: number, count: number) {
   );
 }
 
+async function backUpWhileWriting() {
+  const [data, copy] = [folders.path(), folders.path()];
+  const store = new LmdbStore(data);
+  const ballast = Array.from({ length: 20_000 }, (_, i) => [`/ballast/${i}`, account(i)]);
+  const chain = new Chain(store, { chainId, genesis: [...openGenesis(2), ...ballast], workers: 0 });
+  const hashes = [hex(chain.hash)];
+  let isDone = false;
+  const backup = promisify(execFile)(process.execPath, [CLI, "store", "backup", "--data", data, copy]);
+  for (void Promise.allSettled([backup]).then(() => (isDone = true)); !isDone; await setImmediate()) {
+    hashes.push(hex((await chain.apply(mixedBlock(hashes.length, 20, 2600), at(hashes.length))).hash));
+  }
+  await backup;
+  await store.close();
+  const { head, problems } = await StoreView.lend(copy, verify);
+  assert.deepEqual([hex(head.hash), problems.named], [hashes[head.height], []]);
+  console.log(`a backup of height ${head.height} is whole, though the chain went on to ${chain.height}`);
+}
+
 try {
   await trial(2, COUNT);
   await trial(1, Math.ceil(COUNT / 3));
+  await backUpWhileWriting();
 } finally {
   folders.remove();
 }

@@ -186,6 +186,16 @@ describe("a store that gives a wrong account", () => {
     }
   });
 
+  test("a listing that a commit overtakes is not taken for damage", async () => {
+    const chain = start(new MemoryState(), [...openGenesis(2), ["/x", account(1)], ["/y", account(1)]]);
+    const seen = [];
+    for (const entry of chain.list("/", "/data")) {
+      if (seen.push(entry) === 1)
+        await chain.apply([txOf({ proposals: [remove("/x"), replaceState("/y", 2)] })], at(1));
+    }
+    expect(seen.slice(1)).toEqual([["/y", account(2)]]);
+  });
+
   test("another chain's commit is not taken for damage", async () => {
     const store = new MemoryState();
     const [first, second] = [start(store), start(store)];

@@ -70,9 +70,12 @@ export class ProvenState {
 
   /** Each account is checked. That none is left out is not, since the trie is in another order. */
   *list(prefix?: string, after?: string): Iterable<[string, Account]> {
-    for (const [address, account] of this.store.list(prefix, after)) {
-      this.check(address, checkAccount(address, account));
-      yield [address, account];
+    const { checked } = this;
+    for (const [address, listed] of this.store.list(prefix, after)) {
+      // After a commit, what the store had read ahead may be out of date, which is no damage.
+      const account = this.checked === checked ? checkAccount(address, listed) : readAccount(this.store, address);
+      this.check(address, account);
+      if (account) yield [address, account];
     }
   }
 
