@@ -5,8 +5,10 @@ import { InputError } from "../client/text/diagnostic.js";
 import { register as audit } from "./commands/audit.js";
 import { register as build } from "./commands/build.js";
 import { register as call } from "./commands/call.js";
+import { register as client } from "./commands/client.js";
 import { register as component } from "./commands/component.js";
 import { register as convert } from "./commands/convert.js";
+import { register as dev } from "./commands/dev.js";
 import { register as inspect } from "./commands/inspect.js";
 import { register as keygen } from "./commands/keygen.js";
 import { register as scaffold } from "./commands/new.js";
@@ -33,6 +35,8 @@ const commands = [
   keygen,
   sign,
   convert,
+  dev,
+  client,
   node,
   store,
   podlog,
