@@ -3,7 +3,7 @@
  * turning a loop as often as a hash of all that it saw, so its gas shows any wrong value.
  */
 import { predicateModule, times } from "../wat.js";
-import { seeded } from "./generate.js";
+import { seeded } from "./seeded.js";
 
 const TYPES = ["i32", "i64", "f32", "f64"];
 const FLOATS = ["0", "-1.5", "1e30", "0x1p-140", "inf", "nan", "-nan:0x1"];

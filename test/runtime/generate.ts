@@ -1,14 +1,8 @@
 /* Seeded random programs over every admitted instruction. All end, and some trap. */
 import { predicateModule, times } from "../wat.js";
+import { seeded } from "./seeded.js";
 
-/** Gives integers from 0 up to a bound. */
-export function seeded(seed: number): (bound: number) => number {
-  let state = Math.imul(seed + 1, 0x9e3779b1);
-  return (bound) => {
-    state = (Math.imul(state, 1664525) + 1013904223) | 0;
-    return Math.floor(((Math.imul(state ^ (state >>> 15), 0x2c1b3c6d) >>> 0) / 2 ** 32) * bound);
-  };
-}
+export { seeded };
 
 const words = (text: string): string[] => text.split(" ");
 const TYPES = words("i32 i64 f32 f64");

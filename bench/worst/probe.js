@@ -1,0 +1,97 @@
+/* The process in which a candidate is measured. It is plain JavaScript, so that it holds nothing but a validator. */
+import { existsSync, readFileSync } from "node:fs";
+import { setTimeout } from "node:timers/promises";
+import { MemoryState, Validator } from "../../dist/host/index.js";
+import { Output } from "../../dist/runtime/output.js";
+import { chosenProtocol } from "../../dist/runtime/protocol.js";
+import { Sandbox } from "../../dist/runtime/sandbox.js";
+import { parse } from "../../dist/runtime/wasm/parse.js";
+
+const SCHEDULER = "/proc/thread-self/schedstat";
+const hasScheduler = existsSync(SCHEDULER);
+/** V8's default, which the search leaves alone. */
+const STACK_BYTES = 984 << 10;
+
+/** The nanoseconds for which this thread has run; or where the system does not say, the whole process. */
+function processorTime() {
+  // Asking for the process's time also brings the thread's up to date.
+  const { user, system } = process.cpuUsage();
+  return hasScheduler ? Number.parseInt(readFileSync(SCHEDULER, "latin1"), 10) : 1000 * (user + system);
+}
+
+function judge({ scenes, chainId }) {
+  const validator = new Validator({ chainId, workers: 0, signatureCache: 0 });
+  const result = { nanoseconds: 0, gas: 0, code: "" };
+  for (const { accounts, transaction } of scenes) {
+    const state = new MemoryState(accounts);
+    const start = processorTime();
+    const { code, gasUsed } = validator.validate(transaction, state, { height: 1, time: new Date(0) });
+    result.nanoseconds += processorTime() - start;
+    result.gas += gasUsed;
+    result.code = code;
+  }
+  return result;
+}
+
+/** The bytes of native stack that are left, to within a few hundred: each argument of a call takes 8. */
+function room() {
+  let [fits, overflows] = [0, 1 << 18];
+  while (overflows - fits > 32) {
+    const count = (fits + overflows) >> 1;
+    try {
+      Reflect.apply(Function.prototype, undefined, new Array(count).fill(0));
+      fits = count;
+    } catch {
+      overflows = count;
+    }
+  }
+  return 8 * fits;
+}
+
+const TASKS = {
+  time: judge,
+
+  async memory(task) {
+    const result = judge(task);
+    const peak = process.resourceUsage().maxRSS * 1024;
+    globalThis.gc();
+    await setTimeout(20);
+    globalThis.gc();
+    return { ...result, peak, kept: process.memoryUsage.rss() };
+  },
+
+  /** The worker recurses as deep as the stack limit lets it, and the host then looks how much native stack is left. */
+  async stack({ wasm, protocol: version, hot }) {
+    const protocol = chosenProtocol(version);
+    const frames = parse(wasm, protocol).bodies.map(({ frameSlots }) => frameSlots);
+    const frame = frames.at(-1);
+    const depth = Math.floor((protocol.callLimits.stack - 600) / frame) - 1;
+    if (depth < 2) return { bytes: 0, slots: 1 };
+    const sandbox = new Sandbox(wasm, protocol);
+    const view = new Uint8Array(1);
+    let left = 0;
+    const run = (entry, look) => {
+      left = 0;
+      const transaction = () => {
+        if (look) left = left ? Math.min(left, room()) : room();
+        return view;
+      };
+      sandbox.call(entry, new Output(), 2e8, { transaction, proposals: () => view });
+      return left;
+    };
+    for (let round = 0; round < (hot ? 4 : 0); round++) {
+      for (let i = 0; i < 200; i++) run(1, false);
+      await setTimeout(15);
+    }
+    try {
+      const [shallow, deep] = [run(1, true), run(depth, true)];
+      return { bytes: shallow && deep ? shallow - deep : 0, slots: frame * (depth - 1) };
+    } catch (error) {
+      if (error instanceof RangeError) return { bytes: STACK_BYTES, slots: frame * depth };
+      throw error;
+    }
+  },
+};
+
+process.on("message", async (task) => process.send(await TASKS[task.kind](task)));
+process.on("disconnect", () => process.kill(process.pid, "SIGKILL"));
