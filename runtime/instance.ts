@@ -28,9 +28,7 @@ export class Instance implements Guest {
   /** The size of memory that every call starts with. */
   readonly size: number;
   readonly exports: Harnessed;
-  /** Whether the last call grew memory. */
-  grew = false;
-  /** Whether it ended in a load or a store outside memory. */
+  /** Whether the last call ended in a load or a store outside memory. */
   strayed = false;
   private readonly fence: WebAssembly.Global | undefined;
   private readonly prices: Protocol["callPrices"];
@@ -70,9 +68,9 @@ export class Instance implements Guest {
     this.snapshot = new Snapshot(this.view, chunkShift(declaredPages));
   }
 
-  /** The engine's memory cannot shrink, so an instance that has grown can be restored only if it has a fence. */
-  get spoilt(): boolean {
-    return this.grew && this.fence === undefined;
+  /** The bytes by which calls have grown the engine's memory. It cannot shrink, so only a fence can hide them. */
+  get surplus(): number {
+    return this.view.length - this.size;
   }
 
   /** `entryGas` is charged before the call, and `regrowGas` after one that grew memory. */
@@ -97,8 +95,7 @@ export class Instance implements Guest {
       verdict = this.stopped(error);
     }
     this.context = undefined;
-    this.grew = this.visibleBytes() !== this.size;
-    if (this.grew) {
+    if (this.visibleBytes() !== this.size) {
       this.snapshot.noteAll();
       this.subtract(regrowGas);
     }

@@ -122,7 +122,6 @@ export const PROFILE = {
   loadPrices: {
     module: 200_000,
     byte: 60,
-    /** V8 keeps every signature until the process ends, so one is priced like stored bytes. */
     type: 10_000,
     function: 5000,
     complexity: 5,

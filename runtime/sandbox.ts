@@ -44,8 +44,11 @@ export class Sandbox {
   readonly structureGas: number;
   /** Whether it exports `_initialize`, which its protocol does not run. */
   readonly skipsInitialize: boolean;
+  /** The pages of its declared initial memory. */
+  readonly pages: number;
   private readonly entries: Map<string, number>;
-  private readonly pages: number;
+  /** How far an instance may grow and still be used again, behind its fence. */
+  private readonly sparePages: number;
   private readonly instanceGas: number;
   private readonly globalsGas: number;
   private readonly build: { -readonly [Key in keyof Build]: Build[Key] };
@@ -73,20 +76,24 @@ export class Sandbox {
     const { table, elements, dataSegments, functions, globals } = module;
     const parts = (table?.min ?? 0) + elements + dataSegments + functions.length + globals.length;
     this.instanceGas = loadPrices.instance + this.pages * loadPrices.instancePage + parts * loadPrices.instanceElement;
+    let [calls, positions, dearGas] = [0, 0, 0];
+    for (const body of module.bodies) {
+      calls += body.calls;
+      positions = Math.max(positions, body.positions);
+      const width = Math.floor(body.slots / protocol.complexity.widthSlots);
+      dearGas += body.dear * (loadPrices.dear + width * loadPrices.dearWidth);
+    }
     this.structureGas =
       this.instanceGas +
+      dearGas +
       module.types.length * loadPrices.type +
       module.bodies.length * loadPrices.function +
       module.complexity * loadPrices.complexity;
     this.globalsGas = module.globals.length * callPrices.resetGlobal;
-    let [calls, positions] = [0, 0];
-    for (const body of module.bodies) {
-      calls += body.calls;
-      positions = Math.max(positions, body.positions);
-    }
-    // Each call that grows memory would otherwise leave more bytes behind than it pays gas.
-    const fenced = module.grows && calls * BYTES_PER_CALL > this.instanceGas;
-    this.build = { fenced, profiling: false, ...build };
+    // A new instance may leave no more bytes behind than the growth that spoilt the last one paid gas.
+    const unpaid = module.grows ? calls * BYTES_PER_CALL - this.instanceGas : 0;
+    this.sparePages = Math.ceil(Math.max(0, unpaid) / protocol.instructionPrices.growPage);
+    this.build = { profiling: build.profiling === true, fenced: build.fenced === true || this.sparePages > 0 };
     this.untraced = positions > TRACED_POSITIONS;
     lastParsed = module;
   }
@@ -135,7 +142,7 @@ export class Sandbox {
     // It is put back only after a call that ends well. A `finally` could itself overflow the native stack.
     slot.instance = undefined;
     const outcome = instance.call(entry, input, gasLimit, context, entryGas, regrowGas);
-    if (!instance.spoilt) slot.instance = instance;
+    if (instance.surplus <= this.sparePages * PAGE_BYTES) slot.instance = instance;
     if (instance.strayed) this.lost ??= 0;
     this.strayed = instance.strayed;
     return outcome;
@@ -176,7 +183,7 @@ export class Sandbox {
     const code = harness(module, build);
     const compiled = new WebAssembly.Module(code);
     const instance = new Instance(compiled, this.pages, protocol);
-    const growth = build.fenced && module.grows ? protocol.moduleLimits.memoryPages * PAGE_BYTES : 0;
+    const growth = this.sparePages * PAGE_BYTES;
     const weight =
       INSTANCE_WEIGHT + 2 * instance.size + growth + 4 * code.length + FUNCTION_WEIGHT * module.bodies.length;
     return { compiled, instance, weight };

@@ -8,7 +8,17 @@ import type { Gene, Genome } from "./genome.js";
 export const TYPES = [I32, I64, F32, F64];
 
 /** The types that every module begins with, and the functions after its imports. The list is the genome's. */
-export const Type = { Empty: 0, Gives: 1, Takes: 2, Passes: 3, Worker: 4, Evaluate: 5, Realloc: 6, Host: 7 } as const;
+export const Type = {
+  Empty: 0,
+  Gives: 1,
+  Takes: 2,
+  Passes: 3,
+  Worker: 4,
+  Evaluate: 5,
+  Realloc: 6,
+  Relay: 7,
+  Host: 8,
+} as const;
 export const HELPERS = [Type.Empty, Type.Gives, Type.Takes, Type.Passes];
 /** The first imports, with their counts of parameters. */
 export const IMPORTS = [

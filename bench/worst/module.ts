@@ -30,7 +30,10 @@ const ENDINGS: ((out: Emitter, genome: Genome) => unknown)[] = [
   },
 ];
 
-/** A recursive worker counts its parameter down, and at 0 asks the host for the transaction. */
+/**
+ * A recursive worker counts its parameter down, and at 0 asks the host for the transaction. It passes any list
+ * through a relay.
+ */
 function worker(genome: Genome, self: number, last: boolean, firstHelper: number, bytes: number): Emitter {
   const { locals = 0, ballast = 0, repeat = 0, mode = 0, ending = 0 } = genome;
   const code = new Code(genome, firstHelper);
@@ -47,7 +50,11 @@ function worker(genome: Genome, self: number, last: boolean, firstHelper: number
   out.op(Op.Block, VOID);
   if (mode === Mode.Recursive) {
     code.repeat(repeat, bytes / 2);
-    out.op(Op.LocalGet, 0).when().op(Op.LocalGet, 0).op(Op.I32Const, 1).op(Op.I32Sub).op(Op.Call, self);
+    out.op(Op.LocalGet, 0).when();
+    for (const type of code.list.slice(1)) out.op(Op.GlobalGet, TYPES.indexOf(type));
+    out.op(Op.LocalGet, 0).op(Op.I32Const, 1).op(Op.I32Sub);
+    if (code.list.length === 0) out.op(Op.Call, self);
+    else out.op(Op.Call, firstHelper + HELPERS.length).op(Op.Call, firstHelper + Type.Takes);
     out.op(Op.Else).op(Op.I32Const, 0).op(Op.Call, 0).op(Op.End);
   }
   code.repeat(repeat, bytes);
@@ -84,7 +91,7 @@ export function moduleOf(genome: Genome, salt: number): Uint8Array {
   const pages = Math.max(1, genome.pages ?? 0);
   const list = listOf(genome);
   const firstHelper = IMPORTS.length + imports;
-  const firstWorker = firstHelper + HELPERS.length + 2;
+  const firstWorker = firstHelper + HELPERS.length + 3;
   const workers = functions + 1;
   const out = new Emitter().list(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0);
   const sized = (into: Emitter, part: Emitter): void => into.u32(part.length).append(part.bytes, 0, part.length);
@@ -103,6 +110,7 @@ export function moduleOf(genome: Genome, salt: number): Uint8Array {
       [ints(1), []],
       [ints(3), ints(1)],
       [ints(4), ints(1)],
+      [[...list.slice(1), I32], list],
     ],
     ...[1, 2, 3].map((count) => [ints(count), []]),
   ];
@@ -122,7 +130,7 @@ export function moduleOf(genome: Genome, salt: number): Uint8Array {
       .name(name)
       .op(EXTERNAL.function, Type.Host + params - 1);
   });
-  const declared = [...HELPERS, Type.Evaluate, Type.Realloc];
+  const declared = [...HELPERS, Type.Relay, Type.Evaluate, Type.Realloc];
   section(SECTION.function, declared.length + workers, (part, i) => part.u32(declared[i] ?? Type.Worker));
   const slots = Math.max(HELPERS.length, table);
   section(SECTION.table, 1, (part) => part.list(0x70, 0).u32(slots));
@@ -141,11 +149,15 @@ export function moduleOf(genome: Genome, salt: number): Uint8Array {
   });
 
   const bodies = Array.from({ length: declared.length }, () => new Emitter().u32(0));
-  const [, gives, , passes, evaluate, realloc] = bodies;
+  const [, gives, , passes, relay, evaluate, realloc] = bodies;
   for (const [i, type] of list.entries()) {
     gives.op(Op.GlobalGet, TYPES.indexOf(type));
     passes.op(Op.LocalGet, i);
   }
+  relay
+    .op(Op.LocalGet, Math.max(0, list.length - 1))
+    .op(Op.Call, firstWorker)
+    .op(Op.Call, firstHelper + Type.Gives);
   realloc.op(Op.I32Const, 8);
   for (let i = 0; i < Math.min(touched, pages); i++) {
     evaluate
@@ -155,7 +167,8 @@ export function moduleOf(genome: Genome, salt: number): Uint8Array {
   }
   const bytes = Math.min(FUNCTION_BYTES, CODE_BYTES / workers - 60);
   const recursive = genome.mode === Mode.Recursive;
-  const [ordinary, last] = workersOf.get(genome) ?? [false, true].map((last) => worker(genome, firstWorker, last, firstHelper, bytes));
+  const [ordinary, last] =
+    workersOf.get(genome) ?? [false, true].map((last) => worker(genome, firstWorker, last, firstHelper, bytes));
   workersOf.set(genome, [ordinary, last]);
   if (ordinary.length * workers > 2 * CODE_BYTES) return new Uint8Array();
   for (let i = 0; i < workers; i++) {

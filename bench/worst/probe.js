@@ -5,7 +5,6 @@ import { MemoryState, Validator } from "../../dist/host/index.js";
 import { Output } from "../../dist/runtime/output.js";
 import { chosenProtocol } from "../../dist/runtime/protocol.js";
 import { Sandbox } from "../../dist/runtime/sandbox.js";
-import { parse } from "../../dist/runtime/wasm/parse.js";
 
 const SCHEDULER = "/proc/thread-self/schedstat";
 const hasScheduler = existsSync(SCHEDULER);
@@ -63,31 +62,30 @@ const TASKS = {
   /** The worker recurses as deep as the stack limit lets it, and the host then looks how much native stack is left. */
   async stack({ wasm, protocol: version, hot }) {
     const protocol = chosenProtocol(version);
-    const frames = parse(wasm, protocol).bodies.map(({ frameSlots }) => frameSlots);
-    const frame = frames.at(-1);
-    const depth = Math.floor((protocol.callLimits.stack - 600) / frame) - 1;
-    if (depth < 2) return { bytes: 0, slots: 1 };
     const sandbox = new Sandbox(wasm, protocol);
     const view = new Uint8Array(1);
-    let left = 0;
-    const run = (entry, look) => {
-      left = 0;
+    const stack = sandbox.instance().exports["proviso.stack"];
+    const run = (depth, look) => {
+      const left = { bytes: 0, slots: Number.POSITIVE_INFINITY };
       const transaction = () => {
-        if (look) left = left ? Math.min(left, room()) : room();
+        if (stack.value < left.slots) Object.assign(left, { bytes: look ? room() : 0, slots: stack.value });
         return view;
       };
-      sandbox.call(entry, new Output(), 2e8, { transaction, proposals: () => view });
+      sandbox.call(depth, new Output(), 2e8, { transaction, proposals: () => view });
       return left;
     };
     for (let round = 0; round < (hot ? 4 : 0); round++) {
-      for (let i = 0; i < 200; i++) run(1, false);
+      for (let i = 0; i < 100; i++) run(1, false);
       await setTimeout(15);
     }
     try {
-      const [shallow, deep] = [run(1, true), run(depth, true)];
-      return { bytes: shallow && deep ? shallow - deep : 0, slots: frame * (depth - 1) };
+      const shallow = run(1, true);
+      const depth = Math.floor((shallow.slots - 600) / (shallow.slots - run(2, false).slots));
+      const deep = depth >= 1 && depth < protocol.callLimits.stack ? run(1 + depth, true) : shallow;
+      const slots = shallow.slots - deep.slots;
+      return slots > 5000 ? { bytes: shallow.bytes - deep.bytes, slots } : { bytes: 0, slots: 1 };
     } catch (error) {
-      if (error instanceof RangeError) return { bytes: STACK_BYTES, slots: frame * depth };
+      if (error instanceof RangeError) return { bytes: STACK_BYTES, slots: protocol.callLimits.stack };
       throw error;
     }
   },

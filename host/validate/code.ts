@@ -18,6 +18,7 @@ export class Loader {
   private readonly loaded = new Map<Code, Sandbox | string>();
   /** The modules last paid for, oldest first. Calls that take turns among them must not be able to force recompiling. */
   private kept: Map<Code, () => void> | undefined;
+  private keptPages = 0;
   private pins: readonly Uint8Array[] | undefined;
 
   constructor(private readonly meter: Meter) {}
@@ -58,8 +59,12 @@ export class Loader {
 
   private keep(code: Code, sandbox: Sandbox): Sandbox {
     this.kept ??= new Map();
-    if (this.kept.set(code, sandbox.hold()).size > this.meter.protocol.callLimits.keptModules) {
+    this.kept.set(code, sandbox.hold());
+    this.keptPages += sandbox.pages;
+    const { keptModules, keptPages } = this.meter.protocol.callLimits;
+    while (this.kept.size > keptModules || this.keptPages > keptPages) {
       const [oldest] = this.kept.keys();
+      this.keptPages -= (this.loaded.get(oldest) as Sandbox).pages;
       this.kept.delete(oldest);
       this.loaded.delete(oldest);
     }

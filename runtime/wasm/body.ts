@@ -77,7 +77,7 @@ export function readBody(cursor: Cursor, module: Module, type: FunctionType, eve
     // Compilers track every slot across every edge of the control flow.
     complexity: cursor.limit("functionComplexity", (slots + protocol.complexity.edgeSlots) * pass.edges),
     slots,
-    traps: pass.traps,
+    dear: pass.dear,
     calls: pass.calls,
     positions: pass.positions,
     storesOften: pass.stores > FEW_STORES,
@@ -92,7 +92,7 @@ class Pass {
   edges = 0;
   /** Values that come from memory, globals and calls. */
   fetched = 0;
-  traps = 0;
+  dear = 0;
   calls = 0;
   positions = 0;
   /** One in a loop counts as more than a few. */
@@ -153,14 +153,19 @@ class Pass {
     return this.sites.add(kind, this.start, this.cursor.at, value);
   }
 
-  /** Notes the zeros that follow an erased list, before this instruction; or that they go, after it. */
+  /** Notes the zeros that follow an erased list which this instruction takes. */
   private pad(kind: Site["kind"], types: readonly number[], erased = erasesValues(types)): void {
-    const at = kind === Kind.Unpad ? this.cursor.at : this.start;
-    if (erased) this.sites.add(kind, at, at, paddingOf(types));
+    if (erased) this.sites.add(kind, this.start, this.start, paddingOf(types));
+  }
+
+  /** The same, for a list that it leaves. */
+  private unpad(types: readonly number[]): void {
+    if (!erasesValues(types)) return;
+    this.dear += types.length;
+    this.sites.add(Kind.Unpad, this.cursor.at, this.cursor.at, paddingOf(types));
   }
 
   private mayTrap(positions: number): void {
-    this.traps++;
     this.positions += positions;
     this.lastCall = undefined;
   }
@@ -182,6 +187,7 @@ class Pass {
       operands.pop(operand);
       if (ignoresNaNBits) this.floats().ignore(operands.source);
     }
+    if (price !== "basic" && price !== "multiply") this.dear++;
     if (traps) {
       // A division can trap in two ways.
       this.mayTrap(arity);
@@ -268,6 +274,7 @@ class Pass {
     this.pay(store ? this.prices.store : this.prices.load);
     if (store) operands.pop(type);
     operands.pop(I32);
+    this.dear++;
     this.mayTrap(1);
     // An offset is kept as 32 signed bits, which is how a constant is written.
     if (store || this.everyTrap) this.mark(store ? Kind.Store : Kind.Load, offset | 0);
@@ -311,6 +318,7 @@ class Pass {
       const type = module.types[cursor.index(module.types.length, "type")];
       cursor.index(module.table ? 1 : 0, "table");
       this.operands.pop(I32);
+      this.dear++;
       this.call(type, true);
     } else if (opcode === Op.Unreachable) {
       this.pay(this.prices.basic);
@@ -328,7 +336,7 @@ class Pass {
     this.pad(indirect ? Kind.PadBelow : Kind.Pad, params, erased);
     if (lastCall) lastCall.value &= ~RESTORES;
     this.lastCall = this.mark(indirect ? Kind.CallIndirect : Kind.Call, lastCall ? RESTORES : LOWERS | RESTORES);
-    this.pad(Kind.Unpad, results);
+    this.unpad(results);
     this.operands.pushAll(results);
     this.fetched += results.length;
     this.region.calls = true;
@@ -364,7 +372,7 @@ class Pass {
       sites.add(Kind.BeforeLoop, start, start, 0, this.region);
     }
     if (erasesValues(params)) sites.add(Kind.BlockType, start + 1, cursor.at, 0, type);
-    this.pad(Kind.Unpad, params);
+    this.unpad(params);
     if (kind === "loop") sites.add(Kind.Turn, cursor.at, cursor.at, 0, this.region);
   }
 
@@ -421,7 +429,7 @@ class Pass {
     this.pay(this.prices.basic + block.type.results.length * this.prices.slot);
     this.closeArm(block);
     this.secondArm(block);
-    this.pad(Kind.Unpad, block.type.params);
+    this.unpad(block.type.params);
   }
 
   private end(): void {
@@ -434,7 +442,7 @@ class Pass {
       this.secondArm(block);
       this.checkArm(block);
     }
-    if (this.blocks.length > 0) this.pad(Kind.Unpad, results);
+    if (this.blocks.length > 0) this.unpad(results);
     block.outer.calls ||= this.region.calls;
     this.region = block.outer;
     this.region.running = Math.max(this.region.running, block.join);
@@ -473,7 +481,7 @@ class Pass {
     if (opcode === Op.Return) this.mark(Kind.Return, this.blocks.length - 1);
     this.reach(block);
     if (conditional) {
-      this.pad(Kind.Unpad, values);
+      this.unpad(values);
       this.operands.pushAll(values);
     } else this.abandon();
   }

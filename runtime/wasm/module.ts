@@ -85,8 +85,8 @@ export interface Body {
   readonly complexity: number;
   /** The function's parameters, locals and greatest number of operands. */
   readonly slots: number;
-  /** The instructions that can trap, other than calls and `unreachable`. */
-  readonly traps: number;
+  /** How much of it takes long to compile for its bytes: "Loading" in docs/spec/gas.md. */
+  readonly dear: number;
   /** The calls, copies, fills and growths. */
   readonly calls: number;
   /** About how many places of its machine code an engine can trace back to an instruction. */

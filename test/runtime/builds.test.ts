@@ -63,8 +63,9 @@ test("a fence changes no outcome", () => {
     const [open, fenced] = [false, true].map((fenced) => pinned(wasm, fenced));
     for (const entry of [seed, 0, -1]) {
       const { memory } = open.instance().exports;
+      const behind = fenced.instance().exports.memory;
       expect(call(fenced, entry), `seed ${seed}`).toEqual(call(open, entry));
-      const seen = Buffer.from(fenced.instance().exports.memory.buffer, 0, memory.buffer.byteLength);
+      const seen = Buffer.from(behind.buffer, 0, memory.buffer.byteLength);
       expect(seen.equals(Buffer.from(memory.buffer)), `seed ${seed}`).toBe(true);
     }
   }
@@ -84,13 +85,13 @@ test.each([
 ])("behind a fence, nothing shows of the memory that an earlier call grew: %s", (code) => {
   const grow = "(drop (memory.grow (i32.const 2))) (memory.fill (i32.const 0) (i32.const 1) (i32.const 0x30000))";
   const wasm = predicateModule(`(if (local.get $entry) (then ${grow}) (else ${code})) (i32.const 1)`, {
-    fields: HOST_IMPORTS,
+    fields: `${HOST_IMPORTS} (func $calls ${times(9000, "(call $calls)")})`,
   });
   const fenced = pinned(wasm, true);
   const instance = fenced.instance();
   expect(call(fenced, 1).verdict).toBe("true");
-  expect(call(fenced)).toEqual({ ...call(new Sandbox(wasm, PROTOCOL_1)), verdict: "failed" });
   expect(fenced.instance()).toBe(instance);
+  expect(call(fenced)).toEqual({ ...call(new Sandbox(wasm, PROTOCOL_1)), verdict: "failed" });
 });
 
 const isFenced = (sandbox) => "proviso.fence" in sandbox.instance().exports;

@@ -15,6 +15,7 @@ afterEach(() => vi.unstubAllGlobals());
 describe.each([
   ["one page", "1", ""],
   ["three pages", "3", ""],
+  ["a memory that is kept without its zeros", "17", ""],
   ["a memory that the start function grew", "1", "(drop (memory.grow (i32.const 1)))"],
   ["a memory that starts empty", "0", "(drop (memory.grow (i32.const 1)))"],
 ])("with %s, a call sees nothing of one that", (_, memory, growth) => {
