@@ -4,6 +4,7 @@ import { figure, processorTime, type Section } from "../section.js";
 import { BLOCK, CHAIN_ID, transfers } from "../workload.js";
 import { CALLS, SCATTERED_LOADS } from "./calls.js";
 import { LOADING } from "./loading.js";
+import { SIGNATURES } from "./signatures.js";
 import { TRANSACTIONS } from "./transactions.js";
 
 const ROUNDS = 3;
@@ -42,7 +43,8 @@ export async function gas(): Promise<Section> {
   const timers = [await transferTimer(true), await transferTimer(false)];
   let transferRates = timers.map((timer) => timer());
   for (let round = 0; round < ROUNDS; round++) {
-    for (const [name, workload] of Object.entries({ ...CALLS, ...LOADING })) measure(name, workload(GAS));
+    for (const [name, workload] of Object.entries({ ...CALLS, ...SIGNATURES, ...LOADING }))
+      measure(name, workload(GAS));
     for (const [name, run] of transactions) measure(name, run);
     if (round > 0) measure(SLOWEST_CALL, SCATTERED_LOADS(defaultGas));
     transferRates = transferRates.map((rate, i) => Math.min(rate, timers[i]()));
