@@ -18,6 +18,7 @@ import { CASES_2, STARTS } from "./cases-2.js";
 import { entryCases } from "./entries.js";
 import { firstCall } from "./first-call.js";
 import { FILES, runVector } from "./replay.js";
+import { WIDE_CALLS, wideTransactions } from "./wide.js";
 
 /** The calls that are also made with just enough gas, and with one less. */
 const AT_THE_LIMIT = /^(verdict|host: sha256|growth: gives|keccak256: 137|(secp256k1|p256): honest)/;
@@ -140,6 +141,8 @@ function ofProtocol2() {
   const vectors = common(PROTOCOLS[1]);
   for (const written of CASES_2) vectors.written(written);
   for (const start of STARTS) vectors.start(start);
+  for (const [label, tree, verdict] of WIDE_CALLS) vectors.use(label, tree, verdict);
+  for (const [name, transaction, code] of wideTransactions(CHAIN_ID)) vectors.transaction(transaction, code, { name });
   for (const { name, intent, signer, valid } of entryCases(CHAIN_ID)) {
     const transaction = proviso.transaction({ intents: [intent] });
     vectors.transaction(transaction, valid ? "accepted" : "intent-refused", { name, signer: hex(signer) });

@@ -1,6 +1,6 @@
 import { p256 } from "@noble/curves/nist.js";
 import { secp256k1 } from "@noble/curves/secp256k1.js";
-import { all, intentId, std, transaction } from "proviso";
+import { all, intentId, std, transaction, Validator } from "proviso";
 import { createPasskey, ethereumSigner, keySigner, passkeySigner, signerId } from "proviso/client";
 import { parseValue } from "proviso/json";
 import { TestChain } from "proviso/testing";
@@ -41,7 +41,6 @@ test.each(["0x1234", "", '\ufeffé😀"\n'])("a wallet signs for the chain id %j
   const { provider, address } = wallet();
   const signer = ethereumSigner(provider, address);
   const signed = await signer.sign({ ...asking(signer), chainId, expiry: Number.MAX_SAFE_INTEGER });
-  const { Validator } = await import("proviso");
   const block = { height: Number.MAX_SAFE_INTEGER, time: chain.time };
   const receipt = new Validator({ chainId }).validate(transaction({ intents: [signed] }), chain.state, block);
   expect(receipt.code).toBe("accepted");

@@ -1,8 +1,8 @@
 import { hash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { load } from "proviso";
-import { build } from "proviso/build";
+import { encode, load } from "proviso";
 import { signerId } from "proviso/client";
+import { compile } from "proviso/testing";
 import { privateKeyToAccount } from "viem/accounts";
 import { hexToBytes, keccak256 } from "viem/utils";
 import { expect, test } from "vitest";
@@ -11,7 +11,7 @@ import { folder } from "../cli/folder.js";
 import { P256_SIGNATURES, RECOVERIES } from "../conformance/ecdsa.js";
 import { hex } from "../values.js";
 
-const { wasm } = await build("test/fixtures/signers/crypto.ts");
+const { wasm } = await compile("test/fixtures/signers/crypto.ts");
 const module = load(wasm, { protocol: 2 });
 const verdict = (name, ...args) => module.call(name, args).verdict;
 const oracle = privateKeyToAccount(`0x${"11".repeat(32)}`);
@@ -62,7 +62,6 @@ test("its component is of version 1.1.0, though the module imports from both ver
   const { instantiate } = await import(`data:text/javascript;base64,${Buffer.from(files["p.js"]).toString("base64")}`);
   const host = { ...platform, fail() {}, reason() {} };
   const { evaluate } = instantiate((file) => new WebAssembly.Module(files[file]), { "proviso:predicate/host": host });
-  const { encode } = await import("proviso");
   const call = (...args) => encode([args.map((arg) => [0, encode(arg), null, null, null, 0]), [2, null, []]]);
   const [[, key, digest, signature]] = RECOVERIES;
   const entry = module.names.indexOf("recovers");

@@ -12,7 +12,9 @@ import {
   withCalldata,
 } from "proviso";
 import { TestChain } from "proviso/testing";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { decodeCandidate } from "../../dist/host/validate/decode.js";
+import { claimsOf, SignatureCache } from "../../dist/host/validate/signers.js";
 import { NEWEST } from "../../dist/runtime/protocol.js";
 import { CREDENTIAL, entryCases, passkeyEntry, WALLET, walletEntry } from "../conformance/entries.js";
 import { hex } from "../values.js";
@@ -124,7 +126,7 @@ test("under protocol 1 the new entries are calldata like any other, and the repo
   expect(text).toMatch(/unsigned · it takes protocol 2 to count \S+ \(Ethereum 0x\w{40}\), \S+ \(passkey\)/);
 });
 
-test("the cache vouches for a signature only under its own name, value, intent and protocol", async () => {
+test("the cache vouches for a signature only under its own name, value, intent and protocol", () => {
   const guard = std.multisig(1, IDS);
   const [{ chain, intent, change }, old] = [guarded(guard), guarded(guard, 1)];
   const validator = new Validator({ chainId: chain.chainId, workers: 0 });
@@ -140,9 +142,7 @@ test("the cache vouches for a signature only under its own name, value, intent a
   }
 });
 
-test("a signature that the cache holds is not checked again", async () => {
-  const { claimsOf, SignatureCache } = await import("../../dist/host/validate/signers.js");
-  const { decodeCandidate } = await import("../../dist/host/validate/decode.js");
+test("a signature that the cache holds is not checked again", () => {
   const { intent, change } = guarded(all());
   const candidate = decodeCandidate(transaction(change([intent(NAMES)])), NEWEST);
   const [checked, fresh] = [0, 1].map(() => claimsOf(candidate.transaction, NEWEST));
@@ -155,21 +155,30 @@ test("a signature that the cache holds is not checked again", async () => {
   expect(fresh.map(({ valid }) => valid)).toEqual([true, true, true]);
 });
 
-const CASES = entryCases("test");
-
-test("workers give every vector the receipt that the main thread does, under each protocol in turn", async () => {
-  const cases = [0, 1, 2].flatMap(() => CASES);
-  const transactions = cases.map(({ intent }) => encodeTransaction(transaction({ intents: [intent] })));
+test("a worker gives every vector the receipt that the main thread does, under each protocol in turn", async () => {
+  const transactions = entryCases("test").map(({ intent }) => encodeTransaction(transaction({ intents: [intent] })));
   const [alone, helped] = [0, 1].map((workers) => new Validator({ chainId: "test", workers }));
-  for (const protocol of [2, 1, 2]) {
+  onTestFinished(() => helped.close());
+  const { pool } = helped;
+  const submit = pool.submit.bind(pool);
+  let checked = "";
+  pool.submit = (batch, deliver) =>
+    submit(batch, (answer) => {
+      checked += answer.signatures.map((each) => each || "-").join("");
+      deliver(answer);
+    });
+  // The worker has found entries valid and invalid; or, under protocol 1, found none to be a signature.
+  for (const [protocol, done] of [
+    [2, /y.*n|n.*y/],
+    [1, /-{10}/],
+    [2, /y.*n|n.*y/],
+  ]) {
     const chain = new TestChain({ protocol });
-    const [expected, found] = [
-      await alone.validateBlock(transactions, chain.state, chain),
-      await helped.validateBlock(transactions, chain.state, chain),
-    ];
-    expect(found.receipts).toEqual(expected.receipts);
+    const { receipts } = await alone.validateBlock(transactions, chain.state, chain);
+    for (checked = ""; !done.test(checked); ) {
+      expect((await helped.validateBlock(transactions, chain.state, chain)).receipts).toEqual(receipts);
+    }
   }
-  await helped.close();
 });
 
 test("a report says who signed, and whose signature is bad", () => {
