@@ -17,7 +17,17 @@ import { endow, issue } from "../money.js";
 import { type Scenario, type Step, step } from "../scenario.js";
 import { deploy, signed } from "../token/token.js";
 import { newEthereumWallet, newPasskey } from "./devices.js";
-import { type Book, bookGuard, compileWallet, dayOf, fundsGuard, payment, recovery, type Wallet } from "./wallet.js";
+import {
+  type Book,
+  bookGuard,
+  compileWallet,
+  dayOf,
+  fundsGuard,
+  largePayment,
+  payment,
+  recovery,
+  type Wallet,
+} from "./wallet.js";
 
 const [MONDAY, TUESDAY] = ["2030-01-07T23:59:59Z", "2030-01-08T00:00:00Z"].map((text) => new Date(text));
 
@@ -36,8 +46,8 @@ export const scenario: Scenario = async (stage) => {
     for (const signer of signers) intent = await signer.sign(intent);
     return [intent];
   }
-  const pay = (amount: number, ...signers: Signer[]) => by(signers, both, payment(wallet, till, amount));
-  const recover = (guardian: Signer) => by([guardian], [book], recovery(wallet, newPhone.id));
+  const payMuch = (...signers: Signer[]): Promise<Intent[]> => by(signers, both, largePayment(wallet, till, 500));
+  const recover = (guardian: Signer): Promise<Intent[]> => by([guardian], [book], recovery(wallet, newPhone.id));
   const page = ({ id }: Signer, day: Date, spent: number): Book => ({ owner: id, day: dayOf(day), spent });
   const booked = (owner: Signer, day: Date, spent: number): Proposal => replaceState(book, page(owner, day, spent));
   const left = (balance: number): Proposal => replaceState(funds, balance);
@@ -54,7 +64,7 @@ export const scenario: Scenario = async (stage) => {
     create(funds, 900, fundsGuard(wallet)),
     create(book, state, bookGuard(wallet)),
   ];
-  const [coffee, stranger] = [await pay(60, phone), keySigner(thief)];
+  const [coffee, stranger] = [await by([phone], both, payment(wallet, till, 60)), keySigner(thief)];
   const recovering = [...(await recover(ben)), ...(await recover(cat))];
 
   return [
@@ -148,8 +158,16 @@ export const scenario: Scenario = async (stage) => {
         left(700),
         booked(newPhone, TUESDAY, 100),
       ),
-      step("Ann and one guardian pay 500", "guard-refused", await pay(500, newPhone, dev), left(200), paid(560)),
-      step("Ann and two guardians pay 500", "accepted", await pay(500, newPhone, ben, dev), left(200), paid(560)),
+      step("Ann and one guardian pay 500", "guard-refused", await payMuch(newPhone, dev), left(200), paid(560)),
+      step(
+        "A solver uses two guardians' consent to a payment to name an owner",
+        "intent-refused",
+        await payMuch(newPhone, ben, dev),
+        left(200),
+        paid(560),
+        booked(stranger, TUESDAY, 0),
+      ),
+      step("Ann and two guardians pay 500", "accepted", await payMuch(newPhone, ben, dev), left(200), paid(560)),
     ),
   ];
 

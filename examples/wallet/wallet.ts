@@ -54,6 +54,14 @@ export function payment({ funds }: Wallet, to: string, amount: number | bigint):
   return all(std.onlyChangesUnder(funds, ["state"]), paid);
 }
 
+/**
+ * What the owner and two guardians sign to pay more than the limit. Two guardians' consent would also do for a change of
+ * owner, so it rules out any change to the book, whatever the intent authorizes.
+ */
+export function largePayment(wallet: Wallet, to: string, amount: number | bigint): Tree {
+  return all(std.isMissing(proposal(wallet.book)), payment(wallet, to, amount));
+}
+
 /** What each guardian signs, authorizing the book alone: this owner, and no other change to it. */
 export function recovery({ book }: Wallet, owner: Uint8Array): Tree {
   const next = proposal(book);

@@ -2,6 +2,7 @@ import { verify } from "node:crypto";
 import { createRequire } from "node:module";
 import { isP256Input, recoveryBit } from "./curves.js";
 import { recoverOn } from "./recover.js";
+import { undisturbed } from "./stoppable.js";
 
 type Recover = (hash: Uint8Array, signature: Uint8Array, odd: number) => Uint8Array | undefined;
 
@@ -27,8 +28,10 @@ let recover: Recover | undefined;
 export function recoverSecp256k1(hash: Uint8Array, signature: Uint8Array): Uint8Array | undefined {
   const odd = recoveryBit(signature);
   if (hash.length !== 32 || odd === undefined) return undefined;
-  recover ??= nativeRecovery() ?? portableRecovery();
-  return recover(hash, signature, odd);
+  return undisturbed(() => {
+    recover ??= nativeRecovery() ?? portableRecovery();
+    return recover(hash, signature, odd);
+  });
 }
 
 function nativeRecovery(): Recover | undefined {

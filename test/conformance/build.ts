@@ -133,13 +133,20 @@ class Vectors {
 function common(protocol) {
   const vectors = new Vectors(protocol);
   for (const written of CASES) vectors.written(written);
-  vectors.whole(vectors.library());
+  // The typical fee claims the gain that the typical payment does.
+  vectors.whole(vectors.library().filter(({ name }) => name !== "pays_fee"));
   return vectors;
 }
 
 function ofProtocol2() {
   const vectors = common(PROTOCOLS[1]);
   for (const written of CASES_2) vectors.written(written);
+  const claiming = (...amounts) =>
+    typicalTransaction(
+      proviso.all(...amounts.map((amount) => proviso.std.receives(proviso.proposal("/usd/bob"), amount))),
+    );
+  vectors.transaction(claiming(4, 6), "accepted", { name: "claims: all of a gain" });
+  vectors.transaction(claiming(4, 7), "overclaimed", { name: "claims: one more than a gain" });
   for (const start of STARTS) vectors.start(start);
   for (const [label, tree, verdict] of WIDE_CALLS) vectors.use(label, tree, verdict);
   for (const [name, transaction, code] of wideTransactions(CHAIN_ID)) vectors.transaction(transaction, code, { name });

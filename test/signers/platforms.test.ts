@@ -1,10 +1,12 @@
 import { spawnSync } from "node:child_process";
 import { generateKeyPairSync, sign } from "node:crypto";
+import { once } from "node:events";
 import { p256 } from "@noble/curves/nist.js";
 import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { expect, test } from "vitest";
 import * as node from "../../dist/runtime/platform/node.js";
 import * as portable from "../../dist/runtime/platform/portable.js";
+import { StoppableWorker } from "../../dist/runtime/platform/stoppable.js";
 import { ecdsa, P256_SIGNATURES, RECOVERIES, word } from "../conformance/ecdsa.js";
 import { seeded } from "../runtime/generate.js";
 import { hex } from "../values.js";
@@ -78,4 +80,22 @@ test("without native add-ons, Node recovers the same key and warns once", () => 
   const { stdout, stderr } = spawnSync(process.execPath, args, { encoding: "utf8" });
   expect(stdout).toBe(`${hex(key)}\n`.repeat(2));
   expect(stderr.match(/npm rebuild secp256k1/g)).toHaveLength(1);
+});
+
+test("stopping a thread that loads or calls the add-on does not abort the process", () => {
+  const { status, stderr } = spawnSync(process.execPath, ["test/signers/stopping.js", "8"], { encoding: "utf8" });
+  expect([status, stderr]).toEqual([0, ""]);
+});
+
+test("a thread is stopped only after its undisturbed task, and starts no other", async () => {
+  const counts = new Int32Array(new SharedArrayBuffer(12));
+  const script = `import { parentPort, workerData as counts } from "node:worker_threads";
+    import { undisturbed } from "${new URL("../../dist/runtime/platform/stoppable.js", import.meta.url)}";
+    for (;;) undisturbed(() => { counts[0]++; parentPort.postMessage(0); Atomics.wait(counts, 2, 0, 50); counts[1]++; });`;
+  const url = new URL(`data:text/javascript,${encodeURIComponent(script)}`);
+  const worker = new StoppableWorker(url, { workerData: counts, execArgv: [] });
+  await once(worker, "message");
+  await worker.terminate();
+  expect(counts[0]).toBeGreaterThan(0);
+  expect(counts[1]).toBe(counts[0]);
 });
