@@ -12,8 +12,6 @@ export const INTERFACE = "proviso:predicate@1.0.0";
 /** How many `i32` parameters and results a function has. */
 type Shape = readonly [params: number, results: number];
 
-export const GUEST_EXPORTS = ["memory", "cabi_realloc", "evaluate"] as const;
-
 /** Where compilers of C, C++ and Rust put a program's constructors. */
 export const INITIALIZE = "_initialize";
 

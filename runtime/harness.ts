@@ -1,6 +1,6 @@
-import { GUEST_EXPORTS, INITIALIZE } from "./admit.js";
+import { INITIALIZE } from "./admit.js";
 import { addBudgets } from "./meter.js";
-import { chunkShift } from "./snapshot.js";
+import { ALL_CHUNKS, chunkShift } from "./snapshot.js";
 import { F64, I32, I64 } from "./wasm/cursor.js";
 import { Emitter } from "./wasm/emitter.js";
 import { Extension } from "./wasm/extension.js";
@@ -9,12 +9,15 @@ import { EXTERNAL, type Export, type Module, SECTION } from "./wasm/module.js";
 import { Op } from "./wasm/op.js";
 
 export const TALLY_PREFIX = "proviso.tally.";
+const REPORT_SHIFT = 32;
+export const REPORT_SCALE: number = 2 ** REPORT_SHIFT;
+/** Less gas than this leaves a report within the 53 bits that an `f64` holds exactly. */
+const LITTLE_GAS = 1 << 19;
 
 /** What a harnessed predicate module exports. Gas crosses as `f64`, which is exact here and needs no `bigint`. */
 export interface Harnessed {
   readonly memory: WebAssembly.Memory;
   cabi_realloc(old: number, oldSize: number, align: number, size: number): number;
-  evaluate(entry: number, call: number, length: number): number;
   readonly "proviso.stack": WebAssembly.Global;
   /** In a fenced module: the pages of memory that the guest sees. */
   readonly "proviso.fence"?: WebAssembly.Global;
@@ -24,11 +27,16 @@ export interface Harnessed {
   readonly "proviso.initialize"?: () => void;
   /** Remembers the mutable globals. */
   "proviso.save"(): void;
+  /** Restores them, sets both budgets and the price of growth, and calls `cabi_realloc` for so many bytes. */
+  "proviso.begin"(gas: number, pagePrice: number, length: number): number;
   /**
-   * Restores them, and sets both budgets and the price of growth. Gives the chunks of memory written since it was last
-   * called, as bits.
+   * Calls `evaluate`, and reports in one number, since each call from JavaScript takes as long as a small predicate. The
+   * low 32 bits are the chunks of memory that were written. If the result is 0 or 1 and little gas was used, the bits
+   * above hold 1 + the result + twice that gas.
    */
-  "proviso.begin"(gas: number, pagePrice: number): number;
+  "proviso.evaluate"(entry: number, call: number, length: number): number;
+  /** What `evaluate` last gave. */
+  "proviso.result"(): number;
   /** Subtracts gas and gives what remains. */
   "proviso.charge"(gas: number): number;
 }
@@ -36,6 +44,8 @@ export interface Harnessed {
 export interface Build {
   /** Whether the module checks every access itself, against a size that can shrink again: wasm/routines.ts. */
   readonly fenced: boolean;
+  /** Whether it notes its writes. If not, all its memory is restored for each call. */
+  readonly noting: boolean;
   /** Whether each function tallies its gas. */
   readonly profiling: boolean;
 }
@@ -45,7 +55,7 @@ export interface Build {
  * the module's own code cannot reach. Its signatures are erased. Its custom sections and other exports are dropped,
  * since engines act on some of the first and compile a wrapper for each of the second.
  */
-export function harness(module: Module, { fenced, profiling }: Build): Uint8Array<ArrayBuffer> {
+export function harness(module: Module, { fenced, noting, profiling }: Build): Uint8Array<ArrayBuffer> {
   const { protocol } = module;
   const pages = module.memory?.min ?? 0;
   const extension = new Extension(module);
@@ -63,7 +73,7 @@ export function harness(module: Module, { fenced, profiling }: Build): Uint8Arra
   const tallies = profiling
     ? module.bodies.map((_, i) => exported(TALLY_PREFIX + (module.importedFunctions + i), extension.global(I64)))
     : undefined;
-  addBodies(extension, { dirty, shift: chunkShift(pages), pagePrice, fence, tallies });
+  addBodies(extension, { dirty: noting ? dirty : undefined, shift: chunkShift(pages), pagePrice, fence, tallies });
 
   const save = new Emitter();
   const begin = new Emitter();
@@ -74,24 +84,46 @@ export function harness(module: Module, { fenced, profiling }: Build): Uint8Arra
   };
   for (const [index, { type, mutable }] of module.globals.entries()) if (mutable) keep(type, index);
   if (fence !== undefined) keep(I32, fence);
-  begin.op(Op.LocalGet, 0).op(Op.I64TruncF64S).op(Op.GlobalSet, gas);
+  const exportOf = (name: string): number => (module.exports.get(name) as Export).index;
+  const [budget, result] = [extension.global(I64), extension.global(I32)];
+  begin.op(Op.LocalGet, 0).op(Op.I64TruncF64S).op(Op.GlobalSet, gas).op(Op.GlobalGet, gas).op(Op.GlobalSet, budget);
   begin.op(Op.LocalGet, 1).op(Op.I64ExtendI32U).op(Op.GlobalSet, pagePrice);
   begin.op(Op.I32Const, protocol.callLimits.stack).op(Op.GlobalSet, gas + 1);
-  begin.op(Op.GlobalGet, dirty).op(Op.I32Const, 0).op(Op.GlobalSet, dirty);
+  begin.op(Op.I32Const, noting ? 0 : ALL_CHUNKS).op(Op.GlobalSet, dirty);
+  begin
+    .op(Op.I32Const, 0)
+    .op(Op.I32Const, 0)
+    .op(Op.I32Const, 1)
+    .op(Op.LocalGet, 2)
+    .op(Op.Call, exportOf("cabi_realloc"));
+
+  const evaluate = new Emitter().op(Op.LocalGet, 0).op(Op.LocalGet, 1).op(Op.LocalGet, 2);
+  const used = (): Emitter => evaluate.op(Op.GlobalGet, budget).op(Op.GlobalGet, gas).op(Op.I64Sub);
+  evaluate.op(Op.Call, exportOf("evaluate")).op(Op.GlobalSet, result);
+  used().op(Op.I64Const, 1).op(Op.I64Shl).op(Op.GlobalGet, result).list(Op.I64ExtendI32U, Op.I64Add);
+  evaluate.op(Op.I64Const, 1).op(Op.I64Add).op(Op.I64Const, REPORT_SHIFT).op(Op.I64Shl).op(Op.I64Const, 0);
+  used()
+    .op(Op.I64Const, LITTLE_GAS)
+    .op(Op.I64LtS)
+    .op(Op.GlobalGet, result)
+    .op(Op.I32Const, 2)
+    .list(Op.I32LtU, Op.I32And);
+  evaluate.op(Op.Select).op(Op.GlobalGet, dirty).list(Op.I64ExtendI32U, Op.I64Add, Op.F64ConvertI64S);
+
   const charge = new Emitter().op(Op.GlobalGet, gas).op(Op.LocalGet, 0).list(Op.I64TruncF64S, Op.I64Sub);
   charge.op(Op.GlobalSet, gas).op(Op.GlobalGet, gas).op(Op.F64ConvertI64S);
 
   const add = (name: keyof Harnessed, params: number[], results: number[], code: Emitter): void =>
     extension.export(name, EXTERNAL.function, extension.function({ params, results }, code));
   add("proviso.save", [], [], save);
-  add("proviso.begin", [F64, I32], [I32], begin);
+  add("proviso.begin", [F64, I32, I32], [I32], begin);
+  add("proviso.evaluate", [I32, I32, I32], [F64], evaluate);
+  add("proviso.result", [], [I32], new Emitter().op(Op.GlobalGet, result));
   add("proviso.charge", [F64], [F64], charge);
   if (module.start !== undefined) extension.export("proviso.start", EXTERNAL.function, module.start);
   const initialize = protocol.runsInitialize ? module.exports.get(INITIALIZE) : undefined;
   if (initialize) extension.export("proviso.initialize", EXTERNAL.function, initialize.index);
-  for (const name of GUEST_EXPORTS) {
-    const { kind, index } = module.exports.get(name) as Export;
-    extension.export(name, kind, index);
-  }
+  extension.export("cabi_realloc", EXTERNAL.function, exportOf("cabi_realloc"));
+  extension.export("memory", EXTERNAL.memory, 0);
   return extension.emit();
 }

@@ -1,8 +1,8 @@
-import type { Harnessed } from "./harness.js";
+import { type Harnessed, REPORT_SCALE } from "./harness.js";
 import { type Context, type Guest, hostFunctions } from "./host-functions.js";
 import type { Output } from "./output.js";
 import type { Protocol } from "./protocol.js";
-import { chunkShift, Snapshot } from "./snapshot.js";
+import { ALL_CHUNKS, chunkShift, Snapshot } from "./snapshot.js";
 import { PAGE_BYTES } from "./wasm/module.js";
 import { ALLOCATION_FAILED, STACK_EXHAUSTED } from "./wasm/probes.js";
 
@@ -14,6 +14,14 @@ export interface Outcome {
   gasUsed: number;
   reason?: string;
   logs?: string[];
+}
+
+/** What a module's calls pay beside their own work, before its start function has had a say. */
+export interface Fees {
+  /** On entry, apart from the pages of memory. */
+  readonly entry: number;
+  /** After growth, apart from the start function. */
+  readonly instance: number;
 }
 
 /** Thrown through the guest to end its call. It is no `Error`, so it costs no stack trace. */
@@ -32,10 +40,12 @@ export class Instance implements Guest {
   strayed = false;
   private readonly fence: WebAssembly.Global | undefined;
   private readonly prices: Protocol["callPrices"];
+  private readonly entryGas: number;
+  private readonly regrowGas: number;
   private readonly begin: Harnessed["proviso.begin"];
   private readonly subtract: Harnessed["proviso.charge"];
   private readonly realloc: Harnessed["cabi_realloc"];
-  private readonly evaluate: Harnessed["evaluate"];
+  private readonly evaluate: Harnessed["proviso.evaluate"];
   private readonly snapshot: Snapshot;
   private view: Uint8Array<ArrayBuffer>;
   /** Undefined while the guest may not call the host: in its start function and its allocator. */
@@ -44,6 +54,7 @@ export class Instance implements Guest {
   constructor(
     compiled: WebAssembly.Module,
     declaredPages: number,
+    fees: Fees,
     private readonly protocol: Protocol,
   ) {
     this.prices = protocol.callPrices;
@@ -53,7 +64,7 @@ export class Instance implements Guest {
     this.begin = this.exports["proviso.begin"];
     this.subtract = this.exports["proviso.charge"];
     this.realloc = this.exports.cabi_realloc;
-    this.evaluate = this.exports.evaluate;
+    this.evaluate = this.exports["proviso.evaluate"];
     let verdict: Verdict = "true";
     try {
       this.exports["proviso.start"]?.();
@@ -66,6 +77,8 @@ export class Instance implements Guest {
     this.view = new Uint8Array(this.exports.memory.buffer);
     this.size = this.view.length;
     this.snapshot = new Snapshot(this.view, chunkShift(declaredPages));
+    this.entryGas = fees.entry + (this.size / PAGE_BYTES) * this.prices.resetPage;
+    this.regrowGas = fees.instance + this.started.gasUsed;
   }
 
   /** The bytes by which calls have grown the engine's memory. It cannot shrink, so only a fence can hide them. */
@@ -73,30 +86,40 @@ export class Instance implements Guest {
     return this.view.length - this.size;
   }
 
-  /** `entryGas` is charged before the call, and `regrowGas` after one that grew memory. */
-  call(entry: number, input: Output, gasLimit: number, context: Context, entryGas: number, regrowGas: number): Outcome {
+  call(entry: number, input: Output, gasLimit: number, context: Context): Outcome {
+    const { snapshot, regrowGas } = this;
+    const { length } = input;
     this.strayed = false;
-    const budget = gasLimit - entryGas - input.length * this.prices.byte;
+    const budget = gasLimit - this.entryGas - length * this.prices.byte;
     if (budget < 0) return { verdict: "out-of-gas", gasUsed: gasLimit };
     // A call that cannot pay for a new instance must run out of gas before it grows, not after it has spoilt this one.
     const pagePrice = budget < regrowGas ? regrowGas : this.protocol.instructionPrices.growPage;
-    this.snapshot.restore(this.memory(), this.begin(budget, pagePrice));
+    snapshot.restore(this.view);
     this.reason = undefined;
     this.logs = undefined;
     let verdict: Verdict;
     try {
-      const pointer = this.place(input.view());
+      const pointer = this.write(this.begin(budget, pagePrice, length), input.view());
       this.context = context;
-      const result = this.evaluate(entry, pointer, input.length);
+      const report = this.evaluate(entry, pointer, length);
+      this.context = undefined;
+      snapshot.noteChunks(report | 0);
+      const brief = Math.floor(report / REPORT_SCALE) - 1;
+      if (brief >= 0 && this.logs === undefined && this.visibleBytes() === this.size) {
+        const gasUsed = gasLimit - budget + (brief >> 1);
+        if (brief & 1) return { verdict: "true", gasUsed };
+        if (this.reason === undefined) return { verdict: "false", gasUsed };
+      }
+      const result = this.exports["proviso.result"]();
       verdict = result === 1 ? "true" : result === 0 ? "false" : this.fail(`evaluate returned ${result}, not 0 or 1`);
     } catch (error) {
+      this.context = undefined;
       // The functions that were cut short may have held notes of their writes.
-      this.snapshot.noteAll();
+      snapshot.noteChunks(ALL_CHUNKS);
       verdict = this.stopped(error);
     }
-    this.context = undefined;
     if (this.visibleBytes() !== this.size) {
-      this.snapshot.noteAll();
+      snapshot.noteChunks(ALL_CHUNKS);
       this.subtract(regrowGas);
     }
     return this.outcome(verdict, gasLimit);
@@ -121,7 +144,7 @@ export class Instance implements Guest {
     const { context } = this;
     this.charge(bytes.length * this.prices.byte);
     this.context = undefined;
-    const pointer = this.place(bytes);
+    const pointer = this.write(this.realloc(0, 0, 1, bytes.length), bytes);
     this.context = context;
     const at = this.within(out, 8);
     if (at % 4 !== 0) this.fail("the place for a host function's result is not aligned");
@@ -153,9 +176,9 @@ export class Instance implements Guest {
     return pointer >>> 0;
   }
 
-  private place(bytes: Uint8Array): number {
+  private write(allocated: number, bytes: Uint8Array): number {
     const { length } = bytes;
-    const pointer = this.within(this.realloc(0, 0, 1, length), length);
+    const pointer = this.within(allocated, length);
     this.snapshot.note(pointer, length);
     this.view.set(bytes, pointer);
     return pointer;

@@ -4,10 +4,11 @@ import { BoundedCache } from "./bounded-cache.js";
 import { copyBytes } from "./bytes.js";
 import { type Build, harness } from "./harness.js";
 import type { Context } from "./host-functions.js";
-import { Instance, type Outcome } from "./instance.js";
+import { type Fees, Instance, type Outcome } from "./instance.js";
 import { parseUnmetered } from "./meter.js";
 import type { Output } from "./output.js";
 import type { Protocol } from "./protocol.js";
+import { Tuning, withoutStackTraces } from "./tuning.js";
 import { type Module, PAGE_BYTES } from "./wasm/module.js";
 
 interface Live {
@@ -26,15 +27,6 @@ const live = new BoundedCache<Sandbox, Live>(LIVE_BYTES);
 /** Compilation usually follows admission at once, and then need not parse the module again. */
 let lastParsed: Module | undefined;
 
-/** V8 gives each new instance this much for each call in a function that it enters, and frees it late. */
-const BYTES_PER_CALL = 16;
-/** An error's stack trace searches each function in it for a place. With more positions in one, gas would not pay. */
-const TRACED_POSITIONS = 1000;
-/** A call that strays outside memory is slow if it takes this many nanoseconds for each unit of gas. */
-const SLOW_RATE = 4;
-/** The most that one call adds to the time lost, in nanoseconds, since the machine may just have been busy. */
-const MOST_LOST = 250_000;
-
 /** A predicate module that one protocol admits. Its compiled code and instance come and go; no result depends on that. */
 export class Sandbox {
   readonly bytes: Uint8Array;
@@ -47,15 +39,8 @@ export class Sandbox {
   /** The pages of its declared initial memory. */
   readonly pages: number;
   private readonly entries: Map<string, number>;
-  /** How far an instance may grow and still be used again, behind its fence. */
-  private readonly sparePages: number;
-  private readonly instanceGas: number;
-  private readonly globalsGas: number;
-  private readonly build: { -readonly [Key in keyof Build]: Build[Key] };
-  private readonly untraced: boolean;
-  /** The nanoseconds lost to slow calls that strayed outside memory. Undefined until one has strayed. */
-  private lost: number | undefined;
-  private strayed = false;
+  private readonly fees: Fees;
+  private readonly tuning: Tuning;
   private startOutcome: Outcome | undefined;
   private pinned: Live | undefined;
 
@@ -73,28 +58,11 @@ export class Sandbox {
     this.names = Object.freeze(names);
     this.entries = new Map(names.map((name, entry) => [name, entry]));
     this.pages = module.memory?.min ?? 0;
-    const { table, elements, dataSegments, functions, globals } = module;
-    const parts = (table?.min ?? 0) + elements + dataSegments + functions.length + globals.length;
-    this.instanceGas = loadPrices.instance + this.pages * loadPrices.instancePage + parts * loadPrices.instanceElement;
-    let [calls, positions, dearGas] = [0, 0, 0];
-    for (const body of module.bodies) {
-      calls += body.calls;
-      positions = Math.max(positions, body.positions);
-      const width = Math.floor(body.slots / protocol.complexity.widthSlots);
-      dearGas += body.dear * (loadPrices.dear + width * loadPrices.dearWidth);
-    }
-    this.structureGas =
-      this.instanceGas +
-      dearGas +
-      module.types.length * loadPrices.type +
-      module.bodies.length * loadPrices.function +
-      module.complexity * loadPrices.complexity;
-    this.globalsGas = module.globals.length * callPrices.resetGlobal;
-    // A new instance may leave no more bytes behind than the growth that spoilt the last one paid gas.
-    const unpaid = module.grows ? calls * BYTES_PER_CALL - this.instanceGas : 0;
-    this.sparePages = Math.ceil(Math.max(0, unpaid) / protocol.instructionPrices.growPage);
-    this.build = { profiling: build.profiling === true, fenced: build.fenced === true || this.sparePages > 0 };
-    this.untraced = positions > TRACED_POSITIONS;
+    const instanceGas = instanceGasOf(module);
+    this.structureGas = instanceGas + compilingGasOf(module);
+    this.fees = { entry: callPrices.call + module.globals.length * callPrices.resetGlobal, instance: instanceGas };
+    const loadGas = loadPrices.module + this.bytes.length * loadPrices.byte + this.structureGas;
+    this.tuning = new Tuning(module, instanceGas, loadGas, build);
     lastParsed = module;
   }
 
@@ -110,8 +78,21 @@ export class Sandbox {
 
   /** `input` holds the call's MessagePack. Call `start` first. */
   call(entry: number, input: Output, gasLimit: number, context: Context): Outcome {
-    if (this.untraced || this.lost !== undefined) return this.callAwkward(entry, input, gasLimit, context);
-    return this.run(entry, input, gasLimit, context);
+    const { tuning } = this;
+    const slot = this.slot();
+    const instance = slot.instance ?? this.instance();
+    const start = tuning.timed ? performance.now() : 0;
+    // It is put back only after a call that ends well. A `finally` could itself overflow the native stack.
+    slot.instance = undefined;
+    const outcome = tuning.untraced
+      ? callUntraced(instance, entry, input, gasLimit, context)
+      : instance.call(entry, input, gasLimit, context);
+    if (instance.surplus <= tuning.sparePages * PAGE_BYTES) slot.instance = instance;
+    const changed = instance.strayed
+      ? tuning.afterStray(outcome.gasUsed, start && (performance.now() - start) * 1e6)
+      : tuning.afterCall(outcome.gasUsed, instance.size / PAGE_BYTES);
+    if (changed) live.set(this, Object.assign(slot, this.compile()), slot.weight);
+    return outcome;
   }
 
   /** Keeps the compiled code and the instance for as long as this sandbox lives. */
@@ -129,43 +110,8 @@ export class Sandbox {
 
   instance(): Instance {
     const slot = this.slot();
-    slot.instance ??= new Instance(slot.compiled, this.pages, this.protocol);
+    slot.instance ??= new Instance(slot.compiled, this.pages, this.fees, this.protocol);
     return slot.instance;
-  }
-
-  private run(entry: number, input: Output, gasLimit: number, context: Context): Outcome {
-    const slot = this.slot();
-    const instance = slot.instance ?? this.instance();
-    const { callPrices } = this.protocol;
-    const entryGas = callPrices.call + this.globalsGas + (instance.size / PAGE_BYTES) * callPrices.resetPage;
-    const regrowGas = this.instanceGas + instance.started.gasUsed;
-    // It is put back only after a call that ends well. A `finally` could itself overflow the native stack.
-    slot.instance = undefined;
-    const outcome = instance.call(entry, input, gasLimit, context, entryGas, regrowGas);
-    if (instance.surplus <= this.sparePages * PAGE_BYTES) slot.instance = instance;
-    if (instance.strayed) this.lost ??= 0;
-    this.strayed = instance.strayed;
-    return outcome;
-  }
-
-  /**
-   * V8 looks up a bad address among all the functions of the process, which other modules can make very many. Once that
-   * has lost about as much time as compiling takes, the module is compiled again, to check its own addresses.
-   */
-  private callAwkward(entry: number, input: Output, gasLimit: number, context: Context): Outcome {
-    const start = performance.now();
-    const run = (): Outcome => this.run(entry, input, gasLimit, context);
-    const outcome = this.untraced ? withoutStackTraces(run) : run();
-    if (!this.strayed || this.build.fenced) return outcome;
-    const excess = (performance.now() - start) * 1e6 - SLOW_RATE * outcome.gasUsed;
-    this.lost = Math.max(0, (this.lost ?? 0) + Math.min(excess, MOST_LOST));
-    if (this.lost > this.structureGas + this.bytes.length * this.protocol.loadPrices.byte + 2 * MOST_LOST) {
-      const slot = this.slot();
-      this.build.fenced = true;
-      Object.assign(slot, this.compile());
-      live.set(this, slot, slot.weight);
-    }
-    return outcome;
   }
 
   private slot(): Live {
@@ -177,26 +123,34 @@ export class Sandbox {
   }
 
   private compile(): Live {
-    const { protocol, build } = this;
+    const { protocol, tuning } = this;
     const module = lastParsed?.bytes === this.bytes ? lastParsed : parseUnmetered(this.bytes, protocol);
     lastParsed = undefined;
-    const code = harness(module, build);
+    const code = harness(module, tuning.build);
     const compiled = new WebAssembly.Module(code);
-    const instance = new Instance(compiled, this.pages, protocol);
-    const growth = this.sparePages * PAGE_BYTES;
+    const instance = new Instance(compiled, this.pages, this.fees, protocol);
+    const growth = tuning.sparePages * PAGE_BYTES;
     const weight =
       INSTANCE_WEIGHT + 2 * instance.size + growth + 4 * code.length + FUNCTION_WEIGHT * module.bodies.length;
     return { compiled, instance, weight };
   }
 }
 
-/** Engines that have `Error.stackTraceLimit` take no trace at all when it is not a number. */
-function withoutStackTraces<T>(task: () => T): T {
-  const limit = Error.stackTraceLimit;
-  if (limit === undefined || !Reflect.set(Error, "stackTraceLimit", undefined)) return task();
-  try {
-    return task();
-  } finally {
-    Error.stackTraceLimit = limit;
+function callUntraced(instance: Instance, ...args: Parameters<Instance["call"]>): Outcome {
+  return withoutStackTraces(() => instance.call(...args));
+}
+
+function instanceGasOf({ protocol, memory, table, elements, dataSegments, functions, globals }: Module): number {
+  const prices = protocol.loadPrices;
+  const parts = (table?.min ?? 0) + elements + dataSegments + functions.length + globals.length;
+  return prices.instance + (memory?.min ?? 0) * prices.instancePage + parts * prices.instanceElement;
+}
+
+function compilingGasOf({ protocol, types, bodies, complexity }: Module): number {
+  const prices = protocol.loadPrices;
+  let gas = types.length * prices.type + bodies.length * prices.function + complexity * prices.complexity;
+  for (const { dear, slots } of bodies) {
+    gas += dear * (prices.dear + Math.floor(slots / protocol.complexity.widthSlots) * prices.dearWidth);
   }
+  return gas;
 }

@@ -9,6 +9,7 @@ import { PAGE_BYTES } from "./wasm/module.js";
 import { NEAR_OFFSET } from "./wasm/probes.js";
 
 const CHUNKS = 32;
+export const ALL_CHUNKS = -1;
 const OVERHANG = NEAR_OFFSET + 8;
 
 /** The log of the chunk size for a memory that is declared with this many pages. */
@@ -68,7 +69,7 @@ export class Snapshot {
   private readonly images: (Uint8Array | Runs)[] = [];
   /** False when the start function grew memory beyond the chunks. Bits then mean nothing, and all is restored. */
   private readonly tracked: boolean;
-  private hostWrites = 0;
+  private written = 0;
 
   constructor(
     memory: Uint8Array<ArrayBuffer>,
@@ -89,18 +90,17 @@ export class Snapshot {
 
   /** Notes a write by the host. */
   note(start: number, length: number): void {
-    if (length > 0) this.hostWrites |= (2 << ((start + length - 1) >>> this.shift)) - (1 << (start >>> this.shift));
+    if (length > 0) this.written |= (2 << ((start + length - 1) >>> this.shift)) - (1 << (start >>> this.shift));
   }
 
-  /** After a call whose notes cannot be trusted. */
-  noteAll(): void {
-    this.hostWrites = -1;
+  noteChunks(bits: number): void {
+    this.written |= bits;
   }
 
-  restore(memory: Uint8Array, guestWrites: number): void {
+  restore(memory: Uint8Array): void {
     const { images, shift } = this;
-    let dirty = this.tracked ? guestWrites | this.hostWrites : 1;
-    this.hostWrites = 0;
+    let dirty = this.tracked ? this.written : 1;
+    this.written = 0;
     for (; dirty !== 0; dirty &= dirty - 1) {
       const chunk = 31 - Math.clz32(dirty & -dirty);
       if (chunk >= images.length) return;

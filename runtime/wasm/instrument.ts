@@ -114,7 +114,7 @@ class Instrumenter {
     const { params } = body.type;
     this.body = body;
     this.tally = probes?.tallies?.[index];
-    this.notesLocally = probes !== undefined && body.storesOften && !this.outlined;
+    this.notesLocally = probes?.dirty !== undefined && body.storesOften && !this.outlined;
     this.firstAdded = body.variables + (probes ? shownFunction(body.type).params.length - params.length : 0);
     this.added.length = 0;
     this.out.length = 0;
@@ -209,7 +209,7 @@ class Instrumenter {
   /** Notes where a store starts. If the address wraps, the store traps and writes nothing. */
   private store(site: Site): void {
     const { out, probes } = this;
-    if (probes) {
+    if (probes?.dirty !== undefined) {
       const value = this.local(scratchFor(ACCESS_TYPES[this.module.bytes[site.start] - Op.I32Load]));
       const address = this.local(ADDRESS);
       out.op(Op.LocalSet, value).op(Op.LocalTee, address);

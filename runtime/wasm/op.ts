@@ -40,6 +40,7 @@ export const Op = {
   F64Eq: 0x61,
   I32Add: 0x6a,
   I32Sub: 0x6b,
+  I32And: 0x71,
   I32Or: 0x72,
   I32Shl: 0x74,
   I32ShrU: 0x76,

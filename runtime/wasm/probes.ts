@@ -8,7 +8,7 @@ export const NEAR_OFFSET = 56;
 /** What this host adds to a module that it will run itself. It changes neither results nor gas. */
 export interface Probes {
   /** A global in which each write sets the bit for its address, shifted right by `shift`. */
-  readonly dirty: number;
+  readonly dirty: number | undefined;
   readonly shift: number;
   /** A global that holds the price of a page of growth, which the host raises for a call that growing would bankrupt. */
   readonly pagePrice: number;

@@ -56,7 +56,7 @@ export class Routines {
         this.checkRange(out, TARGET, LENGTH, 0);
         if (copies) this.checkRange(out, SOURCE, LENGTH, 0);
       }
-      if (probes) {
+      if (probes?.dirty !== undefined) {
         // The bits from the first to the last are (2 << last) - (1 << first).
         out.op(Op.I32Const, 2).op(Op.LocalGet, TARGET).op(Op.LocalGet, LENGTH).op(Op.I32Add);
         out.op(Op.I32Const, 1).op(Op.I32Sub).op(Op.I32Const, probes.shift).list(Op.I32ShrU, Op.I32Shl);
@@ -101,7 +101,8 @@ export class Routines {
       const { dirty, shift } = this.probes as Probes;
       this.checkRange(out, ADDRESS, OFFSET, 1 << ACCESS_WIDTHS[opcode - Op.I32Load]);
       out.op(Op.LocalGet, ADDRESS).op(Op.LocalGet, OFFSET).op(Op.I32Add).op(Op.LocalTee, ADDRESS);
-      if (stores) out.bitOf(ADDRESS, shift).orInto(Op.GlobalGet, dirty).op(Op.LocalGet, VALUE);
+      if (stores && dirty !== undefined) out.bitOf(ADDRESS, shift).orInto(Op.GlobalGet, dirty);
+      if (stores) out.op(Op.LocalGet, VALUE);
       out.list(opcode, 0, 0);
     });
   }

@@ -18,8 +18,8 @@ const I32 = 0x7f;
 
 const call = (sandbox, entry = 0) => sandbox.call(entry, new Output(), GAS, {});
 
-function pinned(wasm, fenced) {
-  const sandbox = new Sandbox(wasm, PROTOCOL_1, { fenced });
+function pinned(wasm, fenced, noting = true) {
+  const sandbox = new Sandbox(wasm, PROTOCOL_1, { fenced, noting });
   sandbox.pin();
   return sandbox;
 }
@@ -43,7 +43,7 @@ test("erased signatures change no value, trap or gas", () => {
   const reasons = new Set();
   for (let seed = 0; seed < 25 * SCALE; seed++) {
     const wasm = generatedLists(seed);
-    const sandboxes = [false, true].map((fenced) => pinned(wasm, fenced));
+    const sandboxes = [false, true].map((fenced) => pinned(wasm, fenced, seed % 3 > 0));
     for (const entry of [0, 1, 2]) {
       const { reason, gasUsed, memory } = reference(wasm, entry);
       for (const sandbox of sandboxes) {
@@ -116,6 +116,33 @@ test("a module is fenced once its bad addresses have been slow, and not otherwis
   }
 });
 
+test("long calls stop the noting of writes, and short ones bring it back, with no change of outcome", () => {
+  const body = `(local $seen i32) (local.set $seen (i32.load (i32.const 5000)))
+    (loop (i32.store (i32.const 5000) (i32.const 1))
+      (br_if 0 (i32.gt_s (local.tee $entry (i32.sub (local.get $entry) (i32.const 1))) (i32.const 0))))
+    (i32.eqz (local.get $seen))`;
+  const sandbox = pinned(predicateModule(body), false);
+  const instances = new Set([sandbox.instance()]);
+  for (const [turns, calls, builds] of [
+    [1, 500, 1],
+    [2e6, 3, 2],
+    [1, 500, 3],
+  ]) {
+    const outcomes = Array.from({ length: calls }, () => call(sandbox, turns));
+    expect(outcomes).toEqual(Array(calls).fill({ verdict: "true", gasUsed: outcomes[0].gasUsed }));
+    expect(instances.add(sandbox.instance()).size).toBe(builds);
+  }
+});
+
+test("gas is exact on both sides of the most that a brief report holds", () => {
+  const body = `(loop (br_if 0 (local.tee $entry (i32.sub (local.get $entry) (i32.const 1))))) (i32.const 0)`;
+  const sandbox = pinned(predicateModule(body), false);
+  const first = call(sandbox, 1).gasUsed;
+  for (let turns = 65_530; turns < 65_540; turns++) {
+    expect(call(sandbox, turns)).toEqual({ verdict: "false", gasUsed: first + 8 * (turns - 1) });
+  }
+});
+
 test.each([
   "unreachable",
   "(drop (i32.load (i32.const -1)))",
@@ -144,11 +171,15 @@ test("an engine is shown under a thousand signatures, whatever modules it is giv
 
   const others = new Set();
   for (let seed = 0; seed < 8; seed++) {
-    const code = harness(parse(generatedLists(seed), PROTOCOL_1), { fenced: seed % 2 === 0, profiling: false });
+    const code = harness(parse(generatedLists(seed), PROTOCOL_1), {
+      fenced: seed % 2 === 0,
+      noting: true,
+      profiling: false,
+    });
     for (const type of parse(code, PROTOCOL_1).types) if (!family.has(keyOf(type))) others.add(keyOf(type));
   }
-  // Those of the routines that store an i64, an f32 and an f64, and the one that no function has.
-  expect(others.size).toBe(4);
+  // Those of the routines that store an i64, an f32 and an f64, of `proviso.begin`, and the one that no function has.
+  expect(others.size).toBe(5);
 });
 
 test("no host function has a signature that is erased", () => {
