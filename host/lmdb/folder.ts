@@ -138,7 +138,8 @@ function hasFormat(path: string): boolean {
 }
 
 export function checkIsStore(path: string): void {
-  if (!hasFormat(path)) throw new StoreError("unknown-format", `${path} is not the folder of a Proviso store`);
+  if (path === "" || !hasFormat(path))
+    throw new StoreError("unknown-format", `${path || '""'} is not the folder of a Proviso store`);
 }
 
 /** Makes a folder a store, once its database is whole and on disk. */
