@@ -8,6 +8,10 @@ export {
   checkedSub,
   compareProducts,
   mulDiv,
+  wrappingAdd,
+  wrappingCast,
+  wrappingMul,
+  wrappingSub,
 } from "./assembly/arithmetic";
 export { bytesEqual, compareBytes, concatBytes, fromHex, toHex, utf8 } from "./assembly/bytes";
 export { claimAlone, claimGain } from "./assembly/claims";
@@ -25,6 +29,7 @@ export {
 } from "./assembly/crypto";
 export { optional, predicate } from "./assembly/decorators";
 export { Rounding } from "./assembly/division";
+export { same as deepEqual } from "./assembly/equality";
 export { Change, Param, ParamKind, Proposal } from "./assembly/param";
 export { fail, log, reason } from "./assembly/report";
 export { Timestamp } from "./assembly/timestamp";

@@ -1,7 +1,7 @@
-import type { Field, Manifest, Parameter, PredicateInfo, Type } from "./types.js";
+import type { EnumInfo, Field, Manifest, Parameter, PredicateInfo, Type } from "./types.js";
 
 export function printType(type: Type): string {
-  if (type.kind === "record") return type.name;
+  if ("name" in type) return type.name;
   if (type.kind === "map") return `map<${printType(type.key)}, ${printType(type.of)}>`;
   return "of" in type ? `${type.kind}<${printType(type.of)}>` : type.kind;
 }
@@ -17,9 +17,18 @@ export function printSignature({ name, parameters }: PredicateInfo): string {
   return `${name}(${parameters ? printList(parameters) : "?"})`;
 }
 
+/** Such as `Phase(Commit = 0, Reveal = 1)`. */
+export function printEnum({ name, members }: EnumInfo): string {
+  return `${name}(${members.map((member) => `${member.name} = ${member.number}`).join(", ")})`;
+}
+
 /** The text of the manifest section, as docs/spec/guest-interface.md gives it. */
-export function printManifest({ version, records, predicates }: Manifest): string {
-  const lines = [version, ...records.map(({ name, fields }) => `record ${name}(${printList(fields)})`)];
+export function printManifest({ version, enums, records, predicates }: Manifest): string {
+  const lines = [
+    version,
+    ...enums.map((each) => `enum ${printEnum(each)}`),
+    ...records.map(({ name, fields }) => `record ${name}(${printList(fields)})`),
+  ];
   for (const predicate of predicates) {
     if (predicate.doc) lines.push(...predicate.doc.split("\n").map((line) => `/// ${line}`.trimEnd()));
     lines.push(`predicate ${printSignature(predicate)}`);

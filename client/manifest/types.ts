@@ -1,7 +1,7 @@
-export const INTEGERS = ["u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64"] as const;
+export const INTEGERS = ["u8", "u16", "u32", "u64", "u256", "i8", "i16", "i32", "i64", "i256"] as const;
 export const SCALARS = [
   ...INTEGERS,
-  ...(["u256", "i256", "bool", "f32", "f64", "string", "bytes", "address", "timestamp", "value", "param"] as const),
+  ...(["bool", "f32", "f64", "string", "bytes", "address", "timestamp", "value", "param"] as const),
 ];
 
 export type Scalar = (typeof SCALARS)[number];
@@ -10,7 +10,7 @@ export type Type =
   | { readonly kind: Scalar }
   | { readonly kind: "list" | "set" | "option"; readonly of: Type }
   | { readonly kind: "map"; readonly key: Type; readonly of: Type }
-  | { readonly kind: "record"; readonly name: string };
+  | { readonly kind: "record" | "enum"; readonly name: string };
 
 export interface Field {
   readonly name: string;
@@ -36,8 +36,14 @@ export interface RecordInfo {
   readonly fields: readonly Field[];
 }
 
+export interface EnumInfo {
+  readonly name: string;
+  readonly members: readonly { readonly name: string; readonly number: number }[];
+}
+
 export interface Manifest {
   readonly version: string;
+  readonly enums: readonly EnumInfo[];
   readonly records: readonly RecordInfo[];
   /** In the order of their entries. */
   readonly predicates: readonly PredicateInfo[];

@@ -1,59 +1,63 @@
-// AssemblyScript's integers wrap silently. These fail the call instead.
+// Arithmetic that says what it does on overflow, whatever the build's options. The compiler gives the operands of the
+// checked functions to exact.ts in their own types, so those may differ (sdk/build/call-compiler.ts).
 // @ts-nocheck: TypeScript allows no arithmetic on a type parameter
+import { add, convert, divide, multiply, subtract } from "./exact";
+import { mulHigh } from "./limbs";
 import { fail } from "./report";
 
-function requireInteger<T>(): void {
-  if (!isInteger<T>() || isBoolean<T>()) ERROR("Checked arithmetic takes integers.");
-}
-
 export function checkedAdd<T>(a: T, b: T): T {
-  requireInteger<T>();
-  const sum = <T>(a + b);
-  if (b < 0 ? sum > a : sum < a) fail("the sum overflows");
-  return sum;
+  if (isInteger<T>() && !isBoolean<T>()) return add<T, T, T>(a, b);
+  else ERROR("Checked arithmetic takes integers.");
 }
 
 export function checkedSub<T>(a: T, b: T): T {
-  requireInteger<T>();
-  const difference = <T>(a - b);
-  if (b < 0 ? difference < a : difference > a) fail("the difference is out of range");
-  return difference;
-}
-
-function isLeast<T>(value: T): bool {
-  return value < 0 && <T>(0 - value) < 0;
+  if (isInteger<T>() && !isBoolean<T>()) return subtract<T, T, T>(a, b);
+  else ERROR("Checked arithmetic takes integers.");
 }
 
 export function checkedMul<T>(a: T, b: T): T {
-  requireInteger<T>();
-  const product = <T>(a * b);
-  if (isSigned<T>() && a == <T>-1 ? isLeast(b) : a != 0 && product / a != b) fail("the product overflows");
-  return product;
+  if (isInteger<T>() && !isBoolean<T>()) return multiply<T, T, T>(a, b);
+  else ERROR("Checked arithmetic takes integers.");
 }
 
 /** Rounds toward zero. */
 export function checkedDiv<T>(a: T, b: T): T {
-  requireInteger<T>();
-  if (b == 0) fail("division by zero");
-  if (isLeast(a) && b == <T>-1) fail("the quotient overflows");
-  return <T>(a / b);
+  if (isInteger<T>() && !isBoolean<T>()) return divide<T, T, T>(a, b);
+  else ERROR("Checked arithmetic takes integers.");
 }
 
 /** `checkedCast<u64, u32>(n)` is the same number as another type of integer. */
 export function checkedCast<From, To>(value: From): To {
-  requireInteger<From>();
-  requireInteger<To>();
-  const cast = <To>value;
-  if (<From>cast != value || cast < 0 != value < 0) fail("the integer is out of range");
-  return cast;
+  if (isFloat<From>() || isFloat<To>() || isBoolean<From>() || isBoolean<To>())
+    ERROR("Checked arithmetic takes integers.");
+  return convert<From, To>(value);
 }
 
-/** The high 64 bits of a × b. */
-function mulHigh(a: u64, b: u64): u64 {
-  const low = (a & 0xffffffff) * (b & 0xffffffff);
-  const middle = (a >> 32) * (b & 0xffffffff) + (low >> 32);
-  const other = (a & 0xffffffff) * (b >> 32) + (middle & 0xffffffff);
-  return (a >> 32) * (b >> 32) + (middle >> 32) + (other >> 32);
+function requireWrapping<T>(): void {
+  if (!isInteger<T>() || isBoolean<T>()) ERROR("Wrapping arithmetic takes integers of up to 64 bits.");
+}
+
+/** The low bits of the sum, as a hash wants them. */
+export function wrappingAdd<T>(a: T, b: T): T {
+  requireWrapping<T>();
+  return <T>(a + b);
+}
+
+export function wrappingSub<T>(a: T, b: T): T {
+  requireWrapping<T>();
+  return <T>(a - b);
+}
+
+export function wrappingMul<T>(a: T, b: T): T {
+  requireWrapping<T>();
+  return <T>(a * b);
+}
+
+/** `wrappingCast<u64, u8>(n)` is the low 8 bits. */
+export function wrappingCast<From, To>(value: From): To {
+  requireWrapping<From>();
+  requireWrapping<To>();
+  return <To>value;
 }
 
 /** Compares a × b with c × d exactly: −1, 0 or 1. */

@@ -1,12 +1,15 @@
 // What the generated code around each predicate calls. It walks the call's params once, from first to last.
-import { checkAddress } from "./address";
-import { decode, Fields } from "./decode";
+import { decode } from "./decode";
 import { failWithoutData, Param } from "./param";
 import { beginFailure, endFailure, enterParameter, fail, say, sayNumber } from "./report";
 import { Transaction } from "./transaction";
 import { Trigger } from "./trigger";
-import { Value } from "./value";
 import { BIN8, bodyAt, flatEnd, lengthAt, NIL, tagAt } from "./wire";
+
+export { Fields } from "./decode";
+export { writeField } from "./encode";
+export { Encoded } from "./encoded";
+export { same } from "./equality";
 
 /** Three nils and a zero. */
 const PLAIN_TAIL: u32 = 0x00c0c0c0;
@@ -99,12 +102,4 @@ export function trigger(): Trigger {
 
 export function transaction(): Transaction {
   return new Transaction();
-}
-
-export function address(text: string): void {
-  checkAddress(text);
-}
-
-export function fields(value: usize): Fields {
-  return new Fields(changetype<Value>(value));
 }

@@ -2,6 +2,7 @@
 // @ts-nocheck: TypeScript cannot narrow a type parameter
 import { utf8 } from "./bytes";
 import { CANONICAL, Encoded, UNCHECKED } from "./encoded";
+import { refuseToEncode } from "./reflection";
 import { Timestamp } from "./timestamp";
 import { WideInteger } from "./wide";
 import { MAX_WIDE, writeExact } from "./wide-wire";
@@ -16,16 +17,23 @@ export function encode<T>(source: T): Encoded {
   else if (isFloat<T>()) return encodeFloat(source);
   else if (isString<T>()) return encodeString(source);
   else if (source instanceof Encoded) return source;
-  else if (source instanceof WideInteger) return encodeWide(source.exact);
   else if (source instanceof Uint8Array) return encodeBytes(ValueKind.Bytes, source);
   else if (source instanceof Timestamp) return encodeTimestamp(source);
-  else if (isArray<T>()) return encodeContainer(ValueKind.Array, encodeEach(source));
+  else if (source instanceof WideInteger) return encodeWide(source);
+  else if (isArray<T>() || source instanceof StaticArray) return encodeContainer(ValueKind.Array, encodeEach(source));
   else if (source instanceof Set) return encodeContainer(ValueKind.Set, encodeEach(source.values()));
   else if (source instanceof Map) return encodeMap(encodeEach(source.keys()), encodeEach(source.values()));
-  else
-    ERROR(
-      "This type cannot become a value. Use a number, bool, string, Uint8Array, Timestamp, Value, array, Set or Map.",
-    );
+  // The compiler adds this method to each class. It appends the names and the values of the fields by turns.
+  else if (isDefined(source.__write)) return encodeContainer(ValueKind.Map, source.__write([]));
+  else {
+    refuseToEncode<T>();
+    return unreachable();
+  }
+}
+
+export function writeField<T>(parts: Encoded[], name: string, value: T): void {
+  parts.push(encodeString(name));
+  parts.push(encode<T>(value));
 }
 
 function encodeTag(tag: u32): Encoded {
@@ -39,9 +47,9 @@ function encodeInteger(bits: u64, negative: bool): Encoded {
   return new Encoded(start, writeInteger(start, bits, negative), CANONICAL);
 }
 
-function encodeWide(exact: usize): Encoded {
+function encodeWide(integer: WideInteger): Encoded {
   const start = heap.alloc(MAX_WIDE);
-  return new Encoded(start, writeExact(start, exact), CANONICAL);
+  return new Encoded(start, writeExact(start, integer.exact), CANONICAL);
 }
 
 function encodeFloat(value: f64): Encoded {
@@ -73,9 +81,9 @@ function encodeBytes(kind: ValueKind, bytes: Uint8Array): Encoded {
   return new Encoded(start, body + bytes.length, CANONICAL);
 }
 
-function encodeEach<T>(sources: T[]): Encoded[] {
+function encodeEach<T>(sources: T): Encoded[] {
   const values = new Array<Encoded>(sources.length);
-  for (let i = 0; i < sources.length; i++) values[i] = encode<T>(sources[i]);
+  for (let i = 0; i < sources.length; i++) values[i] = encode<valueof<T>>(sources[i]);
   return values;
 }
 

@@ -1,5 +1,6 @@
 import { Address } from "./address";
 import { decode } from "./decode";
+import { sameBytes } from "./equality";
 import { asciiText, bytesOrNull, isNil, valueOrNull } from "./framing";
 import { fail } from "./report";
 import { Value } from "./value";
@@ -190,6 +191,16 @@ export class Param extends AccountView {
   get bytes(): Uint8Array | null {
     return bytesOrNull(this.dataAt);
   }
+
+  /** @internal Whether another param has the same kind, data, address, change and current state. */
+  __same(other: usize): bool {
+    const that = changetype<Param>(other);
+    return sameBytes(this.dataAt - 1, this.size, that.dataAt - 1, that.size);
+  }
+
+  private get size(): usize {
+    return flatEnd(this.changeAt + 1) - this.dataAt + 1;
+  }
 }
 
 /** A change that the transaction makes to one account. */
@@ -209,5 +220,10 @@ export class Proposal extends AccountView {
   /** @internal */
   get end(): usize {
     return flatEnd(flatEnd(this.dataAt));
+  }
+
+  /** @internal A transaction has one proposal for an address. */
+  __same(other: usize): bool {
+    return this.isAt(changetype<Proposal>(other).address);
   }
 }

@@ -1,5 +1,5 @@
 import { Address, checkAddress } from "./address";
-import { compareRanges, utf8 } from "./bytes";
+import { bytesEqual, compareRanges, utf8 } from "./bytes";
 import { bytesAt, hasKey, listAt, valueOrNull } from "./framing";
 import { hostProposals, hostTransaction, RETURNED } from "./host";
 import { Proposal } from "./param";
@@ -53,6 +53,11 @@ export class Intent {
       at = flatEnd(value);
     }
     return null;
+  }
+
+  /** @internal */
+  __same(other: usize): bool {
+    return bytesEqual(this.id, changetype<Intent>(other).id);
   }
 }
 

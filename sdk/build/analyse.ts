@@ -7,9 +7,10 @@ import { INTERFACE } from "../../runtime/admit.js";
 import { NEWEST } from "../../runtime/protocol.js";
 import { hasDecorator, member } from "./assemblyscript.js";
 import { camelCase } from "./bindings.js";
+import { type ClassInfo, classesOf } from "./classes.js";
 import { Problem } from "./problems.js";
-import { GUEST, type Sources } from "./sources.js";
-import { type RecordClass, type Supplied, Types } from "./types.js";
+import type { Sources } from "./sources.js";
+import { type Supplied, Types } from "./types.js";
 
 export interface Argument extends Parameter {
   readonly node: compiler.ParameterNode;
@@ -24,16 +25,17 @@ export interface Predicate {
 
 export interface Analysis {
   readonly predicates: readonly Predicate[];
-  /** Every class that can be a record, since `Value.as` may ask for one that no parameter has. */
-  readonly records: readonly RecordClass[];
-  readonly manifest: Manifest;
+  /** Every class, since `Value.as` or `includes` may be used on one that no parameter has. */
+  readonly classes: readonly ClassInfo[];
+  /** The enums that parameters have: each one's name in the manifest, by its name in the compiler. */
+  readonly enums: ReadonlyMap<string, string>;
+  /** Without the enums, whose numbers are known only once they are compiled. */
+  readonly manifest: Omit<Manifest, "enums">;
   readonly problems: readonly Problem[];
 }
 
 export function analyse(program: compiler.Program, sources: Sources): Analysis {
-  const isAuthors = ({ normalizedPath }: compiler.Source): boolean =>
-    sources.files.has(normalizedPath) && !normalizedPath.startsWith(GUEST);
-  const types = new Types(program.resolver, isAuthors);
+  const types = new Types(program, sources);
   const problems: Problem[] = [];
   const predicates: Predicate[] = [];
   const entry = program.filesByName.get(sources.entry.path.replace(/\.ts$/, "")) as compiler.File;
@@ -56,26 +58,23 @@ export function analyse(program: compiler.Program, sources: Sources): Analysis {
   if (predicates.length + problems.length === 0) {
     problems.push(new Problem("the file has no predicate", null, "export a function that returns bool"));
   }
-  const manifest: Manifest = {
+  const manifest = {
     version: INTERFACE,
-    records: [...types.records.values()].map(({ name, fields }) => ({
-      name,
-      fields: fields.map(({ declaration: _, ...field }) => field),
-    })),
+    records: [...types.records.values()],
     predicates: predicates.map(({ name, declaration, inputs }) => ({
       name,
       parameters: inputs.filter((input) => typeof input !== "string").map(({ node: _, ...parameter }) => parameter),
       doc: docOf(declaration),
     })),
   };
-  const reported = program.diagnostics.length;
-  for (const element of program.elementsByDeclaration.values()) {
-    if (!(element instanceof compiler.ClassPrototype) || element instanceof compiler.InterfacePrototype) continue;
-    if (isAuthors(element.declaration.range.source)) attempt([], () => types.record(element));
-  }
-  // A class that is no record may be any class: what is wrong with it is for the compiler to say, if it is used.
-  program.diagnostics.length = reported;
-  return { predicates, records: [...types.records.values()], manifest, problems };
+  const enums = new Map([...types.enums].map(([{ internalName }, name]) => [internalName, name]));
+  // A class that is no record may be any class: what is wrong with it is reported only if a value is read as one.
+  const classes = classesOf(
+    program,
+    (source) => sources.isOwn(source),
+    (prototype) => attempt([], () => types.fields(prototype)) !== undefined,
+  );
+  return { predicates, classes, enums, manifest, problems };
 }
 
 function attempt<T>(problems: Problem[], action: () => T): T | undefined {

@@ -1,10 +1,11 @@
 import * as compiler from "assemblyscript";
-import { member } from "./assemblyscript.js";
+import { addressOf, member } from "./assemblyscript.js";
+import type { BuildOptions } from "./options.js";
 import { Problem } from "./problems.js";
-import { GUEST } from "./sources.js";
+import { GUEST, type Sources } from "./sources.js";
 import type { Origins } from "./transform.js";
 
-type Expression = compiler.ExpressionRef;
+export type Expression = compiler.ExpressionRef;
 
 /** A private method of the compiler, whose version is pinned. */
 interface Internals {
@@ -43,8 +44,9 @@ export class AuthorCompiler extends compiler.Compiler {
 
   constructor(
     program: compiler.Program,
-    private readonly origins: Origins,
-    private readonly lines: boolean = true,
+    protected readonly origins: Origins,
+    protected readonly sources: Sources,
+    protected readonly settings: BuildOptions,
   ) {
     super(program);
     // Generated code passes a rest parameter as the array that it is, since the language has no spread.
@@ -113,16 +115,6 @@ export class AuthorCompiler extends compiler.Compiler {
     return module.block(null, [module.call(abort.internalName, [marked], compiler.TypeRef.None), module.unreachable()]);
   }
 
-  override makeEq(...args: Parameters<compiler.Compiler["makeEq"]>): Expression {
-    this.refuseIdentity(args[2], args[3]);
-    return super.makeEq(...args);
-  }
-
-  override makeNe(...args: Parameters<compiler.Compiler["makeNe"]>): Expression {
-    this.refuseIdentity(args[2], args[3]);
-    return super.makeNe(...args);
-  }
-
   /** A static object starts with its block's size, which only a collector reads. Zeros take no room in the module. */
   override addRuntimeMemorySegment(buffer: Uint8Array): ReturnType<compiler.Compiler["addRuntimeMemorySegment"]> {
     return super.addRuntimeMemorySegment(buffer.fill(0, 0, this.program.blockOverhead));
@@ -133,28 +125,49 @@ export class AuthorCompiler extends compiler.Compiler {
     super.emitDiagnostic(...args);
   }
 
-  /** Two decoded objects are never one, so `sender != banned` on bytes would let everyone through. */
-  private refuseIdentity(type: compiler.Type, node: compiler.Node): void {
-    const name = type.getClass()?.prototype.name;
-    const { source } = node.range;
-    if (!name || !(node instanceof compiler.BinaryExpression) || source.isLibrary || this.origins.has(source)) return;
-    if ([node.left, node.right].some((side) => side instanceof compiler.NullExpression)) return;
-    const help =
-      name === "Uint8Array"
-        ? 'use bytesEqual, from "proviso/sdk"'
-        : "compare their parts, or take each as a Value; for identity, compare changetype<usize> of each";
-    this.problems.push(
-      new Problem(`this compares where two ${name}s are in memory, not what they hold`, node.range, help),
-    );
+  protected refuse(message: string, { range }: { range: compiler.Range }, help?: string): void {
+    this.problems.push(new Problem(message, this.blame(range), help));
+  }
+
+  /** Calls a function of the guest library, such as `equality/same`. */
+  protected callGuest(
+    name: string,
+    types: readonly compiler.Type[],
+    operands: readonly Expression[],
+    node: compiler.Node,
+  ): Expression {
+    return this.makeCallDirect(this.guestFunction(name, types), [...operands], node);
+  }
+
+  /** The same, with the function's body in place of the call. */
+  protected inlineGuest(
+    name: string,
+    types: readonly compiler.Type[],
+    operands: readonly Expression[],
+    node: compiler.Node,
+  ): Expression {
+    const callee = this.guestFunction(name, types);
+    return this.calling(callee, node, () => this.makeCallInline(callee, [...operands]));
+  }
+
+  /** The type of a class of the guest library, such as `wide/u256`. */
+  protected guestType(name: string): compiler.Type {
+    const prototype = this.program.elementsByName.get(GUEST + name) as compiler.ClassPrototype;
+    return (this.resolver.resolveClass(prototype, null) as compiler.Class).type;
+  }
+
+  private guestFunction(name: string, types: readonly compiler.Type[]): compiler.Function {
+    const prototype = this.program.elementsByName.get(GUEST + name) as compiler.FunctionPrototype;
+    return this.resolver.resolveFunction(prototype, [...types]) as compiler.Function;
   }
 
   /** Whether a failure names this place: it is in the author's own text. */
   private isMarked({ source }: compiler.Range): boolean {
-    return this.lines && !source.isLibrary && !this.origins.has(source);
+    return this.settings.lines !== false && !source.isLibrary && !this.origins.has(source);
   }
 
   /** The author's text that is nearest to a range. */
-  private blame(range: compiler.Range): compiler.Range {
+  protected blame(range: compiler.Range): compiler.Range {
     const nearest =
       [...this.calls.map((call) => call.range), range].findLast(({ source }) => !source.isLibrary) ?? range;
     return this.origins.get(nearest.source)?.(nearest.start) ?? nearest;
@@ -203,7 +216,7 @@ export class AuthorCompiler extends compiler.Compiler {
   }
 
   private setSite({ source, start }: compiler.Range): Expression {
-    const { low } = this.ensureStaticStringPtr(source.normalizedPath) as unknown as { low: number };
-    return this.module.global_set(`${GUEST}report/site`, this.module.i64(low, source.lineAt(start)));
+    const file = addressOf(this.ensureStaticStringPtr(source.normalizedPath));
+    return this.module.global_set(`${GUEST}report/site`, this.module.i64(file, source.lineAt(start)));
   }
 }

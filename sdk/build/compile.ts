@@ -5,10 +5,10 @@ import { InputError } from "../../client/text/diagnostic.js";
 import { load, oldestProtocolFor } from "../../host/load.js";
 import { AdmissionError } from "../../runtime/admission-error.js";
 import { analyse } from "./analyse.js";
-import { AuthorCompiler } from "./author-compiler.js";
 import type { BuildOptions } from "./options.js";
 import { inputError, Problem, takeProblems } from "./problems.js";
 import { parseProgram, SETTINGS } from "./program.js";
+import { ReflectionCompiler } from "./reflection-compiler.js";
 import { Sources } from "./sources.js";
 import { transform } from "./transform.js";
 
@@ -39,18 +39,20 @@ export function compile(file: string, options: BuildOptions = {}): Compiled {
     check(takeProblems(draft));
     const analysis = analyse(draft, sources);
     // The predicates that are sound are compiled even so, to report their errors in the same run.
-    const early = [...takeProblems(draft), ...analysis.problems];
+    const early = [...analysis.problems, ...takeProblems(draft)];
     if (analysis.predicates.length === 0) check(early);
 
     const program = parseProgram(sources);
     programs.push(program);
-    const author = new AuthorCompiler(program, transform(program, analysis, sources), options.lines);
+    const author = new ReflectionCompiler(program, transform(program, analysis, sources), sources, options);
     const module = author.tryCompile();
     check([...early, ...author.problems, ...takeProblems(program)]);
 
-    const wasm = emit(module as compiler.Module, analysis.manifest, options.names === true);
+    const enums = [...analysis.enums].map(([internal, name]) => ({ name, members: author.enums.get(internal) ?? [] }));
+    const manifest = { ...analysis.manifest, enums };
+    const wasm = emit(module as compiler.Module, manifest, options.names === true);
     check(admissionProblems(wasm));
-    return { wasm, manifest: analysis.manifest, sources };
+    return { wasm, manifest, sources };
   } finally {
     for (const { module } of programs) module.dispose();
   }

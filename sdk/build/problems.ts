@@ -19,21 +19,53 @@ const HELP: [RegExp, string][] = [
   [/^Not implemented: Iterators/, "write `for (let i = 0; i < items.length; i++)`"],
   [/^Not implemented: Exceptions/, "nothing can be caught: `fail` and `throw` end the call"],
   [/^Not implemented: union types/, "take a Value, and look at its kind"],
-  [/^Type '.*' cannot be nullable/, "give it a default, or take a Value and check isNil"],
+  [
+    /^Type '.*' cannot be nullable/,
+    "a number is never null: give it a default, as in `@optional cap: u64 = 0`, or take a Value and check isNil",
+  ],
   [
     /^Type '(.*) \| null' is not assignable to type '\1'/,
     "keep it in a variable and test that, or add ! to fail on null",
   ],
+  [
+    /^Operator '\+' cannot be applied to types .*'string'|^Type '[uif]\d+' is not assignable to type 'string'/,
+    "put a number in a template, as in `over $" + "{limit}`",
+  ],
+  [
+    /^Operator '[<>]=?' cannot be applied to types '(Uint8Array)'/,
+    'use compareBytes, from "proviso/sdk", and give it to sort',
+  ],
+  [
+    /^Operator '[<>]=?' cannot be applied to types '([A-Z].*)' and '\1'/,
+    "compare a field of each, and give sort a function that does",
+  ],
+  [
+    /^Conversion from type 'f\d+' to '[ui]/,
+    "stay with integers: multiply first and divide last. A cast, as in `<u64>x`, drops the fraction",
+  ],
+  [
+    /^Conversion from type '[ui]\d+' to '[ui]/,
+    "use the wider type, or checkedCast, which fails the call if the number does not fit",
+  ],
+  [
+    /^(Conversion from type|Operator '.*' cannot be applied to types) '([ui]64' (to|and) 'f|f\d+' and '[ui]64)/,
+    "a float cannot hold every such integer: stay with integers, as with min, max and mulDiv, or cast with `<f64>x`",
+  ],
+  [
+    /^Type '[ui]256' is not assignable to type '[ui]\d+'/,
+    "add .as<u64>() or the like, which fails the call if the number does not fit",
+  ],
+  [/^An identifier or keyword cannot immediately follow a numeric/, "write an integer of any size without a suffix"],
   [/^Type expected/, "every parameter, field and result needs a type, as in `function f(a: u64): bool`"],
   [/^Cannot find name '(any|unknown|object|JSON)'/, 'use Value, from "proviso/sdk"'],
-  [/^Cannot find name '(bigint|BigInt)'/, "use u64 or i64"],
+  [/^Cannot find name '(bigint|BigInt)'/, 'use u64 or i64, or u256 or i256 from "proviso/sdk"'],
   [/^Cannot find name 'Buffer'/, "use Uint8Array"],
-  [/^File '~lib\/proviso(\/.*)?\.ts' not found/, 'a predicate imports from "proviso/sdk"'],
+  [/^File 'proviso(\/.*)?\.ts' not found/, 'a predicate imports from "proviso/sdk"'],
   [/^File '.*\.[jt]s\.ts' not found/, "leave the extension out of the import"],
 ];
 
-/** Takes the errors that the compiler has reported so far. */
-export function takeProblems(program: compiler.Program): Problem[] {
+/** Takes the errors that the compiler has reported so far, but for the first `kept` diagnostics. */
+export function takeProblems(program: compiler.Program, kept = 0): Problem[] {
   const guest = program.filesByName.get("~lib/proviso/sdk/index");
   const helpFor = (message: string): string | undefined => {
     const name = /^Cannot find name '(\w+)'/.exec(message)?.[1];
@@ -42,12 +74,17 @@ export function takeProblems(program: compiler.Program): Problem[] {
     if (imported) return didYouMean(imported, guest?.exports?.keys() ?? []);
     const [, property, type] = /^Property '(\w+)' does not exist on type '(.*)'/.exec(message) ?? [];
     if (property) return didYouMean(property, membersOf(program.instancesByName.get(type)));
-    return HELP.find(([pattern]) => pattern.test(message))?.[1];
+    return HELP.find(([pattern]) => pattern.test(plain(message)))?.[1];
   };
   return program.diagnostics
-    .splice(0)
-    .filter((diagnostic) => compiler.isError(diagnostic))
+    .splice(kept)
+    .filter((diagnostic) => compiler.isError(diagnostic) && !isLongLiteral(diagnostic))
     .map(({ message, range }) => new Problem(plain(message), range, helpFor(message)));
+}
+
+/** The parser refuses a literal of over 64 bits, but the author's constants are read from their text. */
+function isLongLiteral({ message, range }: compiler.DiagnosticMessage): boolean {
+  return /^Literal '.*' does not fit into/.test(message) && range?.source.isLibrary === false;
 }
 
 function membersOf(type: compiler.Element | null | undefined): string[] {
@@ -56,7 +93,7 @@ function membersOf(type: compiler.Element | null | undefined): string[] {
 }
 
 /** Without the compiler's paths to library types, which the author never wrote. */
-function plain(message: string): string {
+export function plain(message: string): string {
   if (message.startsWith("File ")) return message.replace("~lib/", "");
   return message
     .replace(/^User-defined: "?(.*?)"?$/s, "$1")

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import * as compiler from "assemblyscript";
-import { libraryFiles } from "assemblyscript/asc";
+import { LIBRARY } from "./library.js";
 import { packageFile } from "./package-file.js";
 import { GUEST, type Sources } from "./sources.js";
 
@@ -14,7 +14,7 @@ interface Settings {
 /** Every module is built with this package's settings, so that its bytes follow from its source alone. */
 export const SETTINGS: Settings = JSON.parse(readFileSync(packageFile("asconfig.json"), "utf8")).options;
 
-/** AssemblyScript's names for its runtime, and what stands in for each. */
+/** The names by which AssemblyScript's library calls its runtime, and what stands in for each. */
 const RUNTIME = {
   __alloc: "allocator/allocate",
   __realloc: "allocator/reallocate",
@@ -23,6 +23,9 @@ const RUNTIME = {
   __renew: "allocator/reallocateObject",
   __link: "allocator/link",
   abort: "report/abortCall",
+  __same: "equality/same",
+  __hashOf: "equality/hashOf",
+  __keptKey: "equality/keptKey",
 };
 const NO_COLLECTOR = 0;
 
@@ -36,7 +39,7 @@ export function parseProgram(sources: Sources): compiler.Program {
   for (const [name, target] of Object.entries(RUNTIME)) compiler.addGlobalAlias(options, name, GUEST + target);
 
   const program = compiler.newProgram(options);
-  for (const [name, text] of Object.entries(libraryFiles)) {
+  for (const [name, text] of Object.entries(LIBRARY)) {
     if (!name.includes("/")) compiler.parse(program, text, `~lib/${name}.ts`, false);
   }
   parseImport(program, sources, "~lib/proviso/sdk");
@@ -51,8 +54,8 @@ export function parseProgram(sources: Sources): compiler.Program {
 
 function parseImport(program: compiler.Program, sources: Sources, name: string): void {
   const standard = name.slice("~lib/".length);
-  if (name.startsWith("~lib/") && Object.hasOwn(libraryFiles, standard)) {
-    compiler.parse(program, libraryFiles[standard], `${name}.ts`, false);
+  if (name.startsWith("~lib/") && Object.hasOwn(LIBRARY, standard)) {
+    compiler.parse(program, LIBRARY[standard], `${name}.ts`, false);
     return;
   }
   const found = sources.find(name, compiler.getDependee(program, name));

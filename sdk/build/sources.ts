@@ -59,6 +59,11 @@ export class Sources {
     return undefined;
   }
 
+  /** Whether the classes of a file may be records: it is the author's or a package's, and no part of the language. */
+  isOwn({ normalizedPath }: { normalizedPath: string }): boolean {
+    return this.files.has(normalizedPath) && !normalizedPath.startsWith(GUEST);
+  }
+
   private candidates(path: string, importer: string | null): string[] {
     if (!path.startsWith("~lib/")) return [join(this.folder, path)];
     // The guest library must be the one that this compiler generates calls to, whatever else is installed.

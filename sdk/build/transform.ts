@@ -9,10 +9,10 @@
 //     __proviso.close(); return over(__0, __1);
 //   }
 import * as compiler from "assemblyscript";
-import type { Type } from "../../client/manifest/types.js";
 import type { Analysis, Argument, Predicate } from "./analyse.js";
+import { hasDecorator } from "./assemblyscript.js";
+import { type ClassInfo, readerName } from "./classes.js";
 import { GUEST, type Sources } from "./sources.js";
-import type { RecordClass } from "./types.js";
 
 /** Generated code, and the author's text that it stands for. */
 type Piece = readonly [code: string, origin: compiler.Range];
@@ -49,10 +49,11 @@ export function transform(program: compiler.Program, analysis: Analysis, sources
     return home;
   };
 
-  for (const record of analysis.records) {
-    const home = homeOf(record.declaration);
-    const { members } = parse(home, decoder(record)) as compiler.ClassDeclaration;
-    classAt(home.statements, record.declaration.range.start)?.members.push(...members);
+  for (const info of analysis.classes) {
+    const { declaration } = info;
+    const home = homeOf(declaration);
+    const { members } = parse(home, methods(info)) as compiler.ClassDeclaration;
+    classAt(home.statements, declaration.range.start)?.members.push(...members);
   }
   analysis.predicates.forEach((predicate, entry) => {
     const home = homeOf(predicate.declaration);
@@ -119,11 +120,10 @@ function take({ name, type, rest, node }: Argument, variable: string): string {
   const declared = typeText(node.type);
   const next = (as: string): string =>
     `__proviso.${type.kind === "param" ? "takeParam" : `take<${as}>`}(${quote(name)})`;
-  if (!rest) return `const ${variable} = ${next(declared)}; ${checkAddresses(type, variable)}`;
+  if (!rest) return `const ${variable} = ${next(declared)};`;
   return `
     const ${variable} = instantiate<${declared}>();
-    while (__proviso.hasMore()) ${variable}.push(${next(`valueof<${declared}>`)});
-    ${checkAddresses({ kind: "list", of: type }, variable)}`;
+    while (__proviso.hasMore()) ${variable}.push(${next(`valueof<${declared}>`)});`;
 }
 
 /** An array type's range may leave out the parentheses around its element, so it is printed from its tree. */
@@ -131,45 +131,68 @@ function typeText(node: compiler.TypeNode): string {
   return compiler.ASTBuilder.build(node);
 }
 
-/** A method that fills a blank record in the order of its fields, as a constructor would. */
-function decoder({ declaration, fields }: RecordClass): Piece[] {
+/** What the guest library calls to compare, write and read a class. Only the methods that are used get compiled. */
+function methods(info: ClassInfo): Piece[] {
+  const { text: name, range } = info.declaration.name;
+  if (info.declaration instanceof compiler.InterfaceDeclaration) {
+    return [[`interface ${name} { __same(__other: usize): bool; }`, range]];
+  }
+  return [[`class ${name} {`, range], ...comparer(info), ...writer(info), ...reader(info), ["}", range]];
+}
+
+function comparer({ declaration, base, fields }: ClassInfo): Piece[] {
   const { text: name, range } = declaration.name;
-  const names = quote(fields.map((field) => field.name));
+  const parameters = declaration.typeParameters?.map((parameter) => parameter.name.text).join(", ");
+  const inherited = {
+    none: () => "true",
+    own: () => "super.__same(__other)",
+    standard: () => `__proviso.same<${typeText(declaration.extendsType as compiler.TypeNode)}>(this, __that)`,
+  }[base]();
+  const self = parameters ? `${name}<${parameters}>` : name;
   return [
-    [
-      `class ${name} { __fromValue(__value: usize): ${name} {
-        const __fields = __proviso.fields(__value);
-        const __record = changetype<usize>(this);`,
-      range,
-    ],
-    ...fields.map(({ name: field, type, optional, declaration }, i): Piece => {
-      const declared = typeText(declaration.type as compiler.TypeNode);
-      const read = optional
-        ? `if (__fields.has(${quote(field)})) { __${i} = __fields.take<${declared}>(); ${checkAddresses(type, `__${i}`)} }
-           else __${i} = ${declaration.initializer?.range};`
-        : `__${i} = __fields.require<${declared}>(${quote(field)}); ${checkAddresses(type, `__${i}`)}`;
-      // A store, since the field may be read-only.
-      const write = `store<${declared}>(__record, __${i}, offsetof<${name}>(${quote(field)}));`;
-      return [`let __${i}: ${declared}; ${read} ${write}`, declaration.name.range];
-    }),
-    [`__fields.close(${names}); return this; } }`, range],
+    [`__same(__other: usize): bool { const __that = changetype<${self}>(__other); return ${inherited}`, range],
+    ...fields.map(({ name: { text, range } }): Piece => [` && __proviso.same(this.${text}, __that.${text})`, range]),
+    ["; }", range],
   ];
 }
 
-/** To the compiler an `Address` is any string, so the decoder cannot tell that it must be checked. */
-function checkAddresses(type: Type, value: string, depth = 0): string {
-  const each = (of: Type, items: string): string => {
-    const [list, i, item] = ["list", "i", "item"].map((name) => `__${name}${depth}`);
-    const check = checkAddresses(of, item, depth + 1);
-    return (
-      check &&
-      `for (let ${list} = ${items}, ${i} = 0; ${i} < ${list}.length; ${i}++) { const ${item} = ${list}[${i}]; ${check} }`
-    );
-  };
-  if (type.kind === "address") return `__proviso.address(${value});`;
-  if (type.kind === "list") return each(type.of, value);
-  if (type.kind === "set") return each(type.of, `${value}.values()`);
-  if (type.kind === "map") return each(type.key, `${value}.keys()`) + each(type.of, `${value}.values()`);
-  const check = type.kind === "option" ? checkAddresses(type.of, value, depth) : "";
-  return check && `if (${value} !== null) { ${check} }`;
+function writer({ declaration, base, root, fields }: ClassInfo): Piece[] {
+  const { range } = declaration.name;
+  if (root === "standard") return [];
+  const inherited = base === "own" ? "super.__write(__parts);" : "";
+  return [
+    [`__write(__parts: __proviso.Encoded[]): __proviso.Encoded[] { ${inherited}`, range],
+    ...fields.map(
+      ({ name: { text, range } }): Piece => [`__proviso.writeField(__parts, ${quote(text)}, this.${text});`, range],
+    ),
+    ["return __parts; }", range],
+  ];
+}
+
+/** Fills a blank record in the order of its fields, as a constructor would. */
+function reader({ declaration, depth, fields, isReadable }: ClassInfo): Piece[] {
+  const { text: name, range } = declaration.name;
+  if (!isReadable) return [];
+  return [
+    [
+      `${readerName(depth)}(__from: usize): void {
+        ${depth > 0 ? `this.${readerName(depth - 1)}(__from);` : ""}
+        const __fields = changetype<__proviso.Fields>(__from);`,
+      range,
+    ],
+    ...fields.flatMap((field, i): Piece[] => {
+      const [key, declared] = [quote(field.name.text), typeText(field.type as compiler.TypeNode)];
+      // A store, since the field may be read-only.
+      const write = `store<${declared}>(changetype<usize>(this), __${i}, offsetof<${name}>(${key}));`;
+      const { initializer } = field;
+      if (!initializer || !hasDecorator(field, "optional")) {
+        return [[`const __${i} = __fields.require<${declared}>(${key}); ${write}`, field.name.range]];
+      }
+      return [
+        [`let __${i}: ${declared}; if (__fields.has(${key})) __${i} = __fields.take<${declared}>();`, field.name.range],
+        [`else __${i} = ${initializer.range}; ${write}`, initializer.range],
+      ];
+    }),
+    ["}", range],
+  ];
 }

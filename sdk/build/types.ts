@@ -1,29 +1,20 @@
 // Describes the author's types in the manifest's terms.
 import * as compiler from "assemblyscript";
-import { type Field, INTEGERS, SCALARS, type Scalar, type Type } from "../../client/manifest/types.js";
+import { type Field, type RecordInfo, SCALARS, type Scalar, type Type } from "../../client/manifest/types.js";
 import { hasDecorator, member } from "./assemblyscript.js";
-import { RESERVED_TYPE_NAMES } from "./bindings.js";
-import { Problem } from "./problems.js";
-import { GUEST } from "./sources.js";
+import { RESERVED_TYPE_NAMES, RESERVED_VALUE_NAMES } from "./bindings.js";
+import { basesOf, fieldsOf } from "./classes.js";
+import { Problem, takeProblems } from "./problems.js";
+import { GUEST, type Sources } from "./sources.js";
 
 export type Supplied = "trigger" | "transaction";
-
-export interface RecordField extends Field {
-  readonly declaration: compiler.FieldDeclaration;
-}
-
-export interface RecordClass {
-  /** Its name in the manifest, where two classes of one name must differ. */
-  readonly name: string;
-  readonly declaration: compiler.ClassDeclaration;
-  readonly fields: RecordField[];
-}
 
 /** By the compiler's internal name. */
 const KNOWN = new Map<string, Scalar | Supplied | "list" | "set" | "map">([
   ["~lib/string/String", "string"],
   ["~lib/typedarray/Uint8Array", "bytes"],
   ["~lib/array/Array", "list"],
+  ["~lib/staticarray/StaticArray", "list"],
   ["~lib/set/Set", "set"],
   ["~lib/map/Map", "map"],
   [`${GUEST}address/Address`, "address"],
@@ -35,9 +26,9 @@ const KNOWN = new Map<string, Scalar | Supplied | "list" | "set" | "map">([
   [`${GUEST}trigger/Trigger`, "trigger"],
   [`${GUEST}transaction/Transaction`, "transaction"],
 ]);
-const KEYS: readonly string[] = [...INTEGERS, "bool", "string", "address"];
 
-const ANY_TYPE = "use an integer, float, bool, string, Uint8Array, Address, Timestamp, Value, array, Map, Set or class";
+const ANY_TYPE =
+  "use an integer, float, bool, string, Uint8Array, Address, Timestamp, Value, enum, array, Map, Set or class";
 const INSTEAD: [RegExp, string][] = [
   [/^Date$/, 'use Timestamp, from "proviso/sdk"'],
   [/^(ArrayBuffer|DataView|Uint8ClampedArray)$/, "use Uint8Array"],
@@ -46,19 +37,28 @@ const INSTEAD: [RegExp, string][] = [
   [/^Proposal$/, "use Param, and pass proposal(address) for it"],
 ];
 
+/** What to use in place of a type that no value can be read as, or made of. */
+export function insteadOf(type: string): string {
+  return INSTEAD.find(([pattern]) => pattern.test(type))?.[1] ?? ANY_TYPE;
+}
+
 function unsupported(node: compiler.TypeNode, help: string): Problem {
   return new Problem(`the type ${node.range} cannot be read from a param`, node.range, help);
 }
 
 /** Its methods throw a `Problem` for a type that no value can be read as. */
 export class Types {
-  readonly records = new Map<compiler.ClassPrototype, RecordClass>();
+  readonly records = new Map<compiler.ClassPrototype, RecordInfo>();
+  /** Each one's name in the manifest. */
+  readonly enums = new Map<compiler.Enum, string>();
+  private readonly resolver: compiler.Resolver;
 
-  /** `isAuthors` tells the files whose classes may be records. */
   constructor(
-    private readonly resolver: compiler.Resolver,
-    private readonly isAuthors: (source: compiler.Source) => boolean,
-  ) {}
+    private readonly program: compiler.Program,
+    private readonly sources: Sources,
+  ) {
+    this.resolver = program.resolver;
+  }
 
   /** The type of a parameter, which unlike others may be `Param`, `Param[]` or one that the host supplies. */
   parameter(node: compiler.TypeNode, scope: compiler.Element): Type | Supplied {
@@ -71,23 +71,19 @@ export class Types {
     return type;
   }
 
-  record(prototype: compiler.ClassPrototype): RecordClass {
+  /** A record has the fields of its base classes, and then its own. */
+  record(prototype: compiler.ClassPrototype): RecordInfo {
     const known = this.records.get(prototype);
     if (known) return known;
-    const declaration = prototype.declaration as compiler.ClassDeclaration;
-    checkRecord(declaration);
-    const taken = [...SCALARS, ...RESERVED_TYPE_NAMES, ...[...this.records.values()].map(({ name }) => name)];
-    let name = prototype.name;
-    for (let n = 2; taken.includes(name); n++) name = `${prototype.name}${n}`;
-    const record: RecordClass = { name, declaration, fields: [] };
+    if (prototype.is(member("CommonFlags", "Abstract"))) {
+      throw notRecord(prototype, "is abstract", "use a class that extends it");
+    }
+    const record = { name: this.freeName(prototype.name, []), fields: [] as Field[] };
     const before = this.records.size;
     // It is listed before its fields are read, since they may refer to it.
     this.records.set(prototype, record);
     try {
-      for (const field of declaration.members) {
-        if (!(field instanceof compiler.FieldDeclaration) || field.is(member("CommonFlags", "Static"))) continue;
-        record.fields.push(this.field(field, prototype));
-      }
+      record.fields.push(...this.fields(prototype));
     } catch (problem) {
       for (const unfinished of [...this.records.keys()].slice(before)) this.records.delete(unfinished);
       throw problem;
@@ -95,14 +91,40 @@ export class Types {
     return record;
   }
 
-  private field(declaration: compiler.FieldDeclaration, scope: compiler.Element): RecordField {
+  /** The same for a class that may be abstract. */
+  fields(prototype: compiler.ClassPrototype): Field[] {
+    return [...basesOf(prototype), prototype].flatMap((owner, i, line) => {
+      if (!this.sources.isOwn(owner.declaration.range.source)) {
+        throw notRecord(line[i + 1], `extends ${line[i].name}`, "hold that in a field");
+      }
+      checkRecord(owner);
+      return fieldsOf(owner).map((field) => this.field(field, owner));
+    });
+  }
+
+  /** In the manifest and the bindings, two types of one name must differ. */
+  private freeName(wanted: string, reserved: readonly string[]): string {
+    const records = [...this.records.values()].map(({ name }) => name);
+    const taken = [...SCALARS, ...RESERVED_TYPE_NAMES, ...reserved, ...records, ...this.enums.values()];
+    let name = wanted;
+    for (let n = 2; taken.includes(name); n++) name = `${wanted}${n}`;
+    return name;
+  }
+
+  private field(declaration: compiler.FieldDeclaration, owner: compiler.Element): Field {
     const { name, type, initializer } = declaration;
     if (!type) throw new Problem(`the field ${name.text} needs a type`, name.range);
-    const field = { name: name.text, type: this.value(type, scope), optional: hasDecorator(declaration, "optional") };
-    if (field.optional && !initializer) {
+    const optional = hasDecorator(declaration, "optional");
+    if (optional && !initializer) {
       throw new Problem(`the optional field ${name.text} has no default`, name.range, "add one, as in `= 0`");
     }
-    return { ...field, declaration };
+    try {
+      return { name: name.text, type: this.value(type, owner), optional };
+    } catch (problem) {
+      // A record inside has named its own field, which is the one to mend.
+      if (!(problem instanceof Problem) || problem.message.startsWith("field ")) throw problem;
+      throw new Problem(`field ${name.text} of ${owner.name}: ${problem.message}`, problem.range, problem.help);
+    }
   }
 
   private value(node: compiler.TypeNode, scope: compiler.Element): Type {
@@ -111,7 +133,10 @@ export class Types {
 
   private describe(node: compiler.TypeNode, scope: compiler.Element, outermost: boolean): Type | Supplied {
     // The compiler reports names that it cannot find, and aliases that never end.
-    if (!this.resolver.resolveType(node, null, scope)) throw unsupported(node, ANY_TYPE);
+    const reported = this.program.diagnostics.length;
+    const resolved = this.resolver.resolveType(node, null, scope);
+    const [problem] = takeProblems(this.program, reported);
+    if (problem || !resolved) throw problem ?? unsupported(node, ANY_TYPE);
     if (!(node instanceof compiler.NamedTypeNode)) throw unsupported(node, ANY_TYPE);
     const type = this.named(node, scope, outermost);
     return node.isNullable && typeof type !== "string" && type.kind !== "option" ? { kind: "option", of: type } : type;
@@ -123,7 +148,7 @@ export class Types {
     const kind = KNOWN.get(element.internalName);
     const [first, second] = node.typeArguments ?? [];
     if (kind === "list") {
-      const of = this.describe(first, scope, outermost);
+      const of = this.describe(first, scope, outermost && element.name === "Array");
       if (typeof of === "string" || (of.kind !== "param" && holdsParam(of))) throw unsupported(node, ANY_TYPE);
       return { kind, of };
     }
@@ -134,9 +159,14 @@ export class Types {
       throw unsupported(node, kind === "param" ? "inside another type, use Value" : "make it a parameter of its own");
     }
     if (kind) return { kind };
-    if (element instanceof compiler.Enum) throw unsupported(node, "take an i32, and check that it is a member");
+    if (element instanceof compiler.Enum) {
+      const name = this.enums.get(element) ?? this.freeName(element.name, RESERVED_VALUE_NAMES);
+      this.enums.set(element, name);
+      return { kind: "enum", name };
+    }
     if (element instanceof compiler.InterfacePrototype) throw unsupported(node, "use a class, not an interface");
-    const isAuthors = element instanceof compiler.DeclaredElement && this.isAuthors(element.declaration.range.source);
+    const isAuthors =
+      element instanceof compiler.DeclaredElement && this.sources.isOwn(element.declaration.range.source);
     if (isAuthors && element instanceof compiler.ClassPrototype) {
       return { kind: "record", name: this.record(element).name };
     }
@@ -147,13 +177,13 @@ export class Types {
       const primitive = SCALARS.find((name) => name === scalar);
       if (primitive) return { kind: primitive };
     }
-    throw unsupported(node, INSTEAD.find(([pattern]) => pattern.test(element.name))?.[1] ?? ANY_TYPE);
+    throw unsupported(node, insteadOf(element.name));
   }
 
   private key(node: compiler.TypeNode, scope: compiler.Element): Type {
     const type = this.value(node, scope);
-    if (KEYS.includes(type.kind)) return type;
-    const help = "use an integer, bool, string or Address, or take the whole container as a Value";
+    if (type.kind !== "f32" && type.kind !== "f64") return type;
+    const help = "floats that differ as values may be one key: use an integer, or Value";
     throw new Problem(`${node.range} cannot be a key`, node.range, help);
   }
 }
@@ -162,18 +192,40 @@ function holdsParam(type: Type): boolean {
   return type.kind === "param" || ("of" in type && holdsParam(type.of));
 }
 
-function checkRecord(declaration: compiler.ClassDeclaration): void {
-  const refuse = (why: string, help: string): never => {
-    throw new Problem(`${declaration.name.text} cannot be a record, since it ${why}`, declaration.name.range, help);
-  };
-  if (declaration.isGeneric) refuse("is generic", "write a class for each type");
-  if (declaration.extendsType) refuse("extends a class", "list all its fields, or hold the other class in a field");
-  if (declaration.is(member("CommonFlags", "Abstract"))) refuse("is abstract", "remove `abstract`");
-  if (hasDecorator(declaration, "unmanaged")) refuse("is unmanaged", "remove `@unmanaged`");
-  for (const method of declaration.members) {
-    if (!(method instanceof compiler.MethodDeclaration) || !method.is(member("CommonFlags", "Constructor"))) continue;
-    if (method.body instanceof compiler.BlockStatement && method.body.statements.length > 0) {
-      refuse("has a constructor that decoding would not run", "move the constructor's statements to a method");
+function notRecord({ name, identifierNode }: compiler.ClassPrototype, why: string, help: string): Problem {
+  return new Problem(`${name} cannot be a record, since it ${why}`, identifierNode.range, help);
+}
+
+function checkRecord(prototype: compiler.ClassPrototype): void {
+  const declaration = prototype.declaration as compiler.ClassDeclaration;
+  if (declaration.isGeneric) throw notRecord(prototype, "is generic", "write a class for each type");
+  if (hasDecorator(declaration, "unmanaged")) throw notRecord(prototype, "is unmanaged", "remove `@unmanaged`");
+  const own = fieldsOf(prototype);
+  for (const part of declaration.members) {
+    if (part instanceof compiler.FieldDeclaration && hasDecorator(part, "optional") && !own.includes(part)) {
+      throw notRecord(prototype, `makes the inherited field ${part.name.text} optional`, "do that in the base class");
+    }
+    if (!(part instanceof compiler.MethodDeclaration) || !part.is(member("CommonFlags", "Constructor"))) continue;
+    if (part.body instanceof compiler.BlockStatement && !part.body.statements.every(onlyPassesOn)) {
+      const help = "move the constructor's statements to a method";
+      throw notRecord(prototype, "has a constructor that decoding would not run", help);
     }
   }
+}
+
+/** `super(a, b)` or `this.a = a`, which do nothing that decoding does not. */
+function onlyPassesOn(statement: compiler.Statement): boolean {
+  const isPlain = (node: compiler.Node): boolean =>
+    node instanceof compiler.IdentifierExpression || node instanceof compiler.LiteralExpression;
+  const node = statement instanceof compiler.ExpressionStatement ? statement.expression : undefined;
+  if (node instanceof compiler.CallExpression) {
+    return node.expression instanceof compiler.SuperExpression && node.args.every(isPlain);
+  }
+  if (!(node instanceof compiler.BinaryExpression) || node.operator !== member("Token", "Equals")) return false;
+  const { left, right } = node;
+  return (
+    left instanceof compiler.PropertyAccessExpression &&
+    left.expression instanceof compiler.ThisExpression &&
+    isPlain(right)
+  );
 }
