@@ -12,6 +12,7 @@ import { packageFile } from "../sdk/build/package-file.js";
 
 /** The last major that runs on Node 20. */
 const PNPM = "pnpm@10.34.9";
+const BIGNUM = "as-bignum@0.3.1";
 
 const scratch = mkdtempSync(join(tmpdir(), "proviso-install-"));
 // Under `npm run`, PATH would lend the projects this checkout's tools.
@@ -60,7 +61,12 @@ function check(name: string, manager: string[], spec: string, expected: Uint8Arr
   assert.match(proviso("validate state.json spend-5.json"), /accepted/);
   assert.match(proviso("validate state.json spend-50.json", 1), /50 is over the limit of 10/);
 
-  run(project, [...manager, "run", "typecheck"]);
+  // What an editor sees.
+  run(project, ["node_modules/.bin/tsc", "-p", "assembly"]);
+  run(project, [...manager, "add", BIGNUM]);
+  cpSync(packageFile("test/fixtures/sdk/bignum.ts"), join(project, "assembly/bignum.ts"));
+  assert.match(run(project, [...manager, "run", "typecheck"]), /bignum\.ts: no errors/);
+  proviso('call assembly/bignum.ts sum_exceeds "18446744073709551615" "1" "18446744073709551615"');
   run(project, ["node_modules/.bin/tsc", "-p", "tsconfig.app.json"]);
   assert.equal(run(project, [process.execPath, "out/app.js"]), "accepted\nguard-refused\n");
   rmSync(project, { recursive: true });
@@ -70,7 +76,7 @@ function check(name: string, manager: string[], spec: string, expected: Uint8Arr
 try {
   run(packageFile("."), ["npm", "pack", "--pack-destination", scratch]);
   const tarball = join(scratch, readdirSync(scratch).find((file) => file.endsWith(".tgz")) as string);
-  const { wasm } = await build(packageFile("sdk/template/assembly/index.ts"));
+  const { wasm } = await build(packageFile("sdk/template/assembly/index.ts"), { overflowChecks: true });
   const ways: Record<string, () => void> = {
     npm: () => check("npm", ["npm"], tarball, wasm),
     pnpm: () => check("pnpm", [installPnpm(), `--config.store-dir=${scratch}/store`], tarball, wasm),

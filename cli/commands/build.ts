@@ -12,6 +12,7 @@ interface Options extends OutputOptions {
   output?: string;
   names?: boolean;
   bindings: boolean;
+  overflowChecks?: boolean;
 }
 
 export function register(program: Command): void {
@@ -21,6 +22,8 @@ export function register(program: Command): void {
     .argument("<file.ts>", "the entry file, whose exported functions are the predicates")
     .option("-o, --output <out.wasm>", "where to write the module (default: beside the source)")
     .option("--names", "keep the names of functions, for proviso profile")
+    .option("--overflow-checks", "fail the call when + - * or a conversion overflows (default: as package.json says)")
+    .option("--no-overflow-checks", "let them wrap")
     .option("--no-bindings", "do not write OUT.bindings.ts beside the module")
     .addHelpText("after", "\nExample:\n  proviso build assembly/limit.ts -o build/limit.wasm")
     .action(run);
@@ -31,10 +34,10 @@ async function run(file: string, options: Options): Promise<void> {
     import("../../sdk/build/index.js"),
     import("../../host/load.js"),
   ]);
-  const { wasm, bindings, files } = await build(file, { names: options.names });
-  const output = options.output ?? file.replace(/\.ts$/, ".wasm");
+  const { wasm, bindings, files } = await build(file, { names: options.names, overflowChecks: options.overflowChecks });
+  const output = options.output ?? file.replace(/\.ts$/i, ".wasm");
   // Any other output may be a device or a pipe, with no place beside it.
-  const typed = options.bindings && output.endsWith(".wasm") ? output.replace(/\.wasm$/, ".bindings.ts") : null;
+  const typed = options.bindings && /\.wasm$/i.test(output) ? output.replace(/\.wasm$/i, ".bindings.ts") : null;
   for (const target of [output, typed]) if (target) refuseToReplace(target, files);
   try {
     mkdirSync(dirname(output), { recursive: true });

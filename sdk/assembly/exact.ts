@@ -101,7 +101,7 @@ export function convert<From, To>(n: From): To {
   } else if (isReference<From>()) return n.as<To>();
   else if (isFloat<From>()) {
     const whole = trunc<f64>(n);
-    const limit = <f64>((<u64>1) << (8 * sizeof<To>() - 1));
+    const limit = <f64>(u64.MAX_VALUE >> (65 - 8 * sizeof<To>())) + 1;
     if (!(isSigned<To>() ? whole >= -limit && whole < limit : whole >= 0 && whole < 2 * limit)) {
       fail("the float is out of range");
     }

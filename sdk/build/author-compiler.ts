@@ -1,7 +1,7 @@
 import * as compiler from "assemblyscript";
 import { addressOf, member } from "./assemblyscript.js";
 import type { BuildOptions } from "./options.js";
-import { Problem } from "./problems.js";
+import { BLAMED, Problem } from "./problems.js";
 import { GUEST, type Sources } from "./sources.js";
 import type { Origins } from "./transform.js";
 
@@ -121,7 +121,9 @@ export class AuthorCompiler extends compiler.Compiler {
   }
 
   override emitDiagnostic(...args: Parameters<compiler.Compiler["emitDiagnostic"]>): void {
+    const range = args[2];
     args[2] &&= this.blame(args[2]);
+    if (args[2] && range?.source.isLibrary) BLAMED.add(args[2]);
     super.emitDiagnostic(...args);
   }
 

@@ -6,10 +6,11 @@ import { load, oldestProtocolFor } from "../../host/load.js";
 import { AdmissionError } from "../../runtime/admission-error.js";
 import { analyse } from "./analyse.js";
 import type { BuildOptions } from "./options.js";
-import { inputError, Problem, takeProblems } from "./problems.js";
+import { blameTransforms, inputError, Problem, takeProblems } from "./problems.js";
 import { parseProgram, SETTINGS } from "./program.js";
+import { checksOverflow } from "./project-settings.js";
 import { ReflectionCompiler } from "./reflection-compiler.js";
-import { Sources } from "./sources.js";
+import { SOURCE, Sources } from "./sources.js";
 import { transform } from "./transform.js";
 
 /** In Binaryen's expressions. */
@@ -23,13 +24,33 @@ export interface Compiled {
 }
 
 export function compile(file: string, options: BuildOptions = {}): Compiled {
-  if (!file.endsWith(".ts")) {
+  return translate(file, options, (module, manifest, sources) => {
+    const wasm = emit(module, manifest, options.names === true);
+    const problems = admissionProblems(wasm);
+    if (problems.length > 0) throw inputError(problems, sources);
+    return { wasm, manifest, sources };
+  });
+}
+
+/** Throws the errors that the author's text has. It skips optimising, which is most of a build's time. */
+export function checkFile(file: string): void {
+  translate(file, {}, () => undefined);
+}
+
+/** The module lasts only as long as `finish` runs. */
+function translate<T>(
+  file: string,
+  options: BuildOptions,
+  finish: (module: compiler.Module, manifest: Manifest, sources: Sources) => T,
+): T {
+  if (!SOURCE.test(file)) {
     throw new InputError({ message: `${file} is not AssemblyScript source`, help: "give a file that ends in .ts" });
   }
   const sources = new Sources(file, options.source);
+  const settings = { ...options, overflowChecks: checksOverflow(file, options) };
   const programs: compiler.Program[] = [];
   const check = (problems: readonly Problem[]): void => {
-    if (problems.length > 0) throw inputError(problems, sources);
+    if (problems.length > 0) throw inputError(blameTransforms(problems, programs[0], sources), sources);
   };
   try {
     const draft = parseProgram(sources);
@@ -44,15 +65,12 @@ export function compile(file: string, options: BuildOptions = {}): Compiled {
 
     const program = parseProgram(sources);
     programs.push(program);
-    const author = new ReflectionCompiler(program, transform(program, analysis, sources), sources, options);
+    const author = new ReflectionCompiler(program, transform(program, analysis, sources), sources, settings);
     const module = author.tryCompile();
     check([...early, ...author.problems, ...takeProblems(program)]);
 
     const enums = [...analysis.enums].map(([internal, name]) => ({ name, members: author.enums.get(internal) ?? [] }));
-    const manifest = { ...analysis.manifest, enums };
-    const wasm = emit(module as compiler.Module, manifest, options.names === true);
-    check(admissionProblems(wasm));
-    return { wasm, manifest, sources };
+    return finish(module as compiler.Module, { ...analysis.manifest, enums }, sources);
   } finally {
     for (const { module } of programs) module.dispose();
   }

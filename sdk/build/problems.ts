@@ -1,7 +1,7 @@
 import * as compiler from "assemblyscript";
 import { type Diagnostic, InputError } from "../../client/text/diagnostic.js";
 import { didYouMean } from "../../client/text/suggest.js";
-import { type Sources, shown } from "./sources.js";
+import { GUEST, type Sources, shown } from "./sources.js";
 
 /** Something wrong with the author's code. */
 export class Problem {
@@ -9,8 +9,13 @@ export class Problem {
     readonly message: string,
     readonly range: compiler.Range | null,
     readonly help?: string,
+    /** It arose in a library, though `range` may be the author's call that led there. */
+    readonly inLibrary = false,
   ) {}
 }
+
+/** The author's ranges that stand in for a place inside a library. */
+export const BLAMED = new WeakSet<compiler.Range>();
 
 /** What to do about those of AssemblyScript's errors that do not say. */
 const HELP: [RegExp, string][] = [
@@ -24,7 +29,7 @@ const HELP: [RegExp, string][] = [
     "a number is never null: give it a default, as in `@optional cap: u64 = 0`, or take a Value and check isNil",
   ],
   [
-    /^Type '(.*) \| null' is not assignable to type '\1'/,
+    /^Type '.* \| null' is not assignable to type '[^|]*'/,
     "keep it in a variable and test that, or add ! to fail on null",
   ],
   [
@@ -61,7 +66,11 @@ const HELP: [RegExp, string][] = [
   [/^Cannot find name '(bigint|BigInt)'/, 'use u64 or i64, or u256 or i256 from "proviso/sdk"'],
   [/^Cannot find name 'Buffer'/, "use Uint8Array"],
   [/^File 'proviso(\/.*)?\.ts' not found/, 'a predicate imports from "proviso/sdk"'],
-  [/^File '.*\.[jt]s\.ts' not found/, "leave the extension out of the import"],
+  [/^File '.*\.[jt]s\.ts' not found/i, "leave the extension out of the import"],
+  [
+    /^File '[^.].*' not found/,
+    'check the path. A package must be installed, and written in AssemblyScript; a file of your own is imported as "./name"',
+  ],
 ];
 
 /** Takes the errors that the compiler has reported so far, but for the first `kept` diagnostics. */
@@ -79,7 +88,9 @@ export function takeProblems(program: compiler.Program, kept = 0): Problem[] {
   return program.diagnostics
     .splice(kept)
     .filter((diagnostic) => compiler.isError(diagnostic) && !isLongLiteral(diagnostic))
-    .map(({ message, range }) => new Problem(plain(message), range, helpFor(message)));
+    .map(
+      ({ message, range }) => new Problem(plain(message), range, helpFor(message), range !== null && BLAMED.has(range)),
+    );
 }
 
 /** The parser refuses a literal of over 64 bits, but the author's constants are read from their text. */
@@ -98,7 +109,28 @@ export function plain(message: string): string {
   return message
     .replace(/^User-defined: "?(.*?)"?$/s, "$1")
     .replaceAll("~lib/string/String", "string")
+    .replaceAll(`${GUEST}encoded/Encoded`, "Value")
     .replace(/~lib\/(?:[\w-]+\/)+/g, "");
+}
+
+/** A package that needs a transform fails in ways that say nothing of the cause. Its errors give way to one that does. */
+export function blameTransforms(
+  problems: readonly Problem[],
+  program: compiler.Program,
+  sources: Sources,
+): readonly Problem[] {
+  const imports = program.sources
+    .filter((source) => !source.isLibrary)
+    .flatMap(({ statements }) => statements.filter((statement) => statement instanceof compiler.ImportStatement));
+  const causes = [...sources.needTransforms].flatMap((name) => {
+    const path = imports.map(({ path }) => path).find(({ value }) => `${value}/`.startsWith(`${name}/`));
+    const help = "use a package that needs none. Params arrive decoded, so take a class or a Value in place of JSON";
+    return path ? new Problem(`${name} needs a compiler transform, and transforms are not run`, path.range, help) : [];
+  });
+  const isInside = ({ range, inLibrary }: Problem): boolean => inLibrary || range?.source.isLibrary === true;
+  return causes.length > 0 && problems.some(isInside)
+    ? [...causes, ...problems.filter((each) => !isInside(each))]
+    : problems;
 }
 
 /** One error that shows every problem under its own line, in the order of the files. */

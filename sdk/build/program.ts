@@ -58,6 +58,9 @@ function parseImport(program: compiler.Program, sources: Sources, name: string):
     compiler.parse(program, LIBRARY[standard], `${name}.ts`, false);
     return;
   }
-  const found = sources.find(name, compiler.getDependee(program, name));
-  compiler.parse(program, found?.text ?? null, found?.path ?? `${name}.ts`, false);
+  const importer = compiler.getDependee(program, name);
+  const found = sources.find(name, importer);
+  const index = found ? undefined : sources.indexOfPackage(name, importer);
+  if (index) compiler.parse(program, index, `${name}/index.ts`, false);
+  else compiler.parse(program, found?.text ?? null, found?.path ?? `${name}.ts`, false);
 }

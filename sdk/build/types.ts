@@ -133,12 +133,19 @@ export class Types {
 
   private describe(node: compiler.TypeNode, scope: compiler.Element, outermost: boolean): Type | Supplied {
     // The compiler reports names that it cannot find, and aliases that never end.
+    // It reports each error once, unless it is made to forget.
+    (this.resolver as unknown as { seen: Map<unknown, unknown> }).seen.clear();
     const reported = this.program.diagnostics.length;
     const resolved = this.resolver.resolveType(node, null, scope);
     const [problem] = takeProblems(this.program, reported);
-    if (problem || !resolved) throw problem ?? unsupported(node, ANY_TYPE);
+    // Resolving a class also reports its fields' errors, which `field` then finds again, and names.
+    const range = problem?.range;
+    const isOwn =
+      range?.source === node.range.source && range.start >= node.range.start && range.start < node.range.end;
+    if (isOwn || !resolved) throw problem ?? unsupported(node, ANY_TYPE);
     if (!(node instanceof compiler.NamedTypeNode)) throw unsupported(node, ANY_TYPE);
     const type = this.named(node, scope, outermost);
+    if (problem) throw problem;
     return node.isNullable && typeof type !== "string" && type.kind !== "option" ? { kind: "option", of: type } : type;
   }
 

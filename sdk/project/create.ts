@@ -55,8 +55,9 @@ export function createProject(folder: string, dependency?: string): void {
       scripts: {
         build: "proviso build assembly/index.ts -o build/index.wasm",
         test: "vitest run",
-        typecheck: "tsc && tsc -p assembly",
+        typecheck: "tsc && proviso check assembly",
       },
+      proviso: { overflowChecks: true },
       dependencies: { proviso: dependency ?? `file:${vendored}` },
       devDependencies: Object.fromEntries(TOOLS.map((tool) => [tool, own.devDependencies[tool]])),
     };

@@ -5,6 +5,7 @@ import { dirname, join, resolve } from "node:path";
 import { decodeText } from "../../client/text/encoding.js";
 import type { BuildOptions } from "../build/options.js";
 import { packageFile } from "../build/package-file.js";
+import { checksOverflow } from "../build/project-settings.js";
 import { isFile } from "../build/sources.js";
 
 interface Entry {
@@ -54,14 +55,19 @@ function keep(place: string, entry: Entry): void {
 }
 
 /** The bytes that `build` gives. The compiler is not even loaded while the file and its imports are unchanged. */
-export async function cachedBuild(file: string, { names = false, source }: BuildOptions): Promise<Uint8Array> {
+export async function cachedBuild(file: string, options: BuildOptions): Promise<Uint8Array> {
+  const settings = {
+    names: options.names ?? false,
+    source: options.source,
+    overflowChecks: checksOverflow(file, options),
+  };
   const folder = cacheFolder();
-  const place = folder && join(folder, `${hash(JSON.stringify([resolve(file), names, source, toolchain()]))}.json`);
+  const place = folder && join(folder, `${hash(JSON.stringify([resolve(file), settings, toolchain()]))}.json`);
   const known = place && recall(place);
   if (known) return known;
   const { compile } = await import("../build/compile.js");
-  const { wasm, sources } = compile(file, { names, source });
-  const read = [...sources.files.values()].filter((input) => source === undefined || input !== sources.entry);
+  const { wasm, sources } = compile(file, settings);
+  const read = [...sources.files.values()].filter((input) => settings.source === undefined || input !== sources.entry);
   const inputs = read.map(({ file, text }): [string, string] => [file, hash(text)]);
   if (place) keep(place, { inputs, absent: sources.absent, wasm: Buffer.from(wasm).toString("base64") });
   return wasm;

@@ -77,11 +77,9 @@ describe("errors point at the author's text, several at once", () => {
       export function isOk(): bool { return true; }`;
     expect(await errorsOf({ "main.ts": main })).toEqual(
       matching(
-        /\[Date \| null\].*use Timestamp/,
-        /\[Child\].*extends a class/,
+        /\[Date \| null\] field when of Base:.*use Timestamp/,
         /\[ArrayBuffer\].*use Uint8Array/,
         /\[Int32Array\].*plain array/,
-        /\[Side\].*take an i32/,
         /\[f64\].*cannot be a key/,
         /\[Trigger\[\]\]/,
         /\[bigint\].*use u64 or i64/,
