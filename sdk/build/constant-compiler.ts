@@ -28,6 +28,8 @@ export class ConstantCompiler extends AuthorCompiler {
   private readonly patterns = new Set<Expression>();
   /** The error of each constant that no type holds. It is withdrawn if that is only a step, as in `2 ** 256 - 1`. */
   private readonly oversized = new Map<Expression, Problem>();
+  /** What is cast to be an operand of `&`, `|` or `^`, as in `bits | <u64>i64.MIN_VALUE`. Only its bits matter. */
+  protected readonly masks = new WeakSet<compiler.Node>();
   /** The wide constants in the module's data: each magnitude's handle. */
   private readonly handles = new Map<bigint, number>();
 
@@ -188,7 +190,8 @@ export class ConstantCompiler extends AuthorCompiler {
     const value = from.value ?? written ?? rounded;
     if (value === undefined) return undefined;
     if (this.fits(value, to)) return this.constant(node, value, to);
-    const isFlag = this.currentParent instanceof compiler.Enum && fitsBits(value, to);
+    const isFlag =
+      (this.currentParent instanceof compiler.Enum || this.masks.has(node)) && isInteger(to) && fitsBits(value, to);
     if (isFlag || this.isPatternOf(from, to)) return this.constant(node, wrap(value, to), to);
     return this.refuseConstant(node, `${value}`, to, this.typeFor(value, true));
   }

@@ -107,6 +107,11 @@ export class OperatorCompiler extends IntegerCompiler {
 
   private binary(node: compiler.BinaryExpression, operator: string, outer: compiler.Type): Operand {
     const compares = COMPARISONS.includes(operator);
+    if (["&", "|", "^"].includes(operator)) {
+      for (const side of [node.left, node.right].map(unparenthesized)) {
+        if (side instanceof compiler.AssertionExpression) this.masks.add(unparenthesized(side.expression));
+      }
+    }
     const takesCount = SHIFTS.includes(operator) || operator === "**";
     // In `10 ** decimals * amount`, the power is as wide as the amount.
     const isNested = unparenthesized(node.left) instanceof compiler.BinaryExpression;

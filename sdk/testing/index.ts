@@ -1,4 +1,5 @@
 export { AuditError } from "../../client/audit/index.js";
+
 import { fileURLToPath } from "node:url";
 import { type LoadedModule, type LoadOptions, load, oldestProtocolFor } from "../../host/load.js";
 import type { BuildOptions } from "../build/options.js";
