@@ -1,5 +1,4 @@
 export { AuditError } from "../../client/audit/index.js";
-
 import { fileURLToPath } from "node:url";
 import { type LoadedModule, type LoadOptions, load, oldestProtocolFor } from "../../host/load.js";
 import type { BuildOptions } from "../build/options.js";
