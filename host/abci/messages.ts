@@ -1,6 +1,6 @@
 /* What a node and its clients say to each other, beside transactions. It runs in a browser. docs/spec/abci.md has the forms. */
-import { decode, encode } from "@msgpack/msgpack";
-import { toHex } from "../../runtime/bytes.js";
+import { decode, ExtensionCodec, encode } from "@msgpack/msgpack";
+import { toHex, utf8Text } from "../../runtime/bytes.js";
 import { Param, type Source } from "../param.js";
 import type { Explanation, Trace } from "../validate/explanation.js";
 import type { Receipt } from "../validate/receipt.js";
@@ -40,8 +40,15 @@ export interface Simulation {
 
 /** A short tree can name one large state many times. */
 const MAX_TREES_BYTES = 8 << 20;
+/** A claim's amounts are bigints of any size, and go as decimal text in extension 0. */
+const extensionCodec = new ExtensionCodec();
+extensionCodec.register({
+  type: 0,
+  encode: (item) => (typeof item === "bigint" ? new TextEncoder().encode(String(item)) : null),
+  decode: (digits) => BigInt(utf8Text(digits)),
+});
 /** Each level of a tree, and of a field, takes two here. */
-const OPTIONS = { ignoreUndefined: true, maxDepth: 256 };
+const OPTIONS = { ignoreUndefined: true, maxDepth: 256, extensionCodec };
 
 /** An address as the events `proviso.account` and `proviso.under` hold it. CometBFT's index would split it at each "/". */
 export function eventValue(address: string): string {
@@ -82,7 +89,7 @@ export function encodeSimulation({ receipt, trees }: Simulation): Uint8Array {
 
 export function decodeSimulation(bytes: Uint8Array): Simulation {
   // The decoder's byte strings are views of its input, and of the same class.
-  const { receipt, trees } = decode(new Uint8Array(bytes)) as Simulation;
+  const { receipt, trees } = decode(new Uint8Array(bytes), { extensionCodec }) as Simulation;
   if (!trees) return { receipt };
   return { receipt, trees: trees.map((tree) => ({ ...tree, trace: withParams(tree.trace) })) };
 }
