@@ -1,6 +1,7 @@
 /* A thread for costly checks, so that the main one stays free for consensus. It asks for each account as it needs it. */
-import { MessageChannel, type MessagePort, Worker } from "node:worker_threads";
+import { MessageChannel, type MessagePort, type Worker } from "node:worker_threads";
 import { copyBytes } from "../../runtime/bytes.js";
+import { StoppableWorker } from "../../runtime/platform/stoppable.js";
 import { readAccount, type State } from "../state.js";
 import type { Timestamp } from "../value/types.js";
 
@@ -68,7 +69,7 @@ export class CheckThread {
     const { port1, port2 } = new MessageChannel();
     const answered = new Int32Array(new SharedArrayBuffer(4));
     const workerData = { port: port2, answered, chainId: this.chainId };
-    const worker = new Worker(new URL("./check-worker.js", import.meta.url), {
+    const worker = new StoppableWorker(new URL("./check-worker.js", import.meta.url), {
       workerData,
       transferList: [port2],
       execArgv: [],
