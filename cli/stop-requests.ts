@@ -8,7 +8,7 @@ const POLL_MS = 100;
 export function onStopRequest(stop: () => void): () => void {
   const parent = process.ppid;
   // npm runs a command through a shell, and passes a signal to that shell, which dies without passing it on.
-  const underNpm = /^"?proviso\b[^&]*$/.test(process.env.npm_lifecycle_script ?? "");
+  const underNpm = /^["']?proviso\b[^&]*$/.test(process.env.npm_lifecycle_script ?? "");
   const orphaned = underNpm ? setInterval(() => process.ppid !== parent && request(), POLL_MS).unref() : undefined;
   function unwatch(): void {
     clearInterval(orphaned);

@@ -84,7 +84,12 @@ export function decodeChainInfo(bytes: Uint8Array): ChainInfo {
 }
 
 export function encodeSimulation({ receipt, trees }: Simulation): Uint8Array {
-  return encode({ receipt, trees: roomAfter(trees, MAX_TREES_BYTES) < 0 ? undefined : trees }, OPTIONS);
+  try {
+    if (trees && roomAfter(trees, MAX_TREES_BYTES) >= 0) return encode({ receipt, trees }, OPTIONS);
+  } catch {
+    // Strangers shape the trees, and no trouble with showing them may pass for a fault that stops the node.
+  }
+  return encode({ receipt }, OPTIONS);
 }
 
 export function decodeSimulation(bytes: Uint8Array): Simulation {

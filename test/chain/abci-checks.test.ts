@@ -1,4 +1,5 @@
 import {
+  adjust,
   all,
   call,
   create,

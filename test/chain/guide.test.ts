@@ -15,14 +15,13 @@ test("a node of one's own makes a block, and the next after a restart", () => {
 });
 
 test("the fee guard refuses a transaction that pays too little", () => {
-  const [predicate, code, printed] = blocksUnder("Demand a fee");
-  write("fee.ts", predicate);
+  const [code, printed] = blocksUnder("Demand a fee");
   expect(run(code)).toBe(printed);
 });
 
-test("pinning makes the fee's module cheap to call", () => {
-  const [code, printed] = blocksUnder("Pin busy code");
-  write("fee.ts", blocksUnder("Demand a fee")[0]);
+test("pinning makes a module cheap to call", () => {
+  const [predicate, code, printed] = blocksUnder("Pin busy code");
+  write("even.ts", predicate);
   expect(run(code)).toBe(printed);
 });
 

@@ -100,7 +100,7 @@ test("listens on a Unix socket, again after a kill, and ends with the shell that
 
   const second = run(data, args, [
     "env",
-    "npm_lifecycle_script=proviso",
+    "npm_lifecycle_script='proviso'",
     "sh",
     "-c",
     '"$@"; :',

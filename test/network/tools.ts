@@ -37,3 +37,12 @@ export async function otherNode() {
   }
   return binary;
 }
+
+/** The program in ics23/, built. */
+export async function ics23() {
+  const binary = join(CACHE, "ics23-check");
+  await run("go", ["build", "-buildvcs=false", "-o", binary], {
+    cwd: fileURLToPath(new URL("ics23", import.meta.url)),
+  });
+  return binary;
+}

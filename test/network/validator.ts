@@ -9,7 +9,7 @@ import { Comet38Client, HttpClient } from "@cosmjs/tendermint-rpc";
 import { startNode } from "../chain/client.js";
 import { run } from "./tools.js";
 
-const PATIENCE_MS = 120_000;
+const PATIENCE_MS = 60_000;
 
 /** Polls until the condition gives something. Until the deadline, an error means "not yet". */
 export async function until(what: string, condition: () => unknown) {
