@@ -17,6 +17,7 @@ import { CASES } from "./cases.js";
 import { CASES_2, STARTS } from "./cases-2.js";
 import { entryCases } from "./entries.js";
 import { firstCall } from "./first-call.js";
+import { loadingTransactions } from "./loading.js";
 import { FILES, runVector } from "./replay.js";
 import { WIDE_CALLS, wideTransactions } from "./wide.js";
 
@@ -149,7 +150,9 @@ function ofProtocol2() {
   vectors.transaction(claiming(4, 7), "overclaimed", { name: "claims: one more than a gain" });
   for (const start of STARTS) vectors.start(start);
   for (const [label, tree, verdict] of WIDE_CALLS) vectors.use(label, tree, verdict);
-  for (const [name, transaction, code] of wideTransactions(CHAIN_ID)) vectors.transaction(transaction, code, { name });
+  for (const [name, transaction, code] of [...wideTransactions(CHAIN_ID), ...loadingTransactions(CHAIN_ID)]) {
+    vectors.transaction(transaction, code, { name });
+  }
   for (const { name, intent, signer, valid } of entryCases(CHAIN_ID)) {
     const transaction = proviso.transaction({ intents: [intent] });
     vectors.transaction(transaction, valid ? "accepted" : "intent-refused", { name, signer: hex(signer) });

@@ -1,42 +1,42 @@
 import { spawnSync } from "node:child_process";
-import { createHash } from "node:crypto";
 import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll, expect, test } from "vitest";
-import { verifyEd25519 } from "../../dist/runtime/platform/node.js";
+import * as platform from "../../dist/runtime/platform/node.js";
 
-const { modules, calls } = JSON.parse(readFileSync("test/conformance/vectors.json", "utf8"));
 const folder = mkdtempSync(join(tmpdir(), "proviso-component-"));
-const MODULE = "/std/1/authority";
-const core = join(folder, "authority.wasm");
-writeFileSync(core, modules[MODULE], "base64");
+const core = join(folder, "module.wasm");
+cpSync("predicates/1/authority.wasm", core);
 afterAll(() => rmSync(folder, { recursive: true }));
 
 const proviso = (args, root = ".") =>
   spawnSync(process.execPath, [join(root, "dist/bin/main.js"), "component", ...args], { encoding: "utf8" });
 
-test("a component that jco transpiles gives the module's verdicts", async () => {
+/** Wraps a module of the vectors, and compares the verdicts of what jco makes of it. Gives them, and its imports. */
+async function wrapped(file, name) {
+  const { modules, calls } = JSON.parse(readFileSync(`test/conformance/${file}`, "utf8"));
+  writeFileSync(core, modules[name], "base64");
   const { output, predicates } = JSON.parse(proviso([core, "--json"]).stdout);
-  expect(output).toBe(join(folder, "authority.component.wasm"));
-  expect(predicates).toContain("signed_by");
+  expect(output).toBe(join(folder, "module.component.wasm"));
 
-  const { transpile } = await import("@bytecodealliance/jco");
+  const { componentWit, transpile } = await import("@bytecodealliance/jco");
   const { files } = await transpile(readFileSync(output), { name: "p", instantiation: "sync" });
   const { instantiate } = await import(`data:text/javascript;base64,${Buffer.from(files["p.js"]).toString("base64")}`);
-  const host = {
-    verifyEd25519,
-    sha256: (data) => createHash("sha256").update(data).digest(),
-    transaction: () => Buffer.from("93909000", "hex"),
-    proposals: () => Uint8Array.of(0x90),
-    log() {},
-    reason() {},
-    fail() {
+  const vectors = calls.filter(({ module, verdict }) => module === name && verdict !== "out-of-gas");
+  const verdicts = vectors.map(({ entry, input, transaction = "93909000", claims }) => {
+    const fail = () => {
       throw new Error("failed");
-    },
-  };
-  const vectors = calls.filter(({ module }) => module === MODULE);
-  const verdicts = vectors.map(({ entry, input }) => {
+    };
+    const host = {
+      ...platform,
+      transaction: () => Buffer.from(transaction, "hex"),
+      proposals: () => Uint8Array.of(0x90),
+      claim: () => claims.shift().answer ?? fail(),
+      log() {},
+      reason() {},
+      fail,
+    };
     const { evaluate } = instantiate((file) => new WebAssembly.Module(files[file]), { "proviso:predicate/host": host });
     try {
       return String(evaluate(entry, Buffer.from(input, "hex")));
@@ -45,7 +45,22 @@ test("a component that jco transpiles gives the module's verdicts", async () => 
     }
   });
   expect(verdicts).toEqual(vectors.map(({ verdict }) => verdict));
-  expect(new Set(verdicts).size).toBe(3);
+  return {
+    predicates,
+    verdicts: new Set(verdicts),
+    imports: (await componentWit(readFileSync(output))).match(/(?<=import )\S+;/g),
+  };
+}
+
+test("a component that jco transpiles gives the module's verdicts", async () => {
+  const { predicates, verdicts, imports } = await wrapped("vectors.json", "/std/1/authority");
+  expect(predicates).toContain("signed_by");
+  expect([verdicts.size, imports]).toEqual([3, ["proviso:predicate/host@1.0.0;"]]);
+});
+
+test("a module that imports from both versions of the world becomes a component of the newer", async () => {
+  const { verdicts, imports } = await wrapped("vectors-2.json", "/std/1/claims");
+  expect([verdicts.has("true"), imports]).toEqual([true, ["proviso:predicate/host@1.1.0;"]]);
 });
 
 test("without jco, the command says how to install it", () => {

@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { build } from "esbuild";
 import { decode, decodeTransaction, genesis, MemoryState, Validator } from "proviso";
+import { createWalletClient, custom } from "viem";
 import { privateKeyToAccount } from "viem/accounts";
 import { launchChromium } from "../../scripts/chromium.js";
 import { filesOf, readPage } from "../docs.js";
@@ -49,9 +50,9 @@ const browser = await launchChromium();
 try {
   const page = await browser.newPage();
   const account = privateKeyToAccount(`0x${"11".repeat(32)}`);
-  await page.exposeFunction("walletRequest", ({ method, params }) =>
-    method === "eth_requestAccounts" ? [account.address] : account.signTypedData(JSON.parse(params[1])),
-  );
+  const request = async ({ method, params }) =>
+    method === "eth_requestAccounts" ? [account.address] : account.signTypedData(JSON.parse(params[1]));
+  await page.exposeFunction("walletRequest", createWalletClient({ transport: custom({ request }) }).request);
   await page.addInitScript("window.ethereum = { request: (request) => walletRequest(request) }");
   const devtools = await page.context().newCDPSession(page);
   await devtools.send("WebAuthn.enable");

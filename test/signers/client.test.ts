@@ -4,7 +4,6 @@ import { all, intentId, std, transaction, Validator } from "proviso";
 import { createPasskey, ethereumSigner, keySigner, passkeySigner, signerId } from "proviso/client";
 import { parseValue } from "proviso/json";
 import { TestChain } from "proviso/testing";
-import { createWalletClient, custom } from "viem";
 import { afterEach, expect, test, vi } from "vitest";
 import { signatureFromDer } from "../../dist/client/signers/der.js";
 import { word } from "../conformance/ecdsa.js";
@@ -30,11 +29,6 @@ test("a wallet shows the chain id, the expiry and the addresses, in a domain tha
   expect(shown).toMatchObject([{ primaryType: "Intent", message, types: { EIP712Domain: { length: 2 } } }]);
   expect(shown[0].domain).toEqual({ name: "Proviso", version: "1" });
   expect(chain.trySubmit({ intents: [signed] }).code).toBe("accepted");
-});
-
-test("viem's wallet client is a provider", async () => {
-  const { provider, address } = wallet();
-  expect(await codeFor(ethereumSigner(createWalletClient({ transport: custom(provider) }), address))).toBe("accepted");
 });
 
 test.each(["0x1234", "", '\ufeffé😀"\n'])("a wallet signs for the chain id %j and the last expiry", async (chainId) => {

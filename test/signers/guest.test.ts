@@ -1,13 +1,10 @@
 import { hash } from "node:crypto";
-import { readFileSync } from "node:fs";
-import { encode, load } from "proviso";
+import { load } from "proviso";
 import { signerId } from "proviso/client";
 import { compile } from "proviso/testing";
 import { privateKeyToAccount } from "viem/accounts";
 import { hexToBytes, keccak256 } from "viem/utils";
 import { expect, test } from "vitest";
-import * as platform from "../../dist/runtime/platform/node.js";
-import { folder } from "../cli/folder.js";
 import { P256_SIGNATURES, RECOVERIES } from "../conformance/ecdsa.js";
 import { hex } from "../values.js";
 
@@ -48,22 +45,4 @@ test("it gives wallets and passkeys the ids that the client does", () => {
     verdict: "failed",
     reason: expect.stringContaining("an Ethereum address has 20 bytes"),
   });
-});
-
-test("its component is of version 1.1.0, though the module imports from both versions", async () => {
-  const { write, json, path } = folder();
-  write("crypto.wasm", wasm);
-  expect(json("component", "crypto.wasm").status).toBe(0);
-  const { transpile, componentWit } = await import("@bytecodealliance/jco");
-  const component = readFileSync(path("crypto.component.wasm"));
-  expect((await componentWit(component)).match(/import \S+/g)).toEqual(["import proviso:predicate/host@1.1.0;"]);
-
-  const { files } = await transpile(component, { name: "p", instantiation: "sync" });
-  const { instantiate } = await import(`data:text/javascript;base64,${Buffer.from(files["p.js"]).toString("base64")}`);
-  const host = { ...platform, fail() {}, reason() {} };
-  const { evaluate } = instantiate((file) => new WebAssembly.Module(files[file]), { "proviso:predicate/host": host });
-  const call = (...args) => encode([args.map((arg) => [0, encode(arg), null, null, null, 0]), [2, null, []]]);
-  const [[, key, digest, signature]] = RECOVERIES;
-  const entry = module.names.indexOf("recovers");
-  expect([key, key.toReversed()].map((each) => evaluate(entry, call(digest, signature, each)))).toEqual([true, false]);
 });
