@@ -2,7 +2,17 @@ import assert from "node:assert";
 import { decodeTransaction, intentId, Validator } from "proviso";
 import { figure, interleaved, type Section } from "./section.js";
 import { serialPart } from "./serial.js";
-import { BLOCK, CHAIN_ID, cascade, GAS_LIMIT, sodium, transfers, type Workload } from "./workload.js";
+import {
+  BLOCK,
+  CHAIN_ID,
+  cascade,
+  GAS_LIMIT,
+  payments,
+  sodium,
+  transfers,
+  type Workload,
+  withForgeries,
+} from "./workload.js";
 
 const SMALL = 10_000;
 const LARGE = 100_000;
@@ -11,10 +21,11 @@ const options = { chainId: CHAIN_ID, signatureCache: 0, blockGasLimit: LARGE * G
 const alone = new Validator({ ...options, workers: 0 });
 const paired = new Validator({ ...options, workers: 1 });
 
-function blockOf(validator: Validator, { state, transactions }: Workload, code = "accepted"): () => Promise<void> {
+function blockOf(validator: Validator, { state, transactions }: Workload, refused = 0): () => Promise<void> {
   return async () => {
     const { receipts } = await validator.validateBlock(transactions, state, BLOCK);
-    assert(receipts.every((receipt) => receipt.code === code));
+    const count = (code: string): number => receipts.reduce((sum, receipt) => sum + Number(receipt.code === code), 0);
+    assert(count("guard-refused") === refused && count("accepted") === receipts.length - refused);
   };
 }
 
@@ -61,20 +72,28 @@ export async function blocks(): Promise<Section[]> {
 
   const perSecond = (count: number, time: number): string => figure((1000 * count) / time);
   const rows = [["Block", "One thread, tx/s", "Two, tx/s", "Speed-up"]];
-  const compare = async (label: string, workload: Workload, code?: string): Promise<Record<"one" | "two", number>> => {
+  const compare = async (
+    label: string,
+    workload: Workload,
+    refused?: number,
+  ): Promise<Record<"one" | "two", number>> => {
     const times = await interleaved(
       3,
-      { one: blockOf(alone, workload, code), two: blockOf(paired, workload, code) },
+      { one: blockOf(alone, workload, refused), two: blockOf(paired, workload, refused) },
       false,
     );
     const { length } = workload.transactions;
     rows.push([label, perSecond(length, times.one), perSecond(length, times.two), `${figure(times.one / times.two)}×`]);
     return times;
   };
-  const wrong = await compare("3,000, every guess wrong", cascade(chained, 3000), "guard-refused");
+  const wrong = await compare("3,000, every guess wrong", cascade(chained, 3000), 3000);
   const linked = await compare("10,000, chained", chained);
   const apart = await compare("10,000, independent", independent);
-  const { serial } = await interleaved(3, { serial: () => serialPart(independent) }, false);
+  const toOne = await payments(SMALL);
+  await blockOf(paired, toOne)();
+  const hot = await compare("10,000, to one account", toOne);
+  const spoilt = await compare("The same, one in 100 rejected", withForgeries(toOne), SMALL / 100);
+  const { serial } = await interleaved(3, { serial: await serialPart(independent) }, false);
   const single = await transfer(independent);
   const large = await transfers(LARGE);
   const { whole } = await interleaved(1, { whole: blockOf(paired, large) }, false);
@@ -83,6 +102,8 @@ export async function blocks(): Promise<Section[]> {
   const keys = {
     speedupIndependent: apart.one / apart.two,
     speedupChained: linked.one / linked.two,
+    speedupHot: hot.one / hot.two,
+    speedupHotRejecting: spoilt.one / spoilt.two,
     cascadeSlowdown: wrong.two / wrong.one,
     blockGrowth: whole / LARGE / (apart.two / SMALL),
     serialShare: serial / apart.one,

@@ -7,6 +7,7 @@ import { hash } from "node:crypto";
 import { createRequire } from "node:module";
 import {
   type Account,
+  adjust,
   any,
   type Block,
   call,
@@ -23,7 +24,7 @@ import {
   transaction,
 } from "proviso";
 import { trade } from "../examples/protocol-1/terms.js";
-import { compileToken, Token } from "../examples/token/token.js";
+import { trade as claimedTrade, compileToken, Token } from "../examples/token/token.js";
 
 export const sodium = createRequire(import.meta.url)("sodium-native");
 export const CHAIN_ID = "bench";
@@ -75,15 +76,21 @@ function template(bytes: Uint8Array, ...texts: string[]): (...replacements: stri
 }
 
 /** Gives a function that makes a signed transfer of 10, from a wallet that holds 10 more than the payee's. */
-function transferMaker(token: Token, expiry: number): (payer: Signer, payee: string, salt: number) => Uint8Array {
+function transferMaker(
+  token: Token,
+  expiry: number,
+  relative = false,
+): (payer: Signer, payee: string, salt: number) => Uint8Array {
   const keys = [keyPair(), keyPair()].sort((a, b) => Buffer.compare(a.publicKey, b.publicKey));
   const salt = "SALT".repeat(4);
   // Proposals are sorted, so there is a template for each order of the two wallets.
   const [rising, falling] = [keys, keys.toReversed()].map(([payer, payee]) => {
     const [from, to] = [token.wallet(payer.publicKey), token.wallet(payee.publicKey)];
     const terms = { chainId: CHAIN_ID, expiry, salt: Buffer.from(salt), authorizes: [from] };
-    const intents = [sign(intent({ ...terms, expects: trade(from, 10, to, 10) }), payer)];
-    const proposals = [replaceState(from, BALANCE), replaceState(to, BALANCE + 10)];
+    const intents = [sign(intent({ ...terms, expects: (relative ? claimedTrade : trade)(from, 10, to, 10) }), payer)];
+    const proposals = relative
+      ? [adjust(from, -10), adjust(to, 10)]
+      : [replaceState(from, BALANCE), replaceState(to, BALANCE + 10)];
     const bytes = encodeTransaction(transaction({ intents, proposals, gasLimit: GAS_LIMIT }));
     return template(bytes, from.slice(-64), to.slice(-64), salt);
   });
@@ -111,12 +118,16 @@ function walletMaker(token: Token): (owner: string, balance: Uint8Array) => [str
   };
 }
 
-export async function transfers(count: number, options: Options = {}): Promise<Workload> {
-  const { chained = false, expiry = 1000, pinned = true } = options;
+async function genesisWithCode(protocol: number, pinned: boolean): Promise<[string, Account][]> {
   const wasm = await compileToken();
   const code = { state: raw(wasm), predicates: call("/token", "registry") };
   const pins = { state: [1, pinned ? [hash("sha256", wasm, "buffer")] : []], predicates: any() };
-  const accounts = [...genesis({ accounts: { "/token": code, "/pinned": pins } })];
+  return [...genesis({ protocol, accounts: { "/token": code, "/pinned": pins } })];
+}
+
+export async function transfers(count: number, options: Options = {}): Promise<Workload> {
+  const { chained = false, expiry = 1000, pinned = true } = options;
+  const accounts = await genesisWithCode(1, pinned);
   const transactions: Uint8Array[] = [];
   const [rich, poor] = [encode(BALANCE + 10), encode(BALANCE)];
   // Making a key takes as long as signing, so independent transfers use the same keys again in another token.
@@ -135,9 +146,34 @@ export async function transfers(count: number, options: Options = {}): Promise<W
   return { state: new MemoryState(accounts), transactions };
 }
 
+/** Payments from different wallets to one, as relative changes under protocol 2. */
+export async function payments(count: number): Promise<Workload> {
+  const accounts = await genesisWithCode(2, true);
+  const token = new Token("/token/t0", keyPair(new Uint8Array(32)).publicKey);
+  const [pay, wallet, shop] = [transferMaker(token, 1000, true), walletMaker(token), hash("sha256", "shop")];
+  accounts.push(
+    [token.address, { state: encode(2 ** 50), predicates: encodeTree(token.guard) }],
+    wallet(shop, encode(BALANCE)),
+  );
+  const transactions = Array.from({ length: count }, (_, i) => {
+    accounts.push(wallet(signer(i).hex, encode(BALANCE + 10)));
+    return pay(signer(i), shop, i);
+  });
+  return { state: new MemoryState(accounts), transactions };
+}
+
+function forged(transaction: Uint8Array): Uint8Array {
+  const copy = Buffer.from(transaction);
+  copy[copy.indexOf("ed25519:") + CLAIM_BYTES] ^= 1;
+  return copy;
+}
+
+/** One signature in a hundred is forged. No guess can foresee that, as it could an overdraft. */
+export function withForgeries({ state, transactions }: Workload): Workload {
+  return { state, transactions: transactions.map((bytes, i) => (i % 100 === 50 ? forged(bytes) : bytes)) };
+}
+
 /** A chain whose first signature is forged. Each transfer needs the one before, so all are rejected and every guess is wrong. */
 export function cascade({ state, transactions }: Workload, count: number): Workload {
-  const forged = Buffer.from(transactions[0]);
-  forged[forged.indexOf("ed25519:") + CLAIM_BYTES] ^= 1;
-  return { state, transactions: [forged, ...transactions.slice(1, count)] };
+  return { state, transactions: [forged(transactions[0]), ...transactions.slice(1, count)] };
 }

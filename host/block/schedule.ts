@@ -1,29 +1,37 @@
 /*
- * A transaction states its writes, so the state after it is known before it runs: only its verdict is not. The block's
- * thread guesses that each transaction is accepted, hands workers the inputs that follow from that, and commits in
- * order, evaluating again whatever read a wrong guess. Of the things it could do next, it picks the first:
+ * No code decides what a transaction writes, so the state after it is known before it runs: only its verdict is not. The
+ * block's thread guesses that each transaction is accepted, hands workers the inputs that follow from that, and commits in
+ * order. If a guess was wrong, the transactions that read it are evaluated again. Of the things that the thread could do
+ * next, it picks the first:
  *
  *   1. hand a batch to a worker that has room;
- *   2. commit the oldest transaction, if that has been evaluated;
- *   3. evaluate a new transaction itself, on the guessed state;
+ *   2. commit the oldest transaction, if its answer has come;
+ *   3. do a worker's job itself, for one new transaction;
  *   4. with none left, or too many uncommitted, evaluate the oldest without waiting for its worker.
  *
- * So it never waits, and a slow or dead worker costs only time. When guesses are wrong, 2 keeps it too busy for 3, and
- * the block takes about as long as on one thread. Each transaction is evaluated at most twice.
+ * So it never waits, and a slow or dead worker costs only time. Each transaction is evaluated at most twice.
+ *
+ * One rejected payment to a busy account makes every later guess of its balance wrong. When most answers turn out useless,
+ * workers therefore check only signatures, which depend on no state. Guessing starts again after a run with no rejection.
  */
 import type { Protocol } from "../../runtime/protocol.js";
+import { sortByAddress } from "../address.js";
+import { SPENT_RECORD } from "../spent.js";
 import type { State, Write } from "../state.js";
-import { prefetch } from "../validate/access.js";
 import type { Setting } from "../validate/collect.js";
-import { type Candidate, decodeCandidate } from "../validate/decode.js";
+import { type Candidate, decodeCandidate, encodedOrRejected } from "../validate/decode.js";
+import { resolvedIfFitting } from "../validate/edits.js";
 import { receiptFor } from "../validate/judge.js";
 import { Meter } from "../validate/meter.js";
-import { accepted, diffOf, type Receipt, Rejection, rejected } from "../validate/receipt.js";
+import { accepted, diffOf, type Judgement, type Receipt, Rejection, rejected } from "../validate/receipt.js";
 import { type Claim, claimsOf, type SignatureCache } from "../validate/signers.js";
-import type { Transaction } from "../wire/transaction.js";
-import { type Answer, learnSignatures, Packer, signaturesOf } from "./batch.js";
-import { Committed, Guessed } from "./overlay.js";
+import { hasEdits, type Transaction } from "../wire/transaction.js";
+import { type Answer, checkSignatures, learnSignatures, signaturesOf } from "./batch.js";
+import { Guesses, type Slot, sawTruth } from "./guesses.js";
+import { Committed } from "./overlay.js";
+import { Packer } from "./packer.js";
 import type { Pool } from "./pool.js";
+import { type Skimmed, skimTransaction } from "./skim.js";
 
 export interface BlockResult {
   /** One for each transaction, in order. */
@@ -34,23 +42,34 @@ export interface BlockResult {
 }
 
 /** What a block takes from its validator. */
-export interface Means {
+export interface Resources {
   readonly setting: Setting;
   readonly gasLimit: number;
   readonly signatures: SignatureCache;
   readonly pool: Pool;
 }
 
+const NONE: readonly never[] = [];
+
 /** A transaction that is not yet committed. Keeping it decoded would cost the collector more than it saves. */
-interface Pending {
-  readonly index: number;
-  readonly bytes: Uint8Array;
-  readonly reads: readonly string[];
-  /** The writes that later transactions were told of. */
-  readonly guess: readonly Write[];
-  signatures: string;
-  /** The receipt on the guessed state; null if none will come; undefined until either. */
-  receipt: Receipt | null | undefined;
+class Pending {
+  /** Whether a worker's answer is still to come. */
+  waiting = false;
+  /** What it has set aside of the block's gas. */
+  gasLimit = 0;
+  signatures = "";
+  /** The outcome on the guessed state with every intent unspent, as in an `Answer`; null if there is none. */
+  judgement: number | Judgement | null = null;
+  reads: readonly Slot[] = NONE;
+  records: readonly string[] = NONE;
+  /** The writes that later transactions were told of, and their slots. They leave out the records. */
+  guess: readonly Write[] = NONE;
+  written: readonly Slot[] = NONE;
+
+  constructor(
+    readonly index: number,
+    readonly input: Transaction | Uint8Array,
+  ) {}
 }
 
 const BATCH = 48;
@@ -64,30 +83,38 @@ const PAUSE_MILLISECONDS = 25;
 
 export class Schedule {
   private readonly protocol: Protocol;
+  private readonly window: number;
   private readonly receipts: Receipt[];
   private readonly committed: Committed;
-  private readonly guessed: Guessed;
+  private readonly guesses: Guesses;
   private readonly pending: Pending[] = [];
   private pendingReads = 0;
+  private pendingGas = 0;
   private packer: Packer | undefined;
-  /** The first transaction that has not been decoded. */
+  /** The first transaction that has not been looked at. */
   private next = 0;
   private gasLeft: number;
+  private signaturesOnly = false;
+  /** By how many the answers that rested on a wrong guess have lately outnumbered the others. */
+  private misled = 0;
+  /** How many transactions have been committed since the last rejection. */
+  private calm = 0;
 
   constructor(
     private readonly transactions: readonly (Transaction | Uint8Array)[],
     state: State,
-    private readonly means: Means,
+    private readonly resources: Resources,
   ) {
-    this.protocol = means.setting.protocol;
+    this.protocol = resources.setting.protocol;
+    this.window = WINDOW * (resources.pool.size + 1);
     this.receipts = new Array(transactions.length);
     this.committed = new Committed(state);
-    this.guessed = new Guessed(this.committed);
-    this.gasLeft = means.gasLimit;
+    this.guesses = new Guesses(this.committed);
+    this.gasLeft = resources.gasLimit;
   }
 
   async run(): Promise<BlockResult> {
-    const { pool } = this.means;
+    const { pool } = this.resources;
     if (this.work(START_MILLISECONDS)) {
       if (this.transactions.length - this.next > 1) pool.start();
       while (this.work(PAUSE_MILLISECONDS)) await pool.pause();
@@ -99,119 +126,170 @@ export class Schedule {
   /** Works for about this long, and says whether there is more to do. */
   private work(milliseconds: number): boolean {
     const { pending, transactions } = this;
-    const { pool } = this.means;
-    const window = WINDOW * (pool.size + 1);
+    const { pool } = this.resources;
     for (const end = performance.now() + milliseconds; pending.length > 0 || this.next < transactions.length; ) {
       if (performance.now() > end) return true;
-      const left = pending.length < window && this.pendingReads < WINDOW_READS ? transactions.length - this.next : 0;
+      const left = this.mayStart() ? transactions.length - this.next : 0;
       // Batches shrink towards the end, so that the threads finish together.
       if (pool.poll() && left > 1) this.handOut(Math.min(BATCH, Math.ceil(left / (6 * (pool.size + 1)))));
-      else if (left > 0 && pending[0]?.receipt === undefined) this.evaluateNext();
-      else while (this.commit(pending.shift() as Pending) && pending[0]?.receipt);
+      else if (left > 0 && pending.length === 0) this.commit(this.take());
+      else if (left > 0 && pending[0].waiting) this.evaluateNext();
+      else while (this.commit(pending.shift() as Pending) && pending[0]?.waiting === false);
     }
     return false;
   }
 
-  /** The next transaction; or nothing, if it has its receipt already, whatever the state. */
-  private decodeNext(): Candidate | undefined {
-    const index = this.next++;
-    let found = decodeCandidate(this.transactions[index], this.protocol);
-    if (!(found instanceof Rejection)) {
-      const { gasLimit } = found.transaction;
-      if (gasLimit <= this.gasLeft) {
-        this.gasLeft -= gasLimit;
-        return found;
-      }
-      found = new Rejection("block-full", `the gas limit is ${gasLimit}, and the block has room for ${this.gasLeft}`);
+  private mayStart(): boolean {
+    if (this.signaturesOnly && this.calm > 2 * this.window) {
+      // Nobody was told of the pending transactions' writes, so guessing must wait for them.
+      if (this.pending.length > 0) return false;
+      this.signaturesOnly = false;
+      this.misled = 0;
     }
-    this.receipts[index] = rejected(found.judgement(0));
-    return undefined;
+    return this.pending.length < this.window && this.pendingReads < WINDOW_READS;
   }
 
-  private claims(candidate: Candidate): Claim[] {
-    const claims = claimsOf(candidate.transaction, this.protocol);
-    this.means.signatures.recall(candidate, claims);
-    return claims;
+  private take(): Pending {
+    const index = this.next++;
+    return new Pending(index, this.transactions[index]);
+  }
+
+  /** Work ahead of its turn is done only for a transaction that is sure to fit the block. */
+  private reserve(pending: Pending, gasLimit: number): boolean {
+    if (gasLimit > this.gasLeft - this.pendingGas) return false;
+    pending.gasLimit = gasLimit;
+    this.pendingGas += gasLimit;
+    return true;
   }
 
   private handOut(count: number): void {
-    const { guessed } = this;
-    const { pool, setting, signatures: cache } = this.means;
-    this.packer ??= new Packer();
+    const { pool, setting } = this.resources;
+    this.packer ??= new Packer(this.guesses, this.protocol);
     const { packer } = this;
     const batch: Pending[] = [];
+    this.guesses.sweep(this.pending[0]?.index ?? this.next);
     for (const end = this.next + count; this.next < end && !packer.full && this.pendingReads < WINDOW_READS; ) {
-      const index = this.next;
-      const candidate = this.decodeNext();
-      if (candidate === undefined) continue;
-      const { transaction, records } = candidate;
-      const prefetched = prefetch(candidate, guessed, this.protocol);
-      const signatures = cache.empty ? "" : signaturesOf(this.claims(candidate));
-      const { bytes } = transaction;
-      if (prefetched === undefined) {
-        this.pending.push({ index, bytes, reads: [], guess: [], signatures, receipt: null });
-        continue;
-      }
-      const { reads, proposals } = prefetched;
-      packer.add(candidate, signatures, reads);
-      const guess = proposals ? diffOf(proposals, records, reads, this.protocol) : [];
-      guessed.assume(guess);
-      packer.wrote(guess);
-      const pending: Pending = { index, bytes, reads: [...reads.keys()], guess, signatures, receipt: undefined };
-      batch.push(pending);
+      const pending = this.take();
       this.pending.push(pending);
-      this.pendingReads += reads.size;
+      const bytes = encodedOrRejected(pending.input, this.protocol);
+      if (bytes instanceof Rejection) continue;
+      const skimmed = skimTransaction(bytes, this.protocol);
+      if (!(skimmed && this.reserve(pending, skimmed.gasLimit))) continue;
+      if (!(this.signaturesOnly || this.guess(pending, skimmed, packer))) continue;
+      pending.waiting = true;
+      pending.signatures = this.cachedSignatures(bytes);
+      packer.add(bytes, pending.signatures);
+      batch.push(pending);
     }
-    pool.submit(packer.finish(setting), (answer) => takeAnswer(batch, answer));
+    pool.submit(packer.finish(setting, this.signaturesOnly), (answer) => takeAnswer(batch, answer));
+  }
+
+  /** Packs what the transaction may read, and assumes its writes. False if it must be left for its turn. */
+  private guess(pending: Pending, skimmed: Skimmed, packer: Packer): boolean {
+    const { protocol } = this;
+    const stated = skimmed.proposals;
+    // What a proposal to a record's address writes depends on the intents' ids.
+    if (stated.some(({ address }) => address.startsWith("/spent/"))) return false;
+    const reads = packer.gather(pending.index, skimmed);
+    if (reads === undefined) return false;
+    const proposals = hasEdits(stated)
+      ? resolvedIfFitting(stated, new Meter(skimmed.gasLimit, packer, protocol))
+      : stated;
+    if (proposals) this.assume(pending, reads, diffOf(proposals, NONE, packer, protocol));
+    return proposals !== undefined;
+  }
+
+  private assume(pending: Pending, reads: readonly Slot[], guess: readonly Write[]): void {
+    pending.reads = reads;
+    pending.guess = guess;
+    pending.written = this.guesses.assume(pending.index, guess);
+    this.pendingReads += reads.length;
+  }
+
+  private cachedSignatures(bytes: Uint8Array): string {
+    const candidate = this.resources.signatures.empty ? undefined : decodeCandidate(bytes, this.protocol);
+    return candidate === undefined || candidate instanceof Rejection ? "" : signaturesOf(this.claims(candidate, ""));
+  }
+
+  private claims(candidate: Candidate, known: string): Claim[] {
+    const claims = claimsOf(candidate.transaction, this.protocol);
+    if (known === "") this.resources.signatures.recall(candidate, claims);
+    else learnSignatures(claims, known);
+    return claims;
   }
 
   private evaluateNext(): void {
-    const index = this.next;
-    const candidate = this.decodeNext();
-    if (candidate === undefined) return;
-    const certain = this.pending.length === 0;
-    const claims = this.claims(candidate);
-    const meter = new Meter(candidate.transaction.gasLimit, certain ? this.committed : this.guessed, this.protocol);
-    const receipt = receiptFor(candidate, claims, this.means.setting, meter);
-    if (certain) this.record(index, receipt);
+    const { guesses, protocol } = this;
+    const pending = this.take();
+    this.pending.push(pending);
+    const candidate = decodeCandidate(pending.input, protocol);
+    if (candidate instanceof Rejection || !this.reserve(pending, candidate.transaction.gasLimit)) return;
+    const claims = this.claims(candidate, "");
+    if (this.signaturesOnly) checkSignatures(candidate, claims, protocol);
     else {
-      this.guessed.assume(receipt.diff);
-      const { bytes } = candidate.transaction;
-      const reads = [...meter.reads.keys()];
-      this.pending.push({ index, bytes, reads, guess: receipt.diff, signatures: signaturesOf(claims), receipt });
-      this.pendingReads += reads.length;
+      guesses.sweep(this.pending[0].index);
+      const meter = new Meter(pending.gasLimit, guesses, protocol);
+      const receipt = receiptFor(candidate, claims, this.resources.setting, meter);
+      pending.judgement = receipt.accepted ? receipt.gasUsed : receipt;
+      // Its records were really read, and are among its writes, so they need no check of their own.
+      this.assume(pending, guesses.readBy(pending.index, meter.reads.keys()), receipt.diff);
     }
+    pending.signatures = signaturesOf(claims);
   }
 
-  /** Says whether the earlier evaluation could stand. */
-  private commit({ index, bytes, reads, guess, signatures, receipt }: Pending): boolean {
-    this.pendingReads -= reads.length;
-    let final = receipt;
-    if (!final || !this.guessed.held(index, reads)) {
-      const candidate = decodeCandidate(bytes, this.protocol) as Candidate;
-      const claims = claimsOf(candidate.transaction, this.protocol);
-      learnSignatures(claims, signatures);
-      const meter = new Meter(candidate.transaction.gasLimit, this.committed, this.protocol);
-      final = receiptFor(candidate, claims, this.means.setting, meter);
-    }
-    this.record(index, final);
-    this.guessed.settle(guess, final.diff, this.next);
-    return final === receipt;
-  }
-
-  private record(index: number, receipt: Receipt): void {
+  /** Says whether an earlier evaluation could stand. */
+  private commit(pending: Pending): boolean {
+    const { index, guess, written } = pending;
+    const { guesses, next } = this;
+    this.pendingReads -= pending.reads.length;
+    this.pendingGas -= pending.gasLimit;
+    const earlier = this.receiptIfTrue(pending);
+    const receipt = earlier ?? this.evaluate(pending);
     this.receipts[index] = receipt;
     this.committed.apply(receipt.diff);
+    if (earlier?.accepted) {
+      guesses.confirm(guess, written);
+      for (const address of pending.records) guesses.missed(address, next);
+    } else if (this.pending.length > 0 || guess.length > 0) guesses.correct(guess, written, receipt.diff, next);
+
+    this.calm = receipt.accepted ? this.calm + 1 : 0;
+    if (pending.judgement !== null) this.misled = Math.max(0, this.misled + (earlier ? -1 : 1));
+    if (this.misled > BATCH && !this.signaturesOnly) [this.signaturesOnly, this.calm] = [true, 0];
+    return earlier !== undefined;
+  }
+
+  /** The receipt of an evaluation ahead of its turn, if all that it took for granted has come true. */
+  private receiptIfTrue({ index, judgement, gasLimit, reads, records, guess }: Pending): Receipt | undefined {
+    if (judgement === null || gasLimit > this.gasLeft || !sawTruth(index, reads)) return undefined;
+    for (const address of records) if (this.committed.get(address)) return undefined;
+    this.gasLeft -= gasLimit;
+    if (typeof judgement !== "number") return rejected(judgement);
+    const diff = [...guess];
+    for (const address of records) diff.push({ address, account: SPENT_RECORD });
+    return accepted(judgement, sortByAddress(diff));
+  }
+
+  private evaluate({ input, signatures }: Pending): Receipt {
+    const candidate = decodeCandidate(input, this.protocol);
+    if (candidate instanceof Rejection) return rejected(candidate.judgement(0));
+    const { gasLimit } = candidate.transaction;
+    if (gasLimit > this.gasLeft) {
+      const message = `the gas limit is ${gasLimit}, and the block has room for ${this.gasLeft}`;
+      return rejected({ code: "block-full", gasUsed: 0, message });
+    }
+    this.gasLeft -= gasLimit;
+    const meter = new Meter(gasLimit, this.committed, this.protocol);
+    return receiptFor(candidate, this.claims(candidate, signatures), this.resources.setting, meter);
   }
 }
 
-function takeAnswer(batch: readonly Pending[], { judgements, signatures }: Answer): void {
+function takeAnswer(batch: readonly Pending[], { judgements, signatures, records }: Answer): void {
   batch.forEach((pending, i) => {
-    if (i >= judgements.length) pending.receipt = null;
-    else {
-      const judgement = judgements[i];
-      pending.receipt = typeof judgement === "number" ? accepted(judgement, pending.guess) : rejected(judgement);
-      pending.signatures = signatures[i];
-    }
+    pending.waiting = false;
+    if (i >= judgements.length) return;
+    const own = records[i];
+    pending.judgement = judgements[i];
+    pending.signatures = signatures[i];
+    pending.records = typeof own === "string" ? [own] : own;
   });
 }

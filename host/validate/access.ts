@@ -1,11 +1,9 @@
 import type { Protocol } from "../../runtime/protocol.js";
 import { LIBRARY, PINNED, parentOf, ROOT } from "../address.js";
-import type { Proposal } from "../proposal.js";
 import type { State } from "../state.js";
 import { type Visit, visitAddresses } from "../tree.js";
 import { collectGuards } from "./collect.js";
 import type { Candidate } from "./decode.js";
-import { resolvedIfFitting } from "./edits.js";
 import { Meter } from "./meter.js";
 import { Rejection } from "./receipt.js";
 
@@ -44,32 +42,6 @@ function possibleReads({ transaction, records }: Candidate, state: State, protoc
     if (!(error instanceof Rejection)) throw error;
   }
   return reads;
-}
-
-/** What a transaction may read in one state, and what it would write there. */
-export interface Prefetched {
-  readonly reads: Meter["reads"];
-  /** With their edits resolved; or undefined, if an edit does not fit. */
-  readonly proposals: readonly Proposal[] | undefined;
-}
-
-/** The accounts at those addresses; or undefined, if the gas limit would not pay for reading them all. */
-export function prefetch(
-  { transaction, records }: Candidate,
-  state: State,
-  protocol: Protocol,
-): Prefetched | undefined {
-  const meter = new Meter(transaction.gasLimit, state, protocol);
-  const read = reading((address) => meter.read(address));
-  try {
-    for (const record of records) meter.read(record);
-    for (const { expects } of transaction.intents) visitAddresses(expects, read);
-    for (const { tree } of collectGuards(transaction.proposals, meter)) visitAddresses(tree, read);
-  } catch (error) {
-    if (error instanceof Rejection) return undefined;
-    throw error;
-  }
-  return { reads: meter.reads, proposals: resolvedIfFitting(transaction.proposals, meter) };
 }
 
 export function accessSetOf(candidate: Candidate, state: State, protocol: Protocol): AccessSet {

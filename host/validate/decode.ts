@@ -11,22 +11,32 @@ export interface Candidate {
   readonly records: readonly string[];
 }
 
-/** An object takes the same way as bytes from the network, so that the two cannot be judged differently. */
 export function decodeCandidate(input: Transaction | Uint8Array, protocol: Protocol): Candidate | Rejection {
-  if (!(input instanceof Uint8Array || Array.isArray(input?.intents))) {
-    throw new TypeError("expected a transaction, or its encoding as a Uint8Array");
-  }
+  const bytes = encodedOrRejected(input, protocol);
+  if (bytes instanceof Rejection) return bytes;
   try {
-    const transaction = readTransaction(
-      input instanceof Uint8Array ? input : writeTransaction(input, protocol),
-      protocol,
-    );
+    const transaction = readTransaction(bytes, protocol);
     const records = transaction.intents.map(({ expiry }, i) => spentAddress(expiry, transaction.ids[i]));
     return { transaction, records };
   } catch (error) {
-    if (!(error instanceof EncodingError)) throw error;
-    return new Rejection(error instanceof LimitError ? "too-large" : "malformed", error.message);
+    return rejectionFor(error);
   }
+}
+
+/** An object takes the same way as bytes from the network, so that the two cannot be judged differently. */
+export function encodedOrRejected(input: Transaction | Uint8Array, protocol: Protocol): Uint8Array | Rejection {
+  if (input instanceof Uint8Array) return input;
+  if (!Array.isArray(input?.intents)) throw new TypeError("expected a transaction, or its encoding as a Uint8Array");
+  try {
+    return writeTransaction(input, protocol);
+  } catch (error) {
+    return rejectionFor(error);
+  }
+}
+
+function rejectionFor(error: unknown): Rejection {
+  if (!(error instanceof EncodingError)) throw error;
+  return new Rejection(error instanceof LimitError ? "too-large" : "malformed", error.message);
 }
 
 export function decodingGas({ bytes, items }: Decoded, { transactionPrices: prices }: Protocol): number {

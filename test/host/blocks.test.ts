@@ -5,21 +5,28 @@ import type { Worker } from "node:worker_threads";
 import fc from "fast-check";
 import {
   account,
+  adjust,
   all,
   any,
   call,
   create,
+  decodeTransaction,
+  encode,
   encodeTransaction,
+  field,
   genesis,
   height,
+  intentId,
   MemoryState,
   not,
   proposal,
   raw,
   remove,
+  removeEntry,
   replacePredicates,
   replaceState,
   type State,
+  setEntry,
   sign,
   std,
   time,
@@ -29,17 +36,29 @@ import {
 import { describe, expect, onTestFinished, test } from "vitest";
 import { evaluateBatch } from "../../dist/host/block/batch.js";
 import { Schedule } from "../../dist/host/block/schedule.js";
+import { skimGuard, skimTransaction } from "../../dist/host/block/skim.js";
+import { protocolOf } from "../../dist/host/state.js";
 import { SignatureCache } from "../../dist/host/validate/signers.js";
 import { toTimestamp } from "../../dist/host/value/types.js";
-import { PROTOCOL_1 } from "../../dist/runtime/protocol.js";
 import { predicateModule } from "../wat.js";
-import { block, chainId, expecting, holding, key, validator, verdicts, world, yes } from "./world.js";
+import { block, chainId, expecting, holding, key, secondWorld, validator, verdicts, world, yes } from "./world.js";
 
 const ADDRESSES = ["/a", "/b", "/c", "/a/x", "/a/y", "/a/x/z", "/b/x", "/code"];
 const contrary = predicateModule("(i32.eqz (local.get $entry))", { names: ["no", "yes"] });
 const PINS = [verdicts, contrary].map((code) => [1, [hash("sha256", code, "buffer")]]);
 const keys = [key(1), key(2)];
-const start = () => {
+/** Blocks take turns between the protocols. */
+const start = (turn = 0) => {
+  if (turn % 2 === 1)
+    return secondWorld({
+      "/a": holding(0),
+      "/a/x": holding(1),
+      "/b": holding(2),
+      "/hot": holding(9),
+      "/map": holding({}),
+      "/spent": holding(null),
+      "/spent/100": holding(null),
+    });
   const accounts = genesis();
   for (const [address, found] of world({ "/a": holding(0), "/a/x": holding(1), "/b": holding(2) }).list()) {
     accounts.set(address, found);
@@ -85,13 +104,46 @@ const someTransaction = fc.oneof(
   fc.uint8Array(),
 );
 const pieces = fc.sample(someTransaction, { seed: 6, numRuns: 1500 });
-const blocks = fc.sample(fc.array(fc.constantFrom(...pieces), { minLength: 50, maxLength: 150 }), {
-  seed: 7,
-  numRuns: 60,
-});
 
-function oneByOne(transactions: Uint8Array[]) {
-  const state = start();
+const delta = fc.integer({ min: -4, max: 4 });
+const plainIntent = (salt: number) => expecting(yes, { salt: encode(salt) });
+const record = (salt: number) => `/spent/100/${Buffer.from(intentId(plainIntent(salt))).toString("hex")}`;
+const edit = fc.oneof(
+  fc.tuple(address, delta).map(([a, n]) => adjust(a, n)),
+  fc.tuple(address, delta, tree).map(([a, n, predicates]) => adjust(a, n, { orCreate: { state: 1, predicates } })),
+  fc
+    .tuple(number, delta)
+    .map(
+      ([k, n]) => [adjust("/map", n, { path: [k] }), setEntry("/map", [k], 4), removeEntry("/map", [k])][(n + 4) % 3],
+    ),
+  change,
+  fc.nat(15).map((salt) => create(record(salt), 0, all())),
+);
+const watching = fc.oneof(
+  {
+    weight: 6,
+    arbitrary: number.map((n) => any(std.receives(proposal("/hot"), n), std.losesAtMost(proposal("/hot"), 3))),
+  },
+  fc.nat(9).map((n) => std.gtEq(account("/hot"), n)),
+  number.map((k) => std.isMissing(field(account("/map"), k))),
+  fc.nat(15).map((salt) => std.isMissing(account(record(salt)))),
+);
+/** Each adds to one busy account, so a rejection makes every later guess wrong. */
+const somePayment = fc
+  .tuple(watching, fc.nat(9999), delta, fc.array(edit, { maxLength: 1 }), fc.nat(99), fc.subarray(keys))
+  .map(([expects, salt, n, others, plain, signers]) => {
+    const intents = [sign(expecting(expects, { salt: encode(salt), authorizes: ADDRESSES }), ...signers)];
+    if (plain < 16) intents.push(plainIntent(plain));
+    return encodeTransaction(transaction({ intents, proposals: [adjust("/hot", n), ...others] }));
+  });
+const payments = fc.sample(somePayment, { seed: 9, numRuns: 600 });
+const blocksOf = (from: Uint8Array[]) =>
+  fc.sample(fc.array(fc.constantFrom(...from), { minLength: 50, maxLength: 150 }), { seed: 7, numRuns: 30 });
+const [stated, relative] = [blocksOf(pieces), blocksOf([...payments, ...pieces.slice(0, 200)])];
+const blocks = stated.flatMap((transactions, i) => [transactions, relative[i]]);
+
+function oneByOne(transactions: Uint8Array[], turn = 0) {
+  const state = start(turn);
   const last = new Map();
   const receipts = transactions.map((bytes) => {
     const receipt = validator.validate(bytes, state, block);
@@ -105,11 +157,12 @@ function oneByOne(transactions: Uint8Array[]) {
 /** Comparing text is much quicker than comparing objects that hold modules. */
 const text = (result: unknown) =>
   JSON.stringify(result, (_, value) => (value instanceof Uint8Array ? Buffer.from(value).toString("hex") : value), 1);
-const expected = blocks.map((transactions) => text(oneByOne(transactions)));
+const expected = blocks.map((transactions, i) => text(oneByOne(transactions, i)));
 
 test("the random blocks hold every kind of outcome", () => {
   const codes = ["accepted", "malformed", "out-of-gas", "replayed", "account-exists", "no-account", "no-parent"];
-  for (const code of [...codes, "intent-refused", "guard-refused"]) expect(expected.join()).toContain(`"${code}"`);
+  for (const code of [...codes, "intent-refused", "guard-refused", "out-of-range", "bad-edit"])
+    expect(expected.join()).toContain(`"${code}"`);
 });
 
 test("validation reads nothing outside the access set but the root, which says the protocol", () => {
@@ -125,10 +178,62 @@ test("validation reads nothing outside the access set but the root, which says t
   }
 });
 
+test("skimming finds the proposals, and every address that validation reads", () => {
+  const state = start(1);
+  const protocol = protocolOf(state);
+  for (const bytes of [...pieces, ...payments]) {
+    const skimmed = skimTransaction(bytes, protocol);
+    const { reads, writes } = validator.accessSet(bytes, state);
+    if (writes.length === 0) continue;
+    const { proposals, gasLimit } = decodeTransaction(bytes);
+    expect([skimmed.proposals, skimmed.gasLimit]).toEqual([proposals, gasLimit]);
+    const above = reads.filter(
+      (at) => at === "/" || proposals.some(({ address }) => `${address}/`.startsWith(`${at}/`)),
+    );
+    const named = above.flatMap((at) => (state.get(at) ? skimGuard(state.get(at).predicates, protocol) : []));
+    expect(reads.filter((at) => ![...writes, ...above, ...named, ...skimmed.named].includes(at))).toEqual([]);
+  }
+});
+
+test("skimming passes every kind of value, and ends on any bytes", () => {
+  const values = [
+    null,
+    1.5,
+    -200,
+    2 ** 40,
+    2n ** 200n,
+    new Date(1),
+    new Set([1]),
+    "é".repeat(200),
+    new Uint8Array(70_000),
+    Array(20).fill({ a: [] }),
+  ];
+  const bytes = encodeTransaction(
+    transaction({ intents: [expecting(call("/code", "yes", ...values, account("/last")), { calldata: { values } })] }),
+  );
+  const protocol = protocolOf(start(1));
+  expect(skimTransaction(bytes, protocol).named).toEqual(["/code", "/pinned", "/last"]);
+  const damaged = fc.tuple(
+    fc.constantFrom(...payments),
+    fc.nat(),
+    fc.constantFrom(0xdd, 0xdf, 0xc6, 0x9f, 0x90, 0xc1, 0xff),
+  );
+  for (const [whole, at, byte] of fc.sample(damaged, { seed: 10, numRuns: 2000 })) {
+    const input = whole.with(at % whole.length, byte);
+    if (!skimTransaction(input, protocol)) expect(validator.validate(input, start(1), block).gasUsed).toBe(0);
+  }
+});
+
+function scheduled(transactions: Uint8Array[], state: State, pool, gasLimit = 1e11) {
+  const setting = { protocol: protocolOf(state), chainId, height: block.height, time: toTimestamp(block.time) };
+  const whole = { size: 1, start() {}, async pause() {}, async close() {}, ...pool };
+  return new Schedule(transactions, state, { setting, gasLimit, signatures: new SignatureCache(0), pool: whole }).run();
+}
+
 describe("a block gives what validating one by one does", () => {
   test("with no workers", async () => {
     for (const [i, transactions] of blocks.entries()) {
-      expect(text(await validator.validateBlock(transactions, start(), block))).toBe(expected[i]);
+      expect(text(await validator.validateBlock(transactions, start(i), block))).toBe(expected[i]);
     }
   });
 
@@ -136,7 +241,6 @@ describe("a block gives what validating one by one does", () => {
     const dice = fc.sample(fc.noBias(fc.nat(99)), { seed: 8, numRuns: 5003 });
     let [rolls, answered] = [0, 0];
     const chance = (percent: number) => dice[rolls++ % dice.length] < percent;
-    const setting = { protocol: PROTOCOL_1, chainId, height: block.height, time: toTimestamp(block.time) };
     for (const [eagerness, speed] of [
       [90, 50],
       [30, 10],
@@ -145,10 +249,6 @@ describe("a block gives what validating one by one does", () => {
       for (const [i, transactions] of blocks.entries()) {
         const waiting: (() => void)[] = [];
         const pool = {
-          size: 1,
-          start() {},
-          async pause() {},
-          async close() {},
           poll() {
             if (chance(speed)) waiting.splice(chance(70) ? 0 : -1, 1)[0]?.();
             return chance(eagerness);
@@ -160,11 +260,32 @@ describe("a block gives what validating one by one does", () => {
             if (chance(90)) waiting.push(() => deliver(structuredClone(answer)));
           },
         };
-        const means = { setting, gasLimit: 1e11, signatures: new SignatureCache(0), pool };
-        expect(text(await new Schedule(transactions, start(), means).run())).toBe(expected[i]);
+        expect(text(await scheduled(transactions, start(i), pool))).toBe(expected[i]);
       }
     }
     expect(answered).toBeGreaterThan(blocks.flat().length * 1.5);
+  });
+
+  /** Workers that are always ready. They note whether each batch asked for signatures only. */
+  const eager = (modes: boolean[] = []) => ({
+    poll: () => true,
+    submit: (batch, deliver) => deliver(evaluateBatch(batch), modes.push(batch.signaturesOnly)),
+  });
+
+  test("when a rejection stops the guessing, and a long calm starts it again", async () => {
+    const refused = encodeTransaction(transaction({ intents: [expecting(any())], proposals: [adjust("/hot", 1)] }));
+    const paid = encodeTransaction(transaction({ proposals: [adjust("/hot", 1)] }));
+    const [transactions, modes] = [[refused, ...Array(5000).fill(paid)], []];
+    expect(text(await scheduled(transactions, start(1), eager(modes)))).toBe(text(oneByOne(transactions, 1)));
+    expect(modes.filter((mode, i) => mode !== modes[i - 1])).toEqual([false, true, false]);
+  });
+
+  test("when the block's gas runs out among bytes that only look like transactions", async () => {
+    const transactions = payments.slice(0, 200).map((bytes, i) => (i % 3 === 0 ? bytes.with(1, 9) : bytes));
+    const alone = new Validator({ chainId, workers: 0, blockGasLimit: 1e9 });
+    const whole = text(await alone.validateBlock(transactions, start(1), block));
+    expect(text(await scheduled(transactions, start(1), eager(), 1e9))).toBe(whole);
+    expect(whole.match(/block-full/g)).toHaveLength(33);
   });
 
   /** A validator whose workers have all answered a batch, and the number of answers so far. */
@@ -193,7 +314,7 @@ describe("a block gives what validating one by one does", () => {
     for (const bytes of pieces.slice(0, 500)) threaded.validate(bytes, start(), block);
     const before = seen.answers;
     const results = await Promise.all(
-      blocks.map((transactions) => threaded.validateBlock(transactions, start(), block)),
+      blocks.map((transactions, i) => threaded.validateBlock(transactions, start(i), block)),
     );
     expect(results.map(text)).toEqual(expected);
     expect([workers.length, seen.answers > before]).toEqual([count, true]);
