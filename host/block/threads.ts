@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
-import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
+import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from "node:worker_threads";
+import { StoppableWorker } from "../../runtime/platform/stoppable.js";
 import type { Answer, Batch } from "./batch.js";
 import type { Pool } from "./pool.js";
 
@@ -26,7 +27,7 @@ class Threads implements Pool {
       const { port1, port2 } = new MessageChannel();
       // The program's own flags, such as a loader or --eval, are not for this thread.
       const options = { workerData: port2, transferList: [port2], execArgv: [] };
-      const worker = new Worker(new URL("./worker.js", import.meta.url), options);
+      const worker = new StoppableWorker(new URL("./worker.js", import.meta.url), options);
       const thread: Thread = { worker, port: port1, ready: false, waiting: [() => (thread.ready = true)] };
       worker.on("error", (error: Error) => process.emitWarning(`a Proviso worker stopped: ${error.message}`));
       worker.on("exit", () => {
