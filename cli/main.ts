@@ -5,6 +5,7 @@ import { InputError } from "../client/text/diagnostic.js";
 import { register as audit } from "./commands/audit.js";
 import { register as build } from "./commands/build.js";
 import { register as call } from "./commands/call.js";
+import { register as check } from "./commands/check.js";
 import { register as client } from "./commands/client.js";
 import { register as component } from "./commands/component.js";
 import { register as convert } from "./commands/convert.js";
@@ -26,6 +27,7 @@ import { printError } from "./output.js";
 const commands = [
   scaffold,
   build,
+  check,
   component,
   call,
   profile,
