@@ -1,12 +1,12 @@
 import type { JsonObject } from "../json/print.js";
-import { printSignature, printType } from "../manifest/print.js";
+import { printEnum, printSignature, printType } from "../manifest/print.js";
 import type { Field, Manifest, Parameter } from "../manifest/types.js";
 import { counted } from "../text/count.js";
 import { printable } from "../text/index.js";
 import type { Palette } from "../text/palette.js";
 import { hashOf } from "./preview.js";
 
-export function moduleData(wasm: Uint8Array, { version, predicates, records }: Manifest): JsonObject {
+export function moduleData(wasm: Uint8Array, { version, predicates, records, enums }: Manifest): JsonObject {
   const field = ({ name, type, optional, rest }: Field & Partial<Parameter>): JsonObject => ({
     name,
     type: printType(type),
@@ -20,6 +20,10 @@ export function moduleData(wasm: Uint8Array, { version, predicates, records }: M
     interface: version,
     predicates: predicates.map(({ name, parameters, doc }) => ({ name, parameters: parameters?.map(field), doc })),
     records: records.map(({ name, fields }) => ({ name, fields: fields.map(field) })),
+    enums:
+      enums.length > 0
+        ? enums.map(({ name, members }) => ({ name, members: members.map((each) => ({ ...each })) }))
+        : undefined,
   };
 }
 
@@ -27,7 +31,12 @@ export function moduleHead(name: string, wasm: Uint8Array, paint: Palette): stri
   return `${paint.bold(printable(name))}  ${counted(wasm.length, "byte")}\n${paint.dim(`sha256 ${hashOf(wasm)}`)}`;
 }
 
-export function moduleText(name: string, wasm: Uint8Array, { predicates, records }: Manifest, paint: Palette): string {
+export function moduleText(
+  name: string,
+  wasm: Uint8Array,
+  { predicates, records, enums }: Manifest,
+  paint: Palette,
+): string {
   const lines = [moduleHead(name, wasm, paint), ""];
   for (const predicate of predicates) {
     lines.push(`  ${paint.cyan(printable(printSignature(predicate)))}`);
@@ -38,5 +47,6 @@ export function moduleText(name: string, wasm: Uint8Array, { predicates, records
     const parameters = fields.map((field) => ({ ...field, rest: false }));
     lines.push(`  record ${printable(printSignature({ name, parameters, doc: "" }))}`);
   }
+  for (const each of enums) lines.push(`  enum ${printable(printEnum(each))}`);
   return lines.join("\n");
 }
