@@ -188,7 +188,7 @@ export class DataFile {
   /** Marks pages as in use, which each may be once. */
   private claim(first: number, count: number): boolean {
     const end = first + count;
-    if (end > this.lastPage + 1 || !this.areUnused(first, end)) this.report(`has a damaged link, to page ${first}`);
+    if (!this.areUnused(first, end)) this.report(`has a damaged link, to page ${first}`);
     else if (end > this.pages) this.report(CUT_SHORT);
     else {
       this.used.fill(1, first, end);
@@ -198,6 +198,7 @@ export class DataFile {
   }
 
   private areUnused(first: number, end: number): boolean {
+    if (end > this.lastPage + 1) return false;
     for (let page = first; page < end; page++) if (this.used[page] !== 0) return false;
     return true;
   }

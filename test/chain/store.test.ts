@@ -168,6 +168,22 @@ describe("LmdbStore", () => {
     expect(outcomes).toEqual(new Set(["refused", "opened"]));
   });
 
+  test("refuses a list of free pages that names a page in use, or one far past the end", async () => {
+    const folder = await filledFolder();
+    const store = new LmdbStore(folder);
+    store.commit([{ address: "/a", account: account(2) }], HEAD);
+    await store.close();
+    const file = join(folder, "data.mdb");
+    const whole = readFileSync(file);
+    // The second commit's header is on page 0. Its list of free pages has one node, which ends its page with an entry.
+    const [entry, mainRoot] = [4096 * (whole.readUInt32LE(88) + 1) - 8, whole.readBigUInt64LE(136)];
+    for (const page of [mainRoot, 2n + 2n ** 54n]) {
+      whole.writeBigUInt64LE(page, entry);
+      writeFileSync(file, whole);
+      expect(() => new LmdbStore(folder)).toThrow(refusal("damaged", "damaged list of free pages"));
+    }
+  });
+
   test("writes nothing among other files", () => {
     const folder = folders.path();
     mkdirSync(folder);
