@@ -18,7 +18,7 @@ export function meter(wasm: Uint8Array, options?: { readonly protocol?: number }
   const extension = new Extension(parseUnmetered(wasm, chosenProtocol(options?.protocol)));
   addBudgets(extension);
   addBodies(extension);
-  return extension.emit();
+  return extension.emit().slice();
 }
 
 export function parseUnmetered(wasm: Uint8Array, protocol: Protocol): Module {

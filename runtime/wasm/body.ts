@@ -182,7 +182,7 @@ class Pass {
 
   private numeric({ operand, arity, result, price, makesNaN, ignoresNaNBits, traps }: Numeric): void {
     const { operands } = this;
-    this.pay(this.prices[price]);
+    this.pay(price === "basic" ? this.prices.basic : this.prices[price]);
     for (let i = 0; i < arity; i++) {
       operands.pop(operand);
       if (ignoresNaNBits) this.floats().ignore(operands.source);

@@ -56,6 +56,7 @@ export class Cursor {
   }
 
   u32(): number {
+    if (this.at < this.end && this.bytes[this.at] < 0x80) return this.bytes[this.at++];
     let value = 0;
     for (let scale = 1; ; scale *= 128) {
       const byte = this.byte();
@@ -67,6 +68,7 @@ export class Cursor {
 
   /** A signed integer. Beyond 53 bits it is checked, but its value is not exact. */
   signed(bits: number): number {
+    if (this.at < this.end && this.bytes[this.at] < 0x40) return this.bytes[this.at++];
     let value = 0;
     for (let left = bits, scale = 1; ; left -= 7, scale *= 128) {
       const byte = this.byte();

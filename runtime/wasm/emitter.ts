@@ -15,11 +15,21 @@ const FILLER = Uint8Array.from({ length: UNINLINED_BYTES + FILLER_BYTES }, (_, i
 
 /** Writes the WebAssembly binary format. */
 export class Emitter extends Output {
+  /** An engine keeps an array of up to 64 bytes on its own heap, and so makes it many times sooner. */
+  constructor(capacity = 64) {
+    super(capacity);
+  }
+
   /** An opcode, and its immediate if it has one. */
   op(opcode: number, immediate?: number): this {
-    this.byte(opcode);
+    if (this.length + 2 > this.bytes.length) this.reserve(2);
+    this.bytes[this.length++] = opcode;
     if (immediate === undefined) return this;
-    return opcode === Op.I32Const || opcode === Op.I64Const ? this.signed(immediate) : this.u32(immediate);
+    if (immediate >>> 0 >= 0x40) {
+      return opcode === Op.I32Const || opcode === Op.I64Const ? this.signed(immediate) : this.u32(immediate);
+    }
+    this.bytes[this.length++] = immediate;
+    return this;
   }
 
   u32(value: number): this {
@@ -35,6 +45,18 @@ export class Emitter extends Output {
     for (; rest < -0x40 || rest > 0x3f; rest >>= 7) this.byte(rest | 0x80);
     this.byte(rest & 0x7f);
     return this;
+  }
+
+  /** Copies a stretch of code. Most are too short to be worth a view of their own. */
+  copy(source: Uint8Array, start: number, end: number): void {
+    if (end - start > 200) this.append(source, start, end);
+    else {
+      this.reserve(end - start);
+      const { bytes } = this;
+      let { length } = this;
+      for (let at = start; at < end; at++) bytes[length++] = source[at];
+      this.length = length;
+    }
   }
 
   list(...bytes: number[]): this {
@@ -86,6 +108,8 @@ export class Emitter extends Output {
 
   /** An ASCII name. */
   name(text: string): this {
-    return this.u32(text.length).list(...Array.from(text, (character) => character.charCodeAt(0)));
+    this.u32(text.length);
+    for (let i = 0; i < text.length; i++) this.byte(text.charCodeAt(i));
+    return this;
   }
 }

@@ -4,9 +4,14 @@ import { type FunctionType, type Module, SECTION, SECTION_ORDER } from "./module
 import { Op } from "./op.js";
 import { keyOf, shownFunction } from "./signatures.js";
 
+interface Added {
+  count: number;
+  readonly entries: Emitter;
+}
+
 /** Entries to append to a module's sections. They come after the module's own, so none of its indices moves. */
 export class Extension {
-  private readonly added = new Map<number, { count: number; entries: Emitter }>();
+  private readonly added = new Map<number, Added>();
   private readonly types = new Map<string, number>();
   private readonly dropped: number[] = [SECTION.code];
   /** The index that the next added type gets, less the entries that were added to the type section. */
@@ -42,10 +47,13 @@ export class Extension {
 
   /** Gives the emitter to write one more entry with. */
   entry(section: number): Emitter {
-    const added = this.added.get(section) ?? { count: 0, entries: new Emitter() };
-    this.added.set(section, added);
+    const added = this.addedTo(section);
     added.count++;
     return added.entries;
+  }
+
+  reserve(section: number, bytes: number): void {
+    this.addedTo(section).entries.reserve(bytes);
   }
 
   /** Adds a mutable global and gives its index. A float starts at zero. */
@@ -96,7 +104,16 @@ export class Extension {
     for (const { id, start, end } of kept) {
       if (id === SECTION.custom) out.op(id, end - start).append(bytes, start, end);
     }
-    return out.finish();
+    return out.bytes.subarray(0, out.length);
+  }
+
+  private addedTo(section: number): Added {
+    let added = this.added.get(section);
+    if (added === undefined) {
+      added = { count: 0, entries: new Emitter() };
+      this.added.set(section, added);
+    }
+    return added;
   }
 
   private count(section: number): number {

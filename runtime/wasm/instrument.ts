@@ -7,7 +7,7 @@ import { Op, Prefixed, VOID } from "./op.js";
 import { ACCESS_TYPES } from "./opcodes.js";
 import { NEAR_OFFSET, type Probes, STACK_EXHAUSTED } from "./probes.js";
 import { Routines } from "./routines.js";
-import { shownBlock, shownFunction } from "./signatures.js";
+import { erasesParams, paddingOf, shownBlock, shownFunction } from "./signatures.js";
 import { Kind, LOWERS, RESTORES, type Site } from "./site.js";
 
 /** The locals that metering may add after a function's own. Each is declared only if it is used. */
@@ -29,7 +29,12 @@ const CANONICAL_NAN: Record<number, Uint8Array> = {
  */
 export function addBodies(extension: Extension, probes?: Probes): void {
   const instrumenter = new Instrumenter(extension, probes);
-  for (let index = 0; index < extension.module.bodies.length; index++) instrumenter.write(index);
+  const { bodies } = extension.module;
+  extension.reserve(
+    SECTION.code,
+    bodies.reduce((sum, { start, end }) => sum + 2 * (end - start) + 520, 2048),
+  );
+  for (let index = 0; index < bodies.length; index++) instrumenter.write(index);
   instrumenter.routines.finish();
 }
 
@@ -75,12 +80,12 @@ class Instrumenter {
     for (let i = 0; i < sites.length; i++) {
       const site = sites[i];
       if (site.kind === Kind.None || (site.kind >= Kind.Erase && !probes)) continue;
-      out.append(bytes, copied, site.start);
+      out.copy(bytes, copied, site.start);
       if (site.kind >= Kind.Erase) this.erasure(site);
       else this.site(site);
       copied = site.end;
     }
-    out.append(bytes, copied, body.end - 1);
+    out.copy(bytes, copied, body.end - 1);
     if (this.notesLocally)
       out
         .op(Op.End)
@@ -94,7 +99,7 @@ class Instrumenter {
     code
       .u32(size + out.length)
       .u32(groups)
-      .append(bytes, body.localsStart, body.codeStart);
+      .copy(bytes, body.localsStart, body.codeStart);
     for (const local of added) code.op(1, LOCAL_TYPES[local]);
     code.append(out.bytes, 0, out.length);
   }
@@ -115,7 +120,7 @@ class Instrumenter {
     this.body = body;
     this.tally = probes?.tallies?.[index];
     this.notesLocally = probes?.dirty !== undefined && body.storesOften && !this.outlined;
-    this.firstAdded = body.variables + (probes ? shownFunction(body.type).params.length - params.length : 0);
+    this.firstAdded = body.variables + (probes && erasesParams(params) ? paddingOf(params) : 0);
     this.added.length = 0;
     this.out.length = 0;
     return body;
@@ -162,7 +167,7 @@ class Instrumenter {
   }
 
   private copy({ start, end }: Site): void {
-    this.out.append(this.module.bytes, start, end);
+    this.out.copy(this.module.bytes, start, end);
   }
 
   private trap(): Emitter {

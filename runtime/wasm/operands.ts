@@ -1,3 +1,4 @@
+import { PROTOCOLS } from "../protocol.js";
 import { type Cursor, I64 } from "./cursor.js";
 import { Kind, type Site, type Sites } from "./site.js";
 
@@ -6,6 +7,18 @@ export const ANY = 0;
 
 /** Where a float came from: the site that would make it a canonical NaN, or the index of a local. */
 export type Source = Site | number | undefined;
+
+/** An entry is a type, with these flags. */
+const TYPE = 0xff;
+const ERASED = 0x100;
+const SOURCED = 0x200;
+
+// Only one function is read at a time, and most are so short that making these anew would take longer than reading.
+const ROOM = Math.max(...PROTOCOLS.map(({ moduleLimits }) => moduleLimits.operands)) + 1;
+const entries = new Uint16Array(ROOM);
+const sources = new Array<Source>(ROOM).fill(undefined);
+/** The offset at which each operand was on top, or -1. */
+const made = new Int32Array(ROOM);
 
 /**
  * The operand stack of the specification's validation algorithm.
@@ -23,11 +36,6 @@ export class Operands {
   reachable = true;
   /** After `pop`: that operand's source. */
   source: Source;
-  private readonly types: number[] = [];
-  private readonly sources: Source[] = [];
-  private readonly erased: boolean[] = [];
-  /** The offset at which each was on top, or -1. */
-  private readonly made: number[] = [];
   /** The offset and the height at which this instruction began, and what its `UneraseBelow` site holds. */
   private start = 0;
   private top = 0;
@@ -46,10 +54,9 @@ export class Operands {
 
   push(type: number, source?: Source, erased = false): void {
     const at = this.height++;
-    this.types[at] = type;
-    this.sources[at] = source;
-    this.erased[at] = erased;
-    this.made[at] = this.cursor.at;
+    entries[at] = type | (erased ? ERASED : 0) | (source === undefined ? 0 : SOURCED);
+    if (source !== undefined) sources[at] = source;
+    made[at] = this.cursor.at;
     if (at >= this.peak) this.peak = this.cursor.limit("operands", this.height);
   }
 
@@ -58,18 +65,23 @@ export class Operands {
     else {
       for (let i = 0; i < types.length; i++) {
         this.push(types[i], undefined, true);
-        this.made[this.height - 1] = -1;
+        made[this.height - 1] = -1;
       }
     }
   }
 
   pop(expected: number, erased = false): number {
+    this.source = undefined;
+    if (this.height <= this.floor) return this.peek(0, expected);
+    const entry = entries[this.height - 1];
+    if (entry === expected && !erased) {
+      this.height--;
+      return expected;
+    }
     const type = this.peek(0, expected);
-    if (this.height > this.floor) {
-      const at = --this.height;
-      this.source = this.sources[at];
-      if (this.erased[at] !== erased && type !== I64) this.convert(at, erased);
-    } else this.source = undefined;
+    const at = --this.height;
+    if (entry & SOURCED) this.source = sources[at];
+    if (((entry & ERASED) !== 0) !== erased && type !== I64) this.convert(at, erased);
     return type;
   }
 
@@ -78,7 +90,7 @@ export class Operands {
   }
 
   drop(): void {
-    this.pop(ANY, this.height > this.floor && this.erased[this.height - 1]);
+    this.pop(ANY, this.height > this.floor && (entries[this.height - 1] & ERASED) !== 0);
   }
 
   peekAll(types: readonly number[]): void {
@@ -92,17 +104,17 @@ export class Operands {
   }
 
   private convert(at: number, erased: boolean): void {
-    const { types, sites } = this;
-    if (this.made[at] >= 0) {
-      sites.insert(erased ? Kind.Erase : Kind.Unerase, this.made[at], types[at]);
+    const { sites } = this;
+    if (made[at] >= 0) {
+      sites.insert(erased ? Kind.Erase : Kind.Unerase, made[at], entries[at] & TYPE);
       return;
     }
     if (!this.below) {
       this.below = [];
       sites.add(Kind.UneraseBelow, this.start, this.start, 0, this.below);
     }
-    for (let above = this.top - 1 - this.below.length; above > at; above--) this.below.push(types[above]);
-    this.below.push(-types[at]);
+    for (let above = this.top - 1 - this.below.length; above > at; above--) this.below.push(entries[above] & TYPE);
+    this.below.push(-(entries[at] & TYPE));
   }
 
   private peek(depth: number, expected: number): number {
@@ -110,7 +122,7 @@ export class Operands {
       if (this.reachable) this.cursor.invalid("an instruction lacks an operand");
       return ANY;
     }
-    const type = this.types[this.height - depth - 1];
+    const type = entries[this.height - depth - 1] & TYPE;
     if (type !== expected && type !== ANY && expected !== ANY) this.cursor.invalid("an operand has the wrong type");
     return type;
   }

@@ -63,8 +63,11 @@ function repeat(count: number, read: () => void): void {
 }
 
 function readTypes(cursor: Cursor, module: Module): void {
-  const list = (limit: "parameters" | "results"): number[] =>
-    Array.from({ length: cursor.limit(limit, cursor.u32()) }, () => cursor.valueType());
+  const list = (limit: "parameters" | "results"): number[] => {
+    const types: number[] = [];
+    for (let left = cursor.limit(limit, cursor.u32()); left > 0; left--) types.push(cursor.valueType());
+    return types;
+  };
   repeat(cursor.limit("types", cursor.u32()), () => {
     const form = cursor.byte();
     if ([0x4e, 0x4f, 0x50, 0x5e, 0x5f].includes(form)) cursor.refuse("gc");
