@@ -12,6 +12,7 @@ import { Tuning, withoutStackTraces } from "./tuning.js";
 import { type Module, PAGE_BYTES } from "./wasm/module.js";
 
 interface Live {
+  readonly owner: Sandbox;
   compiled: WebAssembly.Module;
   weight: number;
   /** Undefined after a call that left it beyond restoring. */
@@ -24,6 +25,8 @@ const INSTANCE_WEIGHT = LIVE_BYTES / LIVE_INSTANCES;
 /** What an engine keeps of a compiled function, beside its code. */
 const FUNCTION_WEIGHT = 1024;
 const live = new BoundedCache<Sandbox, Live>(LIVE_BYTES);
+/** What `live` last gave, if nothing has been put there since. */
+let last: Live | undefined;
 /** Compilation usually follows admission at once, and then need not parse the module again. */
 let lastParsed: Module | undefined;
 
@@ -41,6 +44,8 @@ export class Sandbox {
   private readonly entries: Map<string, number>;
   private readonly fees: Fees;
   private readonly tuning: Tuning;
+  private lastName = "";
+  private lastEntry: number | undefined;
   private startOutcome: Outcome | undefined;
   private pinned: Live | undefined;
 
@@ -67,7 +72,11 @@ export class Sandbox {
   }
 
   entryOf(name: string): number | undefined {
-    return this.entries.get(name);
+    if (name !== this.lastName) {
+      this.lastEntry = this.entries.get(name);
+      this.lastName = name;
+    }
+    return this.lastEntry;
   }
 
   /** Runs the start function, once. The module is admitted only if the verdict is "true". */
@@ -91,7 +100,7 @@ export class Sandbox {
     const changed = instance.strayed
       ? tuning.afterStray(outcome.gasUsed, start && (performance.now() - start) * 1e6)
       : tuning.afterCall(outcome.gasUsed, instance.size / PAGE_BYTES);
-    if (changed) live.set(this, Object.assign(slot, this.compile()), slot.weight);
+    if (changed) keep(Object.assign(slot, this.compile()));
     return outcome;
   }
 
@@ -104,7 +113,7 @@ export class Sandbox {
   hold(): () => void {
     const slot = this.slot();
     return () => {
-      if (live.get(this) === undefined) live.set(this, slot, slot.weight);
+      if (live.get(this) === undefined) keep(slot);
     };
   }
 
@@ -115,11 +124,10 @@ export class Sandbox {
   }
 
   private slot(): Live {
-    const found = this.pinned ?? live.get(this);
-    if (found) return found;
-    const slot = this.compile();
-    live.set(this, slot, slot.weight);
-    return slot;
+    if (this.pinned) return this.pinned;
+    if (last?.owner === this) return last;
+    last = live.get(this);
+    return last ?? keep(this.compile());
   }
 
   private compile(): Live {
@@ -132,8 +140,14 @@ export class Sandbox {
     const growth = tuning.sparePages * PAGE_BYTES;
     const weight =
       INSTANCE_WEIGHT + 2 * instance.size + growth + 4 * code.length + FUNCTION_WEIGHT * module.bodies.length;
-    return { compiled, instance, weight };
+    return { owner: this, compiled, instance, weight };
   }
+}
+
+function keep(slot: Live): Live {
+  last = undefined;
+  live.set(slot.owner, slot, slot.weight);
+  return slot;
 }
 
 function callUntraced(instance: Instance, ...args: Parameters<Instance["call"]>): Outcome {
