@@ -1,10 +1,11 @@
-import { all, any, calldata, height, not, proposal, std, type Tree } from "proviso";
+import { all, any, calldata, encodeTree, height, not, proposal, std, type Tree } from "proviso";
+import type { Vault } from "../money.js";
 
 export interface Terms {
   readonly address: string;
-  /** Wallets of the token, which stay their keys' even if the payment has to open them. */
-  readonly payer: string;
-  readonly payee: string;
+  /** Each with the guard that it must have, since the payment may have to open it. */
+  readonly payer: Vault;
+  readonly payee: Vault;
   readonly amount: number | bigint;
   /** The SHA-256 of the secret. */
   readonly hash: Uint8Array;
@@ -17,8 +18,7 @@ export interface Terms {
  * closes the account, and needs no signature: whoever sees the secret can only send the money where it belongs.
  */
 export function escrowGuard({ address, payer, payee, amount, hash, deadline }: Terms): Tree {
-  const pays = (wallet: string): Tree =>
-    all(std.gainsAtLeast(proposal(wallet), amount), std.exclusive(proposal(wallet)));
+  const pays = (wallet: Vault): Tree => std.receives(proposal(wallet.address), amount, encodeTree(wallet.guard));
   const open = std.before(height(), deadline);
   const claim = all(open, std.hashLock(hash, calldata(address)), pays(payee));
   const refund = all(not(open), pays(payer));

@@ -40,7 +40,7 @@ export function ledgerGuard({ code, ledger, pot, sponsor, projects, donors, open
     call(code, "payout", proposal(ledger), proposal(pot), ...payees),
     ...payees.map((payee) => std.exclusive(payee)),
   );
-  return any(donation, payout);
+  return all(std.onlyChangesUnder(ledger, ["state", "delete"]), any(donation, payout));
 }
 
 /** Anyone pays in. Money leaves only as the ledger is deleted, which its guard allows for the right payout alone. */
@@ -53,5 +53,5 @@ export function potGuard({ ledger, pot }: Round): Tree {
 export function pledge({ ledger }: Round, wallet: string, project: number, donor: number, amount: number): Tree {
   const entry = (state: Param): Param => field(field(state, project), donor);
   const recorded = std.uintGreaterThanBy(entry(proposal(ledger)), entry(account(ledger)), amount);
-  return all(std.losesAtMost(proposal(wallet), amount), recorded);
+  return all(std.onlyChanges(proposal(wallet), ["state"]), std.losesAtMost(proposal(wallet), amount), recorded);
 }

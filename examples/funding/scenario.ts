@@ -1,4 +1,5 @@
 import {
+  adjust,
   all,
   create,
   encodeTree,
@@ -46,23 +47,25 @@ export const scenario: Scenario = async (stage) => {
     std.writesGuard(proposal(ledger), encodeTree(ledgerGuard(round))),
     std.equal(proposal(ledger), emptyLedger(round)),
   );
-  const opening = [token.set(sponsor, 0), create(pot, 1000, potGuard(round))];
+  const opening = [token.add(sponsor, -1000), create(pot, 1000, potGuard(round))];
   const give = (donor: number, project: number, amount: number): Intent => {
     const wallet = token.wallet(donors[donor]);
     return signed(stage, [wallet, ledger], pledge(round, wallet, project, donor, amount), donorKeys[donor]);
   };
-  const books = (toPark: number[], toLibrary: number[]): Proposal => replaceState(ledger, [toPark, toLibrary]);
-  const moved = (donor: number, balance: number, inPot: number): Proposal[] => [
-    token.set(donors[donor], balance),
-    replaceState(pot, inPot),
+  // These say only what they add, so any number of donations fit in one block.
+  const recorded = (donor: number, project: number, amount: number): Proposal =>
+    adjust(ledger, amount, { path: [project, donor] });
+  const moved = (donor: number, amount: number): Proposal[] => [token.add(donors[donor], -amount), adjust(pot, amount)];
+  const donation = (donor: number, project: number, amount: number): [Intent[], ...Proposal[]] => [
+    [give(donor, project, amount)],
+    recorded(donor, project, amount),
+    ...moved(donor, amount),
   ];
-  const first = [books([100, 0, 0], [0, 0, 0]), ...moved(ALICE, 900, 1100)];
-  const fourth = [books([100, 100, 0], [0, 1, 400]), ...moved(BOB, 899, 1601)];
   // The park weighs (10 + 10)² − 200 = 200, and the library (1 + 20)² − 401 = 40. They share 1000 as 833 to 166.
   const closing = [remove(ledger), remove(pot)];
   const payout = [...closing, token.open(park, 200 + 833), token.open(library, 401 + 166)];
-  const dust = token.set(sponsor, 1);
-  const invoice = signed(stage, [], std.gainsAtLeast(proposal(token.wallet(park)), 1000));
+  const dust = token.add(sponsor, 1);
+  const invoice = signed(stage, [], token.receives(park, 1000));
 
   return [
     ...steps,
@@ -85,58 +88,47 @@ export const scenario: Scenario = async (stage) => {
       ...opening,
       create(ledger, emptyLedger(round), ledgerGuard(round)),
     ),
-    step("Alice donates before the window", "guard-refused", [give(ALICE, PARK, 100)], ...first),
+    step("Alice donates before the window", "guard-refused", ...donation(ALICE, PARK, 100)),
 
-    { ...step("Alice gives the park 100", "accepted", [give(ALICE, PARK, 100)], ...first), notBefore: round.opens },
-    step(
-      "Bob gives the park 100",
-      "accepted",
-      [give(BOB, PARK, 100)],
-      books([100, 100, 0], [0, 0, 0]),
-      ...moved(BOB, 900, 1200),
-    ),
-    step(
-      "Carol gives the library 400",
-      "accepted",
-      [give(CAROL, LIBRARY, 400)],
-      books([100, 100, 0], [0, 0, 400]),
-      ...moved(CAROL, 600, 1600),
-    ),
+    { ...step("Alice gives the park 100", "accepted", ...donation(ALICE, PARK, 100)), notBefore: round.opens },
+    step("Bob gives the park 100", "accepted", ...donation(BOB, PARK, 100)),
+    step("Carol gives the library 400", "accepted", ...donation(CAROL, LIBRARY, 400)),
     step(
       "Bob records a donation and keeps the money",
       "guard-refused",
       [give(BOB, LIBRARY, 1)],
-      fourth[0],
-      token.set(donors[BOB], 900),
+      recorded(BOB, LIBRARY, 1),
+      token.add(donors[BOB], 0),
     ),
     step(
       "Carol donates in Bob's name",
       "guard-refused",
       [signed(stage, [token.wallet(donors[CAROL]), ledger], all(), donorKeys[CAROL])],
-      fourth[0],
-      ...moved(CAROL, 599, 1601),
+      recorded(BOB, LIBRARY, 1),
+      ...moved(CAROL, 1),
     ),
-    step("A solver gives Bob's donation to another project", "intent-refused", [give(BOB, PARK, 1)], ...fourth),
+    step(
+      "A solver gives Bob's donation to another project",
+      "intent-refused",
+      [give(BOB, PARK, 1)],
+      recorded(BOB, LIBRARY, 1),
+      ...moved(BOB, 1),
+    ),
     step(
       "A solver records two donations for one payment",
       "guard-refused",
       [give(BOB, LIBRARY, 1), give(ALICE, LIBRARY, 1)],
-      books([100, 100, 0], [1, 1, 400]),
-      ...moved(BOB, 899, 1601),
-      token.set(donors[ALICE], 899),
+      recorded(BOB, LIBRARY, 1),
+      recorded(ALICE, LIBRARY, 1),
+      ...moved(BOB, 1),
+      token.add(donors[ALICE], -1),
       token.open(thief, 1),
     ),
-    step("Bob gives the library 1", "accepted", [give(BOB, LIBRARY, 1)], ...fourth),
+    step("Bob gives the library 1", "accepted", ...donation(BOB, LIBRARY, 1)),
     step("A payout before the window closes", "guard-refused", [], ...payout, dust),
 
     {
-      ...step(
-        "Alice donates after the window",
-        "guard-refused",
-        [give(ALICE, LIBRARY, 1)],
-        books([100, 100, 0], [1, 1, 400]),
-        ...moved(ALICE, 899, 1602),
-      ),
+      ...step("Alice donates after the window", "guard-refused", ...donation(ALICE, LIBRARY, 1)),
       notBefore: round.closes + 1,
     },
     step("A thief empties the pot", "guard-refused", [], remove(pot), token.open(thief, 1601)),

@@ -1,14 +1,14 @@
-import { type Intent, type State, type Transaction, transaction } from "proviso";
+import { type Intent, type Transaction, transaction } from "proviso";
 import { select, variable } from "proviso/solver";
-import { changesFor, type Order, ordersIn, proposalsFor, rings } from "./solver.js";
+import { type Order, ordersIn, proposalsFor, rings } from "./solver.js";
 
 /** Transactions in which a solver keeps more than the orders allow. Each conserves every token. */
-export function thefts(pool: readonly Intent[], solver: Uint8Array, state: State): Record<string, Transaction> {
+export function thefts(pool: readonly Intent[], solver: Uint8Array): Record<string, Transaction> {
   const orders = ordersIn(pool);
   /** Fills the orders as if the first had other terms. */
   const instead = (filled: Order[], terms: Partial<Order>): Transaction => {
-    const changes = changesFor(filled.with(0, { ...filled[0], ...terms }), solver);
-    return transaction({ intents: filled.map(({ intent }) => intent), proposals: proposalsFor(changes, state) });
+    const proposals = proposalsFor(filled.with(0, { ...filled[0], ...terms }), solver);
+    return transaction({ intents: filled.map(({ intent }) => intent), proposals });
   };
 
   const [pair] = rings(orders, 2);
@@ -21,7 +21,7 @@ export function thefts(pool: readonly Intent[], solver: Uint8Array, state: State
   return {
     "pays one unit too little": instead(pair, { wants: pair[0].wants - 1n }),
     "takes one unit too much": instead(pair, { gives: pair[0].gives + 1n }),
-    // Both orders see their wallet gain enough. Only `exclusive` refuses this.
+    // Each order sees the wallet gain enough. It is refused because the claims of `receives` add up.
     "fills two orders with one payment": instead(sameWallet, { wants: 0n }),
   };
 }

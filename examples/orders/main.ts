@@ -20,7 +20,7 @@ const accepted = receipts.filter((receipt) => receipt.accepted).length;
 console.log(`The validator accepted ${accepted} of the block's ${receipts.length} transactions, for ${gasUsed} gas.`);
 if (accepted < receipts.length) process.exitCode = 1;
 
-for (const [title, theft] of Object.entries(thefts(pool, SOLVER, state))) {
+for (const [title, theft] of Object.entries(thefts(pool, SOLVER))) {
   const receipt = judge.validate(theft, state, block);
   console.log(`A greedy solver ${title}: ${receipt.code}\n  ${receipt.message}`);
   if (receipt.accepted) process.exitCode = 1;

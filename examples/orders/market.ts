@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
-import { call, genesis, type Intent, intent, keyPair, MemoryState, raw, sign, type Tree, type Value } from "proviso";
-import { compileToken, Token, trade } from "../token/token.js";
+import { call, genesis, type Intent, keyPair, MemoryState, raw, sign, type Tree, type Value } from "proviso";
+import { swap } from "proviso/client";
+import { compileToken, Token } from "../token/token.js";
 
 export const CHAIN = "orders";
 const TOKENS = 12;
@@ -39,11 +40,9 @@ export async function openMarket(orders: number): Promise<Market> {
     const sells = draw(`sells ${i}`, TOKENS);
     const buys = (sells + 1 + draw(`buys ${i}`, TOKENS - 1)) % TOKENS;
     const [from, to] = [sells, buys].map((token) => tokens[token].wallet(trader.publicKey));
-    const expects = trade(from, 90 + draw(`gives ${i}`, 21), to, 90 + draw(`wants ${i}`, 21));
-    return sign(
-      intent({ chainId: CHAIN, expiry: 100, salt: digest(`salt ${i}`), authorizes: [from], expects }),
-      trader,
-    );
+    const give = { from, amount: 90 + draw(`gives ${i}`, 21) };
+    const get = { to, amount: 90 + draw(`wants ${i}`, 21) };
+    return sign(swap({ chainId: CHAIN, expiry: 100, salt: digest(`salt ${i}`), give, get }).intent, trader);
   });
-  return { state: new MemoryState(genesis({ accounts })), pool };
+  return { state: new MemoryState(genesis({ protocol: 2, accounts })), pool };
 }

@@ -1,12 +1,10 @@
 import {
+  adjust,
   all,
   type Block,
-  decode,
   type Intent,
   MemoryState,
   type Proposal,
-  replaceState,
-  type State,
   std,
   type Transaction,
   type Validator,
@@ -15,7 +13,7 @@ import { and, assemble, type Condition, pattern, select, type Term, variable } f
 
 /** Only the whole tree counts: a further condition, which this solver does not know, makes it no order. */
 const limitOrder = pattern({ from: "proposal", gives: "integer", to: "proposal", wants: "integer" }, ($) =>
-  all(std.losesAtMost($.from, $.gives), std.gainsAtLeast($.to, $.wants), std.exclusive($.to)),
+  all(std.onlyChanges($.from, ["state"]), std.losesAtMost($.from, $.gives), std.receives($.to, $.wants)),
 );
 
 export interface Order {
@@ -37,7 +35,10 @@ export function ordersIn(pool: readonly Intent[]): Order[] {
     const terms = limitOrder.match(intent);
     if (terms === undefined) return [];
     const [sells, buys] = [tokenOf(terms.from), tokenOf(terms.to)];
-    return sells === buys ? [] : { id, intent, ...terms, sells, buys, market: [sells, buys] as const };
+    // A top-level account belongs to no token.
+    return sells === buys || !sells || !buys
+      ? []
+      : { id, intent, ...terms, sells, buys, market: [sells, buys] as const };
   });
 }
 
@@ -62,40 +63,15 @@ export function rings(orders: readonly Order[], size: number): Iterable<Order[]>
   );
 }
 
-type Change = readonly [wallet: string, amount: bigint];
-
 /** Each order gives its limit and gets what it asked for. The solver's wallets take the difference. */
-export function changesFor(orders: readonly Order[], solver: Uint8Array): Change[] {
+export function proposalsFor(orders: readonly Order[], solver: Uint8Array): Proposal[] {
   const own = (token: string): string => `${token}/${Buffer.from(solver).toString("hex")}`;
-  return orders.flatMap(({ from, gives, sells, to, wants, buys }): Change[] => [
-    [from, -gives],
-    [own(sells), gives],
-    [own(buys), -wants],
-    [to, wants],
+  return orders.flatMap(({ from, gives, sells, to, wants, buys }) => [
+    adjust(from, -gives),
+    adjust(own(sells), gives),
+    adjust(own(buys), -wants),
+    adjust(to, wants),
   ]);
-}
-
-/** Proposals state new balances, so they hold only on the state that they were made for. */
-export function proposalsFor(changes: readonly Change[], state: State): Proposal[] | undefined {
-  const balances = new Map<string, bigint>();
-  for (const [wallet, amount] of changes) {
-    const balance = balances.get(wallet) ?? balanceOf(wallet, state);
-    if (balance === undefined) return undefined;
-    balances.set(wallet, balance + amount);
-  }
-  if ([...balances.values()].some((balance) => BigInt.asUintN(64, balance) !== balance)) return undefined;
-  return Array.from(balances, ([wallet, balance]) => replaceState(wallet, balance));
-}
-
-/** An order may name any address, so its state may be any bytes. */
-function balanceOf(wallet: string, state: State): bigint | undefined {
-  const bytes = state.get(wallet)?.state;
-  try {
-    const value = bytes && decode(bytes);
-    return typeof value === "bigint" || Number.isInteger(value) ? BigInt(value as number) : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 interface Setting {
@@ -111,9 +87,9 @@ export function solve(pool: readonly Intent[], solver: Uint8Array, setting: Sett
   const transactions: Transaction[] = [];
   for (const size of [2, 3]) {
     for (const ring of rings([...open], size)) {
-      const proposals = ring.every((order) => open.has(order)) && proposalsFor(changesFor(ring, solver), state);
-      if (!proposals) continue;
-      // Trying it also weeds out orders that are forged, expired or spent.
+      if (!ring.every((order) => open.has(order))) continue;
+      // Trying it weeds out orders that are forged, expired, spent or not funded.
+      const proposals = proposalsFor(ring, solver);
       const intents = ring.map(({ intent }) => intent);
       const { transaction, receipt } = assemble({ intents, proposals }, { ...setting, state });
       if (!receipt.accepted) continue;

@@ -3,7 +3,9 @@ import { fileURLToPath } from "node:url";
 import {
   type Arg,
   account,
+  adjust,
   all,
+  calldata,
   create,
   type Intent,
   intent,
@@ -24,6 +26,7 @@ import {
   type Value,
   withCalldata,
 } from "proviso";
+import { walletGuard } from "proviso/client";
 import { compile, fileResolver } from "proviso/podlog";
 import { type SignedRecord, type SolveOptions, solve } from "proviso/solver";
 import type { Scenario, Stage, Step } from "../scenario.js";
@@ -48,7 +51,7 @@ function signed(value: Value, key: KeyPair): SignedRecord {
 
 function witnesses(tree: Tree, options: SolveOptions): Calldata {
   const { answers, notes } = solve(tree, options);
-  for (const { calldata } of answers) return calldata;
+  for (const answer of answers) return answer.calldata;
   throw new Error(notes.map(({ text }) => text).join("\n"));
 }
 
@@ -84,9 +87,9 @@ class Story {
   }
 
   /** Signs the guest book at an address, whose guard decides who may. */
-  visit(title: string, expected: ReceiptCode, address: string, key: KeyPair, calldata: Calldata): void {
+  visit(title: string, expected: ReceiptCode, address: string, key: KeyPair, shown: Calldata): void {
     const entry = this.signed(key, [address], std.equal(proposal(address), title));
-    this.add(title, expected, [withCalldata(entry, calldata)], [replaceState(address, title)]);
+    this.add(title, expected, [withCalldata(entry, shown)], [replaceState(address, title)]);
   }
 }
 
@@ -116,8 +119,8 @@ function ageAndSanctions(story: Story): void {
     "id.signature": signature,
     "adult.birthday": (value as { born: number }).born + 568_080_000,
   });
-  const refused = (title: string, key: KeyPair, calldata: Calldata): void =>
-    story.visit(title, "guard-refused", "/tavern", key, calldata);
+  const refused = (title: string, key: KeyPair, shown: Calldata): void =>
+    story.visit(title, "guard-refused", "/tavern", key, shown);
   story.visit("Ada, 34, shows her record", "accepted", "/tavern", ada, found);
   refused("Ben, 15, shows his", ben, showing(records[1]));
   refused("Ben lies about his 18th birthday", ben, { ...showing(records[1]), "adult.birthday": 0 });
@@ -147,7 +150,10 @@ function webOfTrust(story: Story): void {
 function limitOrder(story: Story): void {
   const gus = keyPair();
   const [apples, coins] = ["/gus-apples", "/gus-coins"];
-  const accounts = [create(apples, 50, std.requireEd25519Signature(gus.publicKey)), create(coins, 0, all())];
+  const accounts = [
+    create(apples, 50, std.requireEd25519Signature(gus.publicKey)),
+    create(coins, 0, walletGuard(coins, gus.publicKey)),
+  ];
   story.open("Gus has 50 apples", accounts);
 
   const expects = compiled("order.podlog", {
@@ -158,11 +164,11 @@ function limitOrder(story: Story): void {
     most: 20,
     price: 3,
   });
-  const order = story.signed(gus, [apples], all(expects, std.exclusive(proposal(coins))));
-  const fill = (sold: number, paid: number): Proposal[] => [replaceState(apples, 50 - sold), replaceState(coins, paid)];
+  const order = story.signed(gus, [apples], all(expects, std.receives(proposal(coins), calldata("bought"))));
+  const fill = (sold: number, paid: number): Proposal[] => [adjust(apples, -sold), adjust(coins, paid)];
   const found = witnesses(expects, { state: stateOf(accounts), proposals: fill(12, 36) });
-  const attempt = (title: string, expected: ReceiptCode, calldata: Calldata, proposals: Proposal[]): void =>
-    story.add(title, expected, [withCalldata(order, calldata)], proposals);
+  const attempt = (title: string, expected: ReceiptCode, shown: Calldata, proposals: Proposal[]): void =>
+    story.add(title, expected, [withCalldata(order, shown)], proposals);
   attempt("A solver pays 35 for 12", "intent-refused", { sold: 12, bought: 35, least: 35 }, fill(12, 35));
   attempt("A solver takes 20 and calls them 12", "intent-refused", found, fill(20, 36));
   attempt("A solver pays 36 for 12", "accepted", found, fill(12, 36));

@@ -1,4 +1,5 @@
 import { all, any, proposal, std, type Tree } from "proviso";
+import type { Vault } from "../money.js";
 import { trade } from "../token/token.js";
 
 /**
@@ -16,6 +17,6 @@ export function treasuryGuard(address: string, keys: [Uint8Array, Uint8Array], l
  * What a keyholder signs to pay a wallet. The other keyholder could add their signature to it, so it rules out everything
  * that two keys may do but this payment.
  */
-export function payment(treasury: string, wallet: string, amount: number | bigint): Tree {
-  return all(std.onlyChanges(proposal(treasury), ["state"]), trade(treasury, amount, wallet, amount));
+export function payment(treasury: string, wallet: Vault, amount: number | bigint): Tree {
+  return trade(treasury, amount, wallet.address, amount, wallet.guard);
 }

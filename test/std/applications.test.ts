@@ -18,14 +18,14 @@ const STORIES = [
     scenario: treasury,
     balances: [0, 50, 950],
     reasons: [
-      "writes_guard is false",
+      "the account has another guard",
       "gains_at_least is false; multisig is false",
       "loses_at_most is false; multisig is false",
       "loses_at_most is false; multisig is false",
       "loses_at_most is false; multisig is false",
       "intent 0 refused: loses_at_most is false",
       "a guard is replaced",
-      "another intent or guard names the proposal",
+      "gains 10, and 2 claims on it come to 20",
       "the guard of /treasury refused",
       "an account is deleted",
       "an account is deleted",
@@ -37,20 +37,20 @@ const STORIES = [
     scenario: escrow,
     balances: [0, 30, 70],
     reasons: [
-      "writes_guard is false",
+      "the account has another guard",
       "hash_lock is false",
       "before is true, under a not",
-      "gains_at_least failed",
-      "gains_at_least is false",
+      "receives failed",
+      "the balance gains 29",
       "a wallet must have its key's guard",
-      "another intent or guard names the proposal",
-      "another intent or guard names the proposal",
+      "gains 30, and 2 claims on it come to 60",
+      "gains 30, and 2 claims on it come to 60",
       "a guard is replaced",
       "root_guard is false",
       "it does not exist",
-      "writes_guard is false",
+      "the account has another guard",
       "before is false",
-      "gains_at_least failed",
+      "receives failed",
     ],
   },
   {
@@ -68,7 +68,7 @@ const STORIES = [
       "between is false",
       "pot refused: only_changes_under is false (an account is deleted); is_present is false",
       "a payout deletes ledger and pot",
-      "a payout deletes ledger and pot",
+      "a guard is replaced",
       "a guard is replaced",
       "the guard of /funding refused",
       "project 0 must gain 1033",
@@ -91,11 +91,12 @@ test.each(STORIES)("the story of $token ends as it says", async ({ token, scenar
 });
 
 test("at each height an escrow is either the payee's or the payer's", () => {
-  const chain = new TestChain();
+  const chain = new TestChain({ protocol: 2 });
   const secret = Uint8Array.of(1, 2, 3);
   const hash = createHash("sha256").update(secret).digest();
   const terms = { address: "/t/escrow", payer: "/t/payer", payee: "/t/payee", amount: 5, hash, deadline: 10 };
-  chain.set(terms.address, 5, escrowGuard(terms));
+  const [payer, payee] = [terms.payer, terms.payee].map((address) => ({ address, guard: all() }));
+  chain.set(terms.address, 5, escrowGuard({ ...terms, payer, payee }));
   for (const wallet of [terms.payer, terms.payee]) chain.set(wallet, 0, all());
   const ownersAt = (height) => {
     chain.height = height;
@@ -109,7 +110,7 @@ test("at each height an escrow is either the payee's or the payer's", () => {
 
 describe("a funding round", async () => {
   const module = await compile("examples/funding/assembly/funding.ts");
-  const chain = new TestChain();
+  const chain = new TestChain({ protocol: 2 });
   const round = {
     code: chain.deploy("/code", module),
     ledger: "/rounds/1",
