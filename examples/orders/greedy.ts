@@ -1,6 +1,6 @@
 import { type Intent, type Transaction, transaction } from "proviso";
 import { select, variable } from "proviso/solver";
-import { type Order, ordersIn, proposalsFor, rings } from "./solver.js";
+import { type Order, ordersIn, pays, proposalsFor, rings } from "./solver.js";
 
 /** Transactions in which a solver keeps more than the orders allow. Each conserves every token. */
 export function thefts(pool: readonly Intent[], solver: Uint8Array): Record<string, Transaction> {
@@ -12,8 +12,11 @@ export function thefts(pool: readonly Intent[], solver: Uint8Array): Record<stri
   };
 
   const [pair] = rings(orders, 2);
-  const [a, b] = [variable("a", orders), variable("b", orders)];
-  const [sameWallet] = select([a, b]).where(
+  const [a, b, c] = ["a", "b", "c"].map((name) => variable(name, orders));
+  // Two that fill each other, and before them a third that pays into the same wallet as one of the two.
+  const [sameWallet] = select([a, b, c]).where(
+    pays(b, c),
+    pays(c, b),
     a.get("to").eq(b.get("to")),
     a.get("from").ne(b.get("from")),
     a.get("wants").lte(b.get("wants")),

@@ -43,7 +43,7 @@ export function ordersIn(pool: readonly Intent[]): Order[] {
 }
 
 /** What the payer gives covers what the payee wants, from another wallet. */
-function pays(payer: Term<Order>, payee: Term<Order>): Condition {
+export function pays(payer: Term<Order>, payee: Term<Order>): Condition {
   return and(
     payer.get("sells").eq(payee.get("buys")),
     payer.get("gives").gte(payee.get("wants")),
