@@ -1,16 +1,17 @@
 import { createHash } from "node:crypto";
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { type AuditOptions, allowance, audit, NotAcceptedError, type Progress } from "../client/audit/audit.js";
+import { type AuditOptions, audit, NotAcceptedError, type Progress } from "../client/audit/audit.js";
+import { allowing } from "../client/audit/harm.js";
 import { type Finding, type Report, reportText } from "../client/audit/report.js";
-import { formatTransaction } from "../client/json/index.js";
+import { formatState, formatTransaction, type StateFile } from "../client/json/index.js";
 import { printJson } from "../client/json/print.js";
 import { writeTransaction } from "../client/json/transaction.js";
 import { counted } from "../client/text/count.js";
 import { fileError } from "../client/text/file.js";
 import { InputError, printable } from "../client/text/index.js";
 import { checkAddress } from "../host/address.js";
-import type { State } from "../host/state.js";
+import type { State, Write } from "../host/state.js";
 import { Validator } from "../host/validator.js";
 import type { Transaction } from "../host/wire/transaction.js";
 import { blockOf } from "./block.js";
@@ -23,6 +24,7 @@ export interface AuditCommandOptions extends OutputOptions {
   allow?: string[];
   solver?: string[];
   key?: string[];
+  funded?: boolean;
   output?: string;
   seed?: number;
   tries?: number;
@@ -34,7 +36,7 @@ export interface AuditCommandOptions extends OutputOptions {
 
 export function auditFiles(stateFile: string, transactionFile: string, options: AuditCommandOptions): void {
   const { allow = [], solver = [], key = [], output = "findings", seed, tries, seconds = 10 } = options;
-  checkEach("--allow", allow, allowance);
+  checkEach("--allow", allow, (entry) => allowing([entry]));
   checkEach("--solver", solver, checkAddress);
   checkEach("--chain-id", [options.chainId ?? ""], (chainId) => new Validator({ chainId, workers: 0 }));
   const stored = readStateFile(stateFile);
@@ -46,20 +48,28 @@ export function auditFiles(stateFile: string, transactionFile: string, options: 
     block: blockOf(options, stored),
     allow,
     solver: { accounts: solver, keys: key.map(readKeyFile) },
+    funded: options.funded,
     seed,
     tries,
     // The time is the whole command's, with its start and the saving of its findings.
     seconds: Math.max(seconds / 10, 0.92 * seconds - process.uptime()),
   });
 
-  const files = report.findings.map((finding) => save(finding, output));
+  const files = report.findings.map((finding) => save(output, finding.kind, textOf(finding)));
+  const funds = report.findings.flatMap((finding) => finding.funds);
+  const fundedFile = funds.length > 0 ? save(output, "state", stateWith(stored, funds)) : stateFile;
+  const states = report.findings.map((finding) => (finding.funds.length > 0 ? fundedFile : stateFile));
   const flags = Object.entries({ "--chain-id": options.chainId, "--height": options.height, "--time": options.time });
   const setting = flags.flatMap(([flag, value]) => (value === undefined ? [] : [flag, String(value)]));
   const replay = (i: number): string[] => [
-    ["proviso", "validate", stateFile, files[i], "--explain", ...setting].map(shellWord).join(" "),
+    ["proviso", "validate", states[i], files[i], "--explain", ...setting].map(shellWord).join(" "),
   ];
   const { notes, tried, accepted, timedOut } = report;
-  const findings = report.findings.map(({ transactions, ...finding }, i) => ({ ...finding, file: files[i] }));
+  const findings = report.findings.map(({ transactions, funds, ...harm }, i) => ({
+    ...harm,
+    file: files[i],
+    state: states[i],
+  }));
   const data = { findings, notes: notes.map((note) => ({ ...note })), tried, accepted, seed: report.seed, timedOut };
   print(options, data, (paint) => reportText(report, paint, replay));
   exitWithAnswer(findings.length === 0);
@@ -83,10 +93,10 @@ function progressLine(): { show(progress: Progress): void; clear(): void } {
   const live = stderr.isTTY === true && process.env.TERM !== "dumb";
   let shown = performance.now();
   return {
-    show({ tried, findings }) {
+    show({ tried, harmful }) {
       if (!live && performance.now() - shown < 2000) return;
       shown = performance.now();
-      const line = `tried ${counted(tried, "transaction")}, ${findings > 0 ? "some" : "none"} harmful`;
+      const line = `tried ${counted(tried, "transaction")}, ${harmful ? "some" : "none"} harmful`;
       stderr.write(live ? `\r${line}\x1b[K` : `${line}\n`);
     },
     clear() {
@@ -95,11 +105,20 @@ function progressLine(): { show(progress: Progress): void; clear(): void } {
   };
 }
 
+function textOf({ transactions }: Finding): string {
+  return transactions.length > 1
+    ? `${printJson(transactions.map(writeTransaction))}\n`
+    : formatTransaction(transactions[0]);
+}
+
+function stateWith(stored: StateFile, funds: readonly Write[]): string {
+  stored.state.apply(funds);
+  return formatState(stored);
+}
+
 /** A file is named by its content, so that it replaces nothing but itself. */
-function save({ kind, transactions }: Finding, folder: string): string {
-  const [first, second] = transactions;
-  const text = second ? `${printJson(transactions.map(writeTransaction))}\n` : formatTransaction(first);
-  const file = join(folder, `${kind}-${createHash("sha256").update(text).digest("hex").slice(0, 8)}.json`);
+function save(folder: string, name: string, text: string): string {
+  const file = join(folder, `${name}-${createHash("sha256").update(text).digest("hex").slice(0, 8)}.json`);
   try {
     mkdirSync(folder, { recursive: true });
   } catch (error) {

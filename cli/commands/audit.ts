@@ -27,6 +27,7 @@ export function register(program: Command): void {
     .option("--allow <[kind:]address>", "take this as intended, at the address and below it; may be repeated", repeated)
     .option("--solver <address>", "an account of the solver's own, whose loss is no finding; may be repeated", repeated)
     .option("--key <file>", "a key that the solver signs with; may be repeated", repeated)
+    .option("--funded", "make findings of the thefts that take money which the state does not give the solver")
     .option("-o, --output <folder>", "where findings are saved (default: findings)")
     .option("--seed <n>", "the seed of the search (default: 1)", wholeNumber)
     .option("--tries <n>", "the most transactions to try (default: 100000)", wholeNumber)

@@ -25,7 +25,7 @@ export function assertSound(
   checkOptions("audit", options, AUDIT_OPTIONS);
   const { chainId, state, height, time } = chain;
   const effort = options.tries === undefined && options.seconds === undefined ? { tries: 3000, seconds: 3 } : {};
-  const report = audit(state, honest, { ...options, ...effort, chainId, block: { height, time } });
+  const report = audit(state, honest, { funded: true, ...options, ...effort, chainId, block: { height, time } });
   if (report.findings.length > 0) throw new AuditError(report);
   return report;
 }

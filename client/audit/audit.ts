@@ -1,22 +1,21 @@
 import { sha256 } from "#platform";
-import { checkAddress, isAddress, isAtOrBelow } from "../../host/address.js";
+import { checkAddress } from "../../host/address.js";
 import { type KeyPair, keyPair } from "../../host/keys.js";
 import { checkOptions } from "../../host/options.js";
-import type { State } from "../../host/state.js";
+import type { State, Write } from "../../host/state.js";
 import { type Block, Validator } from "../../host/validator.js";
 import { encode } from "../../host/value/encode.js";
 import { checkNatural } from "../../host/wire/intent.js";
 import { decodeTransaction, encodeTransaction, type Transaction } from "../../host/wire/transaction.js";
 import { toHex } from "../../runtime/bytes.js";
-import { quote } from "../../runtime/printable.js";
 import { palette } from "../text/palette.js";
-import { FINDING_KINDS, type FindingKind, type Harm, keyOf } from "./harm.js";
+import { fundsFor, withFunds } from "./funds.js";
+import { allowing, bySeverity, type Harm, keyOf, type Note } from "./harm.js";
 import { pins, twins } from "./probes.js";
 import { type Finding, type Report, reportText } from "./report.js";
-import { Scope } from "./scope.js";
 import { Search } from "./search.js";
 import { shrink } from "./shrink.js";
-import { Study } from "./study.js";
+import { type Setting, Study } from "./study.js";
 
 export interface AuditOptions {
   /** That of the transaction's first intent, unless given. */
@@ -27,6 +26,8 @@ export interface AuditOptions {
   readonly allow?: readonly string[];
   /** What the solver has: accounts whose losses are its own affair, and keys that it signs with. */
   readonly solver?: { readonly accounts?: readonly string[]; readonly keys?: readonly KeyPair[] };
+  /** Whether a theft is a finding when it takes money that the state does not give the solver. If not, it is a note. */
+  readonly funded?: boolean;
   /** 1 unless given. */
   readonly seed?: number;
   /** The search ends after this many transactions: 100,000 unless given. */
@@ -39,19 +40,20 @@ export interface AuditOptions {
 
 export interface Progress {
   readonly tried: number;
-  readonly findings: number;
+  /** Whether any of them did harm. */
+  readonly harmful: boolean;
 }
 
-export const AUDIT_OPTIONS: readonly string[] = ["allow", "solver", "seed", "tries", "seconds", "onProgress"];
+export const AUDIT_OPTIONS: readonly string[] = ["allow", "solver", "funded", "seed", "tries", "seconds", "onProgress"];
 
 /** The honest transaction is rejected, so there is nothing to compare others with. */
 export class NotAcceptedError extends RangeError {}
 
 const MOST_FINDINGS = 20;
-/** After this many drafts in a row that were all tried before, there is little left to try. */
-const MOST_REPEATS = 2000;
-/** The rest of the time is for shrinking. */
-const SEARCH_SHARE = 0.9;
+/** The share of the time by which each phase ends. Shrinking has the rest. */
+const [PROBES_END, SEARCH_ENDS] = [0.25, 0.9];
+/** The share of the tries in which the solver has money. */
+const FUNDED_SHARE = 1 / 3;
 
 /**
  * Plays a solver who holds a transaction's intents and none of their keys, and looks for an accepted transaction that
@@ -64,37 +66,44 @@ const SEARCH_SHARE = 0.9;
 export function audit(state: State, honest: Transaction | Uint8Array, options: AuditOptions = {}): Report {
   const started = performance.now();
   checkOptions("audit", options, ["chainId", "block", ...AUDIT_OPTIONS]);
-  const { seed = 1, tries = 100_000, seconds = 9, onProgress } = options;
+  const { seed = 1, tries = 100_000, seconds = 9, funded = false, onProgress } = options;
   checkNatural(seed, "a seed");
-  checkNatural(tries, "tries");
+  if (checkNatural(tries, "tries") === 0) throw new RangeError("tries must be at least 1");
   if (typeof seconds !== "number" || !(seconds > 0)) throw new TypeError(`seconds must be above 0, not ${seconds}`);
   const isAllowed = allowing(options.allow ?? []);
-  const spent = (): number => (performance.now() - started) / (1000 * seconds);
+  const isPast = (share: number) => (): boolean => performance.now() - started > share * 1000 * seconds;
 
   const study = studyOf(state, honest, options);
-  const search = new Search(study, new Scope(study), seed);
-  const harms = (): Harm[] => [...search.found.values()].map(({ harm }) => harm).filter((harm) => !isAllowed(harm));
-  const probed = [...until(twins(study, search.honest()), () => spent() > 0.2)];
-  const pinned = [...until(pins(study, search.honest()), () => spent() > 0.3)];
-  let timedOut = false;
-  for (let shown = started; search.tried < tries && search.repeats < MOST_REPEATS && !timedOut; ) {
-    search.step(tries);
-    timedOut = spent() > SEARCH_SHARE;
+  const funds = fundsFor(study);
+  const fundedTries = funds.length > 0 ? Math.floor(tries * FUNDED_SHARE) : 0;
+  const poor = new Search(study, seed, tries - fundedTries);
+  const rich = fundedTries > 0 ? new Search(withMoney(study, funds), seed, fundedTries) : undefined;
+  const searches = rich ? [poor, rich] : [poor];
+  const total = (count: "tried" | "accepted"): number => searches.reduce((sum, search) => sum + search[count], 0);
+  const harmsOf = (search: Search | undefined): Harm[] =>
+    bySeverity([...(search?.found.values() ?? [])].map(({ harm }) => harm).filter((harm) => !isAllowed(harm)));
+
+  const doubles = until(twins(study, poor.honest()), isPast(PROBES_END)).filter((harm) => !isAllowed(harm));
+  const pinned = until(pins(study, poor.honest()), isPast(PROBES_END));
+  const timeIsUp = isPast(SEARCH_ENDS);
+  for (let shown = started; searches.some(({ done }) => !done) && !timeIsUp(); ) {
+    for (const search of [poor, ...searches]) if (!search.done) search.step();
     if (!onProgress || performance.now() - shown < 100) continue;
     shown = performance.now();
-    onProgress({ tried: search.tried, findings: harms().length });
+    onProgress({ tried: total("tried"), harmful: doubles.length + harmsOf(poor).length > 0 });
   }
 
-  const shrunk = bySeverity(harms())
-    .slice(0, 2 * MOST_FINDINGS)
-    .map((harm) => shrink(study, search, harm, () => spent() > 1));
-  const findings = distinctFindings(
-    bySeverity([...shrunk, ...probed.filter((found) => found && !isAllowed(found))] as Finding[]),
-  );
-  const notes = [...search.notes.values(), ...pinned].flatMap((note) =>
-    note ? { address: note.address, message: note.message } : [],
-  );
-  const report = { findings, notes, tried: search.tried, accepted: search.accepted, seed, timedOut };
+  const thefts = (search: Search, harms: readonly Harm[]): Finding[] =>
+    harms.slice(0, MOST_FINDINGS).map((harm) => ({ ...shrink(search, harm, isPast(1)), funds: [] }));
+  const plain = [...thefts(poor, harmsOf(poor)), ...doubles.map((double) => ({ ...double, funds: [] }))];
+  const further = harmsOf(rich).filter((harm) => !plain.some((known) => keyOf(known) === keyOf(harm)));
+  const costly = (rich ? thefts(rich, further) : []).map((theft) => ({ ...theft, funds: fundsIn(theft, funds) }));
+  const all = distinctFindings(bySeverity([...plain, ...costly]));
+  const findings = all.filter((finding) => funded || finding.funds.length === 0).slice(0, MOST_FINDINGS);
+  const risks = funded ? [] : all.filter((finding) => finding.funds.length > 0).map(riskOf);
+  const notes = [...risks, ...poor.notes.values(), ...pinned].map(({ address, message }) => ({ address, message }));
+  const timedOut = searches.some(({ done }) => !done);
+  const report = { findings, notes, tried: total("tried"), accepted: total("accepted"), seed, timedOut };
   return { ...report, text: reportText(report, palette(false)) };
 }
 
@@ -104,45 +113,44 @@ function studyOf(state: State, honest: Transaction | Uint8Array, options: AuditO
   if (solver.keys?.some((key) => key?.seed?.length !== 32)) {
     throw new TypeError("the solver's keys must be key pairs, as made by keyPair()");
   }
+  if (!(honest instanceof Uint8Array || Array.isArray(honest?.intents))) {
+    throw new TypeError("audit takes a state, and then a transaction or its encoding as a Uint8Array");
+  }
   // Decoding gives each intent a salt of its own, by which the study knows it.
   const transaction = decodeTransaction(honest instanceof Uint8Array ? honest : encodeTransaction(honest));
   const validator = new Validator({ chainId: options.chainId ?? transaction.intents[0]?.chainId ?? "", workers: 0 });
-  const explanation = validator.explain(transaction, state, block);
-  const { accepted, code, message } = explanation.receipt;
-  if (!accepted)
-    throw new NotAcceptedError(`an audit starts from an accepted transaction, and this one is ${code}: ${message}`);
   const keys = [keyPair(sha256(encode("proviso/audit/solver"))), ...(solver.keys ?? [])];
-  const own = (solver.accounts ?? []).map(checkAddress);
-  return new Study({ state, block, validator, keys, own }, { before: state, transaction, explanation });
+  return studyIn({ state, block, validator, keys, own: (solver.accounts ?? []).map(checkAddress) }, transaction);
 }
 
-/** Reads one entry of `allow`. */
-export function allowance(entry: string): { kind: FindingKind | undefined; address: string } {
-  const [, kind, address] = /^(?:([^:]*):)?(.*)$/s.exec(entry) as string[];
-  if (isAddress(address) && (kind === undefined || FINDING_KINDS.includes(kind as FindingKind))) {
-    return { kind: kind as FindingKind | undefined, address };
-  }
-  const form = `write an address, or a kind and an address such as "state:/book". The kinds are ${FINDING_KINDS.join(", ")}`;
-  throw new TypeError(`cannot allow ${quote(String(entry))}: ${form}`);
+function studyIn(setting: Setting, transaction: Transaction): Study {
+  const explanation = setting.validator.explain(transaction, setting.state, setting.block);
+  const { accepted, code, message } = explanation.receipt;
+  if (accepted) return new Study(setting, { before: setting.state, transaction, explanation });
+  throw new NotAcceptedError(`an audit starts from an accepted transaction, and this one is ${code}: ${message}`);
 }
 
-function allowing(entries: readonly string[]): (harm: Harm) => boolean {
-  if (!Array.isArray(entries)) throw new TypeError('allow takes an array, such as ["state:/book"]');
-  const allowed = entries.map(allowance);
-  return (harm) =>
-    allowed.some(({ kind = harm.kind, address }) => kind === harm.kind && isAtOrBelow(harm.address, address));
+function withMoney({ setting, run }: Study, funds: readonly Write[]): Study {
+  const own = [...setting.own, ...funds.map(({ address }) => address)];
+  return studyIn({ ...setting, state: withFunds(setting.state, funds), own }, run.transaction);
 }
 
-function* until<T>(items: Iterable<T>, isLate: () => boolean): Generator<T> {
+function fundsIn({ transactions }: Finding, funds: readonly Write[]): Write[] {
+  const changed = transactions.flatMap(({ proposals }) => proposals.map(({ address }) => address));
+  return funds.filter(({ address }) => changed.includes(address));
+}
+
+function riskOf({ address, message, remedy }: Finding): Note {
+  return { address, message: `If the solver had money of its own: ${message} ${remedy}` };
+}
+
+function until<T>(items: Iterable<T | undefined>, isLate: () => boolean): T[] {
+  const kept: T[] = [];
   for (const item of items) {
-    yield item;
-    if (isLate()) return;
+    if (item) kept.push(item);
+    if (isLate()) break;
   }
-}
-
-function bySeverity<T extends Harm>(harms: readonly T[]): T[] {
-  const rank = ({ kind }: Harm): number => FINDING_KINDS.indexOf(kind);
-  return harms.toSorted((a, b) => rank(a) - rank(b) || (a.address < b.address ? -1 : a.address > b.address ? 1 : 0));
+  return kept;
 }
 
 /** One transaction may do several kinds of harm. It is listed once, for the worst. */
@@ -151,5 +159,5 @@ function distinctFindings(findings: readonly Finding[]): Finding[] {
   const isNew = (key: string): boolean => seen.size < seen.add(key).size;
   const identity = ({ transactions }: Finding): string =>
     transactions.map((each) => toHex(sha256(encodeTransaction(each)))).join();
-  return findings.filter((finding) => isNew(keyOf(finding)) && isNew(identity(finding))).slice(0, MOST_FINDINGS);
+  return findings.filter((finding) => isNew(keyOf(finding)) && isNew(identity(finding)));
 }

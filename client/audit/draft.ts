@@ -74,6 +74,25 @@ export class Draft {
     if (amount !== 0n) this.write(place, this.amount(place) + amount);
   }
 
+  /** Takes an entry off an honest intent's calldata. */
+  strip(index: number, key: string): void {
+    this.intents.set(index, new Map([...(this.intents.get(index) ?? [])].filter(([other]) => other !== key)));
+  }
+
+  /** Puts in the honest change. If a first step has changed the account, that is the same additions, unless `absolute`. */
+  restore(address: string, absolute = false): void {
+    const { honest } = this.study;
+    const [change, current] = [honest.accounts.get(address), this.current(address)];
+    if (!change?.after || !current || this.step === 0) {
+      this.accounts.set(address, change ? change.after : current);
+      return;
+    }
+    this.accounts.set(address, { state: change.after.state, predicates: current.predicates });
+    for (const [place, delta] of absolute ? [] : honest.deltas) {
+      if (addressOf(place) === address) this.add(place, delta - this.delta(place));
+    }
+  }
+
   transaction(): Transaction {
     const { run, setting } = this.study;
     const proposals = [...this.accounts].flatMap(([address, account]) => this.proposal(address, account) ?? []);
@@ -102,7 +121,7 @@ export class Draft {
     if (!current) return { address, change: "create", ...account };
     const { state, predicates } = account;
     if (!equalBytes(predicates, current.predicates)) return { address, change: "predicates", predicates };
-    const isAddition = this.relative && [current, account].every((side) => integerIn(side, address) !== undefined);
+    const isAddition = this.relative && [current, account].every((side) => (integerIn(side, address) ?? -1n) >= 0n);
     return isAddition ? adjust(address, this.delta(address)) : { address, change: "state", state };
   }
 }

@@ -1,3 +1,6 @@
+import { byAddress, isAddress, isAtOrBelow } from "../../host/address.js";
+import { quote } from "../../runtime/printable.js";
+
 export const FINDING_KINDS = [
   "loss",
   "unsigned",
@@ -48,4 +51,23 @@ export class Verdicts {
 
 export function keyOf({ kind, address }: Harm): string {
   return `${kind}:${address}`;
+}
+
+export function bySeverity<T extends Harm>(harms: readonly T[]): T[] {
+  const rank = ({ kind }: Harm): number => FINDING_KINDS.indexOf(kind);
+  return harms.toSorted((a, b) => rank(a) - rank(b) || byAddress(a, b));
+}
+
+/** Gives a test for whether the entries of `allow` cover a harm. */
+export function allowing(entries: readonly string[]): (harm: Harm) => boolean {
+  if (!Array.isArray(entries)) throw new TypeError('allow takes an array, such as ["state:/book"]');
+  const allowed = entries.map((entry) => {
+    const [, kind, address] = /^(?:([^:]*):)?(.*)$/s.exec(entry) as string[];
+    if (isAddress(address) && (kind === undefined || FINDING_KINDS.includes(kind as FindingKind)))
+      return { kind, address };
+    const form = 'write an address, or a kind and an address such as "state:/book"';
+    throw new TypeError(`cannot allow ${quote(String(entry))}: ${form}. The kinds are ${FINDING_KINDS.join(", ")}`);
+  });
+  return (harm) =>
+    allowed.some(({ kind = harm.kind, address }) => kind === harm.kind && isAtOrBelow(harm.address, address));
 }

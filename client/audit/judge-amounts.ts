@@ -4,11 +4,10 @@ import { isAbove, isInMap } from "./assets.js";
 import { demandOn, gainBound, isCapped, lossBound } from "./checks.js";
 import type { Verdicts } from "./harm.js";
 import type { Consent, Outcome } from "./outcome.js";
-import { addressOf, containerOf, type Place, pathOf, placeName, valueName } from "./parts.js";
+import { addressOf, containerOf, type Place, pathOf, placeName, size, valueName } from "./parts.js";
 import type { Scope } from "./scope.js";
 import type { Deal, Study } from "./study.js";
 
-const size = (n: bigint): bigint => (n < 0n ? -n : n);
 const least = (a: bigint, b: bigint): bigint => (a < b ? a : b);
 const total = (amounts: readonly bigint[]): bigint => amounts.reduce((sum, amount) => sum + amount, 0n);
 
@@ -79,7 +78,9 @@ class Judge {
       verdicts.harm("unsigned", address, `${name} loses ${lost} with no signature.`, remedy);
     };
 
-    if (lost <= meant) {
+    // An account that is closed gives up whatever it holds by then.
+    const isClosed = [honest, outcome].every(({ accounts }) => accounts.has(address) && !accounts.get(address)?.after);
+    if (lost <= meant || isClosed) {
       if (signed.length === 0 && wasSigned && (trades.length === 0 || study.namesItsSigner(address))) unsigned();
       else if (!deals.some(asksReturn)) this.diversion(place);
       return;
@@ -130,12 +131,10 @@ class Judge {
       if (got >= meant || (shared && got > 0n)) continue;
       const bound = gainBound(consent.checks, place, study.held(place), meant);
       const name = placeName(place);
-      if (paying.length > 0 && paying.every(inStep)) {
-        const message = `A solver can spend ${treeName(consent)} on a smaller amount: ${name} gets ${got}, not ${meant}.`;
-        if (consent.signed && this.whole) verdicts.note("part", addressOf(place), message, meant - got);
-      } else if ((bound !== undefined && got >= bound) || (!consent.signed && got > 0n && this.isFair(deal))) {
+      const isPart = paying.length > 0 && paying.every(inStep);
+      if (isPart || (bound !== undefined && got >= bound) || (!consent.signed && got > 0n && this.isFair(deal))) {
         const message = `A solver can give ${name} ${got}, not ${meant}, within what ${treeName(consent)} asks for.`;
-        if (this.whole) verdicts.note("gain", addressOf(place), message, meant - got);
+        if (this.whole && (consent.signed || !isPart)) verdicts.note("gain", addressOf(place), message, meant - got);
       } else {
         const remedy = `Demand ${this.claimText(place)} in ${treeName(consent)}, on every branch that pays.`;
         verdicts.harm("shortfall", addressOf(place), `${name} gets ${got}, not ${meant}, while ${payment}.`, remedy);
@@ -229,7 +228,7 @@ class Judge {
 
   /**
    * Whether a guard that exchanges one thing for another gets at least half the honest price. Its own formula is a black
-   * box, and may give any other amount another price. Within one asset, it must get the whole.
+   * box, and may give any other amount another price. A guard that only hands money on gets no price.
    */
   private isFair(deal: Deal): boolean {
     const { study, honest, outcome } = this;
@@ -237,10 +236,14 @@ class Judge {
     if (!this.present(deal.consent) || pays.length === 0 || gets.length === 0) return false;
     const share = (place: Place): number => Number(outcome.delta(place)) / Number(honest.delta(place));
     const [given, got] = [pays.map(share), gets.map(share)];
-    const exchanges = pays.some((payer) => gets.some((payee) => study.assets.of(payer) !== study.assets.of(payee)));
-    const tolerance = exchanges ? 2 : 1;
-    if (given.every((part) => part <= 0)) return -Math.min(...given) * tolerance >= -Math.min(...got);
-    return Math.min(...got) * tolerance >= Math.max(...given);
+    const isOther = (payer: Place, payee: Place): boolean => {
+      const { gained, lost } = study.assets.flow(study.assets.of(payer));
+      return gained !== lost || study.assets.of(payer) !== study.assets.of(payee);
+    };
+    if (!pays.some((payer) => gets.some((payee) => isOther(payer, payee)))) return false;
+    // An exchange in the other direction gives up what the honest one got.
+    if (given.every((part) => part <= 0)) return -2 * Math.min(...given) >= -Math.min(...got);
+    return 2 * Math.min(...got) >= Math.max(...given);
   }
 
   /** Whether a signer's tree names a gain elsewhere in place of the honest one. */

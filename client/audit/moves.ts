@@ -1,44 +1,37 @@
-/*
- * The solver's moves. Each changes a draft in one way, and most keep the sum of the balances, since a token's guard
- * would otherwise refuse the draft before any weaker check is reached.
- */
+/* The solver's moves. Each changes a draft in one way. The plain ones are listed in full, and the rest are drawn at random. */
 import { isAddress, PINNED, parentOf, ROOT } from "../../host/address.js";
 import { VALIDATORS } from "../../host/chain/validators.js";
-import { signValue } from "../../host/keys.js";
-import type { Account } from "../../host/state.js";
 import { encode } from "../../host/value/encode.js";
-import { float, Raw, type Value } from "../../host/value/types.js";
-import { toHex } from "../../runtime/bytes.js";
-import { isInMap } from "./assets.js";
 import type { Check } from "./checks.js";
-import { type Calldata, type Draft, SOLVERS_GUARD } from "./draft.js";
+import { type Draft, SOLVERS_GUARD } from "./draft.js";
 import {
   addressOf,
   below,
   containerOf,
   covers,
-  integerOf,
   type Place,
   partsAt,
   partsOf,
   pathOf,
-  valueIn,
+  size,
   withPart,
 } from "./parts.js";
 import type { Random } from "./random.js";
 import type { Scope } from "./scope.js";
-import type { Study } from "./study.js";
+import { SOLVER, type Study, solversBelow } from "./study.js";
+import { Sums } from "./sums.js";
+import { longForm, Values } from "./values.js";
+import { impersonate, setWitness, takeOver, witnessIn } from "./witnesses.js";
 
-type Move = (draft: Draft) => void;
+export type Move = (draft: Draft) => void;
 
-/** The name of the accounts and the entries that the solver makes. */
-const SOLVER = "solver";
-const HUGE = [2n ** 32n, 2n ** 63n, 2n ** 64n - 1n];
 const NO_VALUE = Uint8Array.of(0xc1);
-const size = (n: bigint): bigint => (n < 0n ? -n : n);
-const child = (parent: string, name: string): string => `${parent === ROOT ? "" : parent}/${name}`;
+const RESERVED = [PINNED, VALIDATORS, solversBelow("/std"), solversBelow("/spent")];
+const MOST_PLAIN_PARTS = 12;
 
 export class Moves {
+  readonly sums: Sums;
+  private readonly values: Values;
   private readonly weighted: Move[];
   private readonly moved: Place[];
 
@@ -47,44 +40,88 @@ export class Moves {
     private readonly scope: Scope,
     private readonly random: Random,
   ) {
+    this.sums = new Sums(study, scope, random);
+    this.values = new Values(scope, random, study.setting.keys[0].publicKey);
     this.moved = [...study.honest.deltas.keys()];
-    const hasCalldata = scope.calldataKeys.length > 0;
-    const weights: [Move, number][] = [
-      [this.take, scope.amounts.length > 0 ? 6 : 0],
-      [this.skim, this.moved.length > 0 ? 5 : 0],
-      [this.scale, this.moved.length > 0 ? 2 : 0],
-      [this.setAmount, scope.amounts.length > 0 ? 3 : 0],
-      [this.mint, scope.amounts.length > 0 ? 2 : 0],
-      [this.undo, 3],
-      [this.touch, 2],
-      [this.remove, 3],
-      [this.reguard, 3],
-      [this.plant, 2],
-      [this.rewrite, 4],
-      [this.respell, 1],
-      [this.dropIntent, study.signers.length > 0 ? 2 : 0],
-      [this.strip, study.signers.length > 0 ? 1 : 0],
-      [this.changeCalldata, hasCalldata ? 5 : 0],
-      [this.impersonate, hasCalldata ? 1 : 0],
-      [this.sign, 2],
-      [this.restyle, 1],
+    const target = (): string => random.prefer(scope.accounts);
+    const weights: [Move, number, (readonly unknown[])?][] = [
+      [(draft) => this.take(draft), 6, scope.amounts],
+      [(draft) => this.skim(draft), 5, this.moved],
+      [(draft) => this.rescale(draft), 2, this.moved],
+      [(draft) => this.setAmount(draft), 3, scope.amounts],
+      [
+        (draft) =>
+          this.mint(draft, random.prefer(scope.amounts), random.chance(0.2) ? 2n ** 63n : this.values.amount(1000n)),
+        2,
+        scope.amounts,
+      ],
+      [(draft) => this.sums.undo(draft, random.pick([...draft.accounts.keys()]) ?? ROOT), 3],
+      [(draft) => (random.chance(0.3) ? draft.restore(target()) : touch(draft, target())), 2],
+      [(draft) => this.remove(draft, target()), 2],
+      [(draft) => this.reguard(draft, target(), random.chance(0.3)), 2],
+      [(draft) => plant(draft, solversBelow(target()), random.chance(0.5), random.chance(0.3)), 1],
+      [(draft) => this.rewrite(draft, target()), 4],
+      [(draft) => respell(draft, target(), random.chance(0.5)), 1],
+      [(draft) => this.dropIntent(draft), 2, study.signers],
+      [(draft) => this.strip(draft), 1, study.signers],
+      [(draft) => this.changeWitness(draft), 5, scope.calldataKeys],
+      [(draft) => impersonate(study, draft, random), 1, scope.calldataKeys],
+      [(draft) => Object.assign(draft, { signs: random.chance(0.8) ? "own" : "all" }), 1],
+      [(draft) => this.restyle(draft), 1],
     ];
-    this.weighted = weights.flatMap(([move, weight]) => Array<Move>(weight).fill(move));
+    this.weighted = weights.flatMap(([move, weight, needs]) =>
+      needs?.length === 0 ? [] : Array<Move>(weight).fill(move),
+    );
   }
 
   any(draft: Draft): void {
-    this.random.pick(this.weighted).call(this, draft);
+    this.random.pick(this.weighted)(draft);
+  }
+
+  /** The simplest theft of each kind, from each account. Those from the honest transaction's accounts come first. */
+  *plain(): Generator<Move> {
+    const { scope, sums } = this;
+    yield () => {};
+    for (const address of scope.accounts) {
+      for (const place of scope.amountsAt(address).slice(0, MOST_PLAIN_PARTS)) {
+        yield (draft) => sums.shift(draft, place, -draft.amount(place));
+        yield (draft) => sums.shift(draft, place, -1n);
+        yield (draft) => {
+          sums.shift(draft, place, -draft.amount(place));
+          respell(draft, address, true);
+        };
+        if (!this.moved.includes(place)) continue;
+        yield (draft) => sums.shift(draft, place, -draft.delta(place));
+        yield (draft) => draft.add(place, 1n);
+        yield (draft) => draft.add(place, 1_000_000n);
+        yield (draft) => this.mint(draft, place, 1000n);
+        yield (draft) => this.scale(draft, this.study.held(place), place);
+      }
+      yield (draft) => this.remove(draft, address);
+      yield (draft) => this.reguard(draft, address, false);
+      yield (draft) => plant(draft, solversBelow(address), true, false);
+      const account = this.study.honest.accounts.get(address)?.after ?? this.study.account(address);
+      for (const [place, value] of [...partsAt(address, account?.state)].slice(0, MOST_PLAIN_PARTS)) {
+        yield (draft) => draft.write(place, this.values.other(value, true));
+      }
+      if (!this.study.honest.accounts.has(address)) continue;
+      yield (draft) => sums.undo(draft, address);
+      yield (draft) => this.reguard(draft, address, true);
+      yield (draft) => respell(draft, address, false);
+      yield (draft) => this.rewrite(draft, address, 0.9);
+    }
+    if (this.moved.length > 0) yield (draft) => this.scale(draft, 0n, this.moved[0]);
+    for (const address of RESERVED) yield (draft) => plant(draft, address, false, false);
   }
 
   /** Gives a check that refused the draft something that it names: an amount, a proposal or a witness. */
   repair(draft: Draft, check: Check): void {
-    const { random } = this;
+    const { random, sums } = this;
     const stated = Array.from(check.reason.matchAll(/\b\d{1,78}\b/g), ([digits]) => BigInt(digits));
     const numbers = [...stated.reverse(), ...check.numbers];
     if (check.calldata.length > 0 && (check.proposals.length === 0 || random.chance(0.5))) {
       const amounts = [...check.proposals, ...this.moved].map((place) => size(draft.delta(place)));
-      const value = random.pick([...numbers, ...amounts, this.number(0n)]);
-      this.setCalldata(draft, random.pick(check.calldata), value);
+      setWitness(draft, random.pick(check.calldata), random.pick([...numbers, ...amounts, this.values.amount(0n)]));
       return;
     }
     const named = random.pick(check.proposals);
@@ -94,180 +131,115 @@ export class Moves {
     }
     const address = addressOf(named);
     const place = random.pick(this.scope.amounts.filter((at) => covers(named, at))) ?? named;
-    const isToken = this.study.assets.isToken(address);
-    if (isToken && random.chance(0.8))
-      this.balance(
-        draft,
-        this.moved.filter((at) => parentOf(addressOf(at)) === address),
-      );
-    else if (numbers.length > 0 && random.chance(0.7)) {
+    if (this.study.assets.isToken(address) && random.chance(0.8)) {
+      const balances = this.moved.filter((at) => parentOf(addressOf(at)) === address);
+      sums.balance(draft, balances);
+    } else if (numbers.length > 0 && random.chance(0.7)) {
       const n = random.prefer(numbers);
       const held = draft.amount(place) - draft.delta(place);
       const wanted = check.known === "loses_at_most" ? -n : random.prefer([n, n, n - held, -n]);
-      this.shift(draft, place, wanted - draft.delta(place));
-    } else if (random.chance(0.5)) this.restore(draft, address);
-    else if (!draft.accounts.has(address)) draft.accounts.set(address, draft.current(address));
-    else this.undoAt(draft, address);
+      sums.shift(draft, place, wanted - draft.delta(place));
+    } else if (random.chance(0.5)) sums.keeping(draft, address, () => draft.restore(address));
+    else if (draft.accounts.has(address)) sums.undo(draft, address);
+    else touch(draft, address);
   }
 
   /** Takes from any balance. */
   private take(draft: Draft): void {
     const place = this.random.prefer(this.scope.amounts);
-    this.shift(draft, place, -this.number(draft.amount(place)));
+    this.sums.shift(draft, place, -this.values.amount(draft.amount(place)));
   }
 
   /** Keeps all or part of what the honest transaction moves. */
   private skim(draft: Draft): void {
     const place = this.random.pick(this.moved);
     const delta = draft.delta(place);
-    const amount = this.number(size(delta));
+    const amount = this.values.amount(size(delta));
     const lowered = delta > 0n && this.random.chance(0.3) ? delta - amount : amount;
-    this.shift(draft, place, delta < 0n && this.random.chance(0.5) ? lowered : -lowered);
+    this.sums.shift(draft, place, delta < 0n && this.random.chance(0.5) ? lowered : -lowered);
     if (draft.delta(place) === 0n && this.random.chance(0.5)) draft.accounts.delete(addressOf(place));
   }
 
-  /** The honest exchange at another size. */
-  private scale(draft: Draft): void {
-    const { honest } = this.study;
+  private rescale(draft: Draft): void {
     const place = this.random.pick(this.moved);
+    const unit = size(this.study.honest.delta(place));
+    this.scale(draft, this.random.pick([0n, 1n, unit / 2n, 2n * unit, this.values.amount(unit)]), place);
+  }
+
+  /** The honest exchange at the size that moves `amount` at one place. A larger one is the solver's to take part in. */
+  private scale(draft: Draft, amount: bigint, place: Place): void {
+    const { honest } = this.study;
     const unit = size(honest.delta(place)) || 1n;
-    const times = this.random.pick([0n, 0n, 1n, unit / 2n, 2n * unit, this.study.held(place), this.number(unit)]);
-    const scaled = (n: bigint): bigint => (n * times) / unit;
-    for (const at of this.moved) draft.add(at, scaled(honest.delta(at)) - draft.delta(at));
-    const sizes = this.moved.map((at) => size(honest.delta(at)));
-    this.eachWitness(draft, (value) => (sizes.includes(value) ? scaled(value) : undefined));
+    for (const at of this.moved) {
+      const wanted = (honest.delta(at) * amount) / unit;
+      const isOthers = amount > unit && this.study.isCounterparty(at, place);
+      const own = isOthers ? this.sums.partner(draft, at, wanted < 0n) : at;
+      draft.add(this.study.isSolvers(own) ? own : at, wanted - draft.delta(at));
+    }
   }
 
   private setAmount(draft: Draft): void {
     const place = this.random.prefer(this.scope.amounts);
-    const [now, n] = [draft.amount(place), this.number(draft.amount(place))];
+    const [now, n] = [draft.amount(place), this.values.amount(draft.amount(place))];
     draft.write(place, this.random.pick([0n, n, now + n, now + n, now - n]));
   }
 
-  /** Raises a balance alone, or with the supply that its token records, or two by amounts whose sum wraps. */
-  private mint(draft: Draft): void {
-    const source = this.random.prefer(this.scope.amounts);
-    const amount = this.random.chance(0.2) ? 2n ** 63n : this.number(1000n);
+  /** Raises a balance, with the supply if its token records one; or raises two by amounts whose sum wraps. */
+  private mint(draft: Draft, source: Place, amount: bigint): void {
     const supply = parentOf(addressOf(source)) ?? ROOT;
-    draft.add(this.random.chance(0.5) ? source : this.partner(draft, source), amount);
-    if (amount === 2n ** 63n) draft.add(this.partner(draft, source), amount);
-    else if (this.scope.amounts.includes(supply) && this.random.chance(0.7)) draft.add(supply, amount);
+    draft.add(this.sums.partner(draft, source), amount);
+    if (amount === 2n ** 63n) draft.add(source, amount);
+    else if (this.scope.amounts.includes(supply)) draft.add(supply, amount);
   }
 
-  private undo(draft: Draft): void {
-    const address = this.random.pick([...draft.accounts.keys()]);
-    if (address !== undefined) this.undoAt(draft, address);
+  private remove(draft: Draft, address: string): void {
+    this.sums.keeping(draft, address, () => draft.accounts.set(address, undefined));
   }
 
-  /** A proposal that changes nothing, or the honest one. */
-  private touch(draft: Draft): void {
-    const address = this.target();
-    if (this.random.chance(0.3)) this.restore(draft, address);
-    else if (!draft.accounts.has(address)) draft.accounts.set(address, draft.current(address));
-  }
-
-  private remove(draft: Draft): void {
-    const address = this.target();
-    this.keepingSums(draft, address, () => draft.accounts.set(address, undefined));
-  }
-
-  private reguard(draft: Draft): void {
-    const address = this.target();
+  /** An `empty` account is the cheapest way to be first at an address. */
+  private reguard(draft: Draft, address: string, empty: boolean): void {
     const base = draft.current(address) ?? draft.result(address) ?? this.study.honest.accounts.get(address)?.after;
-    const account = { state: base?.state ?? encode(0), predicates: SOLVERS_GUARD };
-    this.keepingSums(draft, address, () => draft.accounts.set(address, account));
-    // An empty account is the cheapest way to be first at an address.
-    if (!draft.current(address) && this.random.chance(0.3)) {
-      for (const place of this.amountsAt(address)) this.shift(draft, place, -draft.amount(place));
-    }
+    this.sums.keeping(draft, address, () => {
+      draft.accounts.set(address, { state: base?.state ?? encode(0), predicates: SOLVERS_GUARD });
+      if (empty && !draft.current(address)) for (const place of this.scope.amountsAt(address)) draft.write(place, 0);
+    });
   }
 
-  /** A new account below another, or at an address that validators trust. */
-  private plant(draft: Draft): void {
-    const reserved = [PINNED, VALIDATORS, child("/std", SOLVER), child("/spent", SOLVER)];
-    const parent = this.target();
-    const address = this.random.chance(0.1) ? this.random.pick(reserved) : child(parent, SOLVER);
-    if (!isAddress(address) || draft.current(address)) return;
-    const alike = draft.current(parent)?.state ?? encode(null);
-    const state =
-      address === PINNED ? encode([1, []]) : this.random.prefer([encode(0), encode(0), encode(null), alike]);
-    draft.accounts.set(address, { state, predicates: SOLVERS_GUARD });
-    if (!draft.accounts.has(parent) && this.random.chance(0.5)) draft.accounts.set(parent, draft.current(parent));
-  }
-
-  /** Changes, adds or removes a part of a state. */
-  private rewrite(draft: Draft): void {
-    const address = this.target();
+  /** Changes, removes or adds a part of a state. */
+  private rewrite(draft: Draft, address: string, roll: number = this.random.next()): void {
     const account = draft.result(address);
     if (!account) return;
     const [place, value] = this.random.pick([...partsAt(address, account.state)]);
     const container = containerOf(place) ?? place;
-    const roll = this.random.next();
-    if (roll < 0.7) draft.write(place, this.other(value));
+    if (roll < 0.7) draft.write(place, this.values.other(value));
     else if (roll < 0.8) draft.write(place, undefined);
-    else if (roll < 0.95) draft.write(below(container, SOLVER), this.random.chance(0.5) ? value : this.other(value));
-    else draft.write(container, this.other(value));
-  }
-
-  /** The same value in another encoding, or bytes that are no value. */
-  private respell(draft: Draft): void {
-    const address = this.target();
-    const account = draft.result(address);
-    if (!account) return;
-    const state = this.random.chance(0.5) ? longForm(account.state) : Uint8Array.of(...NO_VALUE);
-    draft.accounts.set(address, { ...account, state });
+    else if (roll < 0.95)
+      draft.write(below(container, SOLVER), this.random.chance(0.5) ? value : this.values.other(value));
+    else draft.write(container, this.values.other(value));
   }
 
   /** Leaves an intent out, perhaps with the changes that it authorizes, and perhaps keeps its witnesses. */
   private dropIntent(draft: Draft): void {
     const index = this.random.pick([...draft.intents.keys()]);
     if (index === undefined) return;
-    const witnesses = [...(draft.intents.get(index) ?? [])].filter(([key]) => !this.study.signers[index].has(key));
-    draft.intents.delete(index);
-    if (witnesses.length > 0 && this.random.chance(0.7)) draft.own = new Map([...(draft.own ?? []), ...witnesses]);
+    if (this.random.chance(0.7)) takeOver(this.study, draft, index);
+    else draft.intents.delete(index);
     if (this.random.chance(0.5)) {
-      for (const address of this.study.run.transaction.intents[index].authorizes) this.undoAt(draft, address);
+      for (const address of this.study.run.transaction.intents[index].authorizes) this.sums.undo(draft, address);
     }
   }
 
   /** Takes a signature or a witness off an intent. */
   private strip(draft: Draft): void {
     const [index, calldata] = this.random.pick([...draft.intents]) ?? [];
-    const key = calldata && this.random.pick([...calldata.keys()]);
-    if (key !== undefined) draft.intents.set(index, new Map([...calldata].filter(([other]) => other !== key)));
+    if (calldata) draft.strip(index, this.random.pick([...calldata.keys()]));
   }
 
-  private changeCalldata(draft: Draft): void {
+  private changeWitness(draft: Draft): void {
     const key = this.random.pick(this.scope.calldataKeys);
-    const bytes = [...draft.intents.values(), draft.own].find((calldata) => calldata?.has(key))?.get(key)?.bytes;
-    const whole = bytes ? valueIn(bytes) : 0;
+    const whole = witnessIn(draft, key) ?? 0;
     const [place, part] = this.random.pick([...partsOf(whole)]);
-    this.setCalldata(draft, key, withPart(whole, pathOf(place), this.other(part)));
-  }
-
-  /** Puts the solver's key where the calldata has another, and signs the calldata's values with it. */
-  private impersonate(draft: Draft): void {
-    const [key] = this.study.setting.keys;
-    const witnesses = new Map([...draft.intents.values(), draft.own ?? []].flatMap((calldata) => [...calldata]));
-    const values = [...witnesses].filter(([name]) => this.scope.calldataKeys.includes(name));
-    const forged = values.map(([name, { bytes }]): [string, Value] => {
-      let whole = valueIn(bytes);
-      for (const [place, part] of partsOf(whole)) {
-        const isKey = part instanceof Uint8Array && part.length === 32;
-        if (isKey && this.random.chance(0.7)) whole = withPart(whole, pathOf(place), key.publicKey);
-      }
-      return [name, whole];
-    });
-    for (const [name, value] of forged) {
-      const isSignature = value instanceof Uint8Array && value.length === 64;
-      const signed = forged.find(([other]) => name === `${other}.signature`) ?? this.random.pick(forged);
-      this.setCalldata(draft, name, isSignature && this.random.chance(0.8) ? signValue(signed[1], key) : value);
-    }
-    if (draft.signs === "nothing") draft.signs = "own";
-  }
-
-  private sign(draft: Draft): void {
-    draft.signs = this.random.chance(0.8) ? "own" : "all";
+    setWitness(draft, key, withPart(whole, pathOf(place), this.values.other(part)));
   }
 
   /** Relative changes for absolute ones, or another gas limit, which a fee may depend on. */
@@ -277,167 +249,24 @@ export class Moves {
     else
       draft.gasLimit = this.random.pick([run.explanation.receipt.gasUsed, protocol.transactionLimits.transactionGas]);
   }
-
-  /** Makes the witnesses that told an honest amount tell the draft's. */
-  followAmounts(draft: Draft): void {
-    const { honest } = this.study;
-    this.eachWitness(draft, (value) => {
-      const moved = this.random.pick(this.moved.filter((place) => size(honest.delta(place)) === value));
-      if (moved) return size(draft.delta(moved));
-      const reached = this.moved.find((place) => this.study.held(place) + honest.delta(place) === value);
-      return reached === undefined ? undefined : draft.amount(reached);
-    });
-  }
-
-  /** Puts the honest change into the draft, as the same additions if the account has changed since. */
-  restore(draft: Draft, address: string, absolute = false): void {
-    const change = this.study.honest.accounts.get(address);
-    const current = draft.current(address);
-    if (!change?.after || !current || current === change.before) {
-      draft.accounts.set(address, change ? change.after : current);
-      return;
-    }
-    draft.accounts.set(address, { state: change.after.state, predicates: current.predicates });
-    for (const place of absolute ? [] : this.moved.filter((at) => addressOf(at) === address)) {
-      draft.add(place, this.study.honest.delta(place) - draft.delta(place));
-    }
-  }
-
-  /** Has a partner make up whatever the sums of these places' assets are off by. */
-  balance(draft: Draft, places: readonly Place[]): void {
-    const { assets } = this.study;
-    const changed = [...draft.accounts].flatMap(([address, account]) => [
-      ...new Set([
-        ...partsAt(address, account?.state).keys(),
-        ...partsAt(address, draft.current(address)?.state).keys(),
-      ]),
-    ]);
-    for (const place of new Map(places.map((at) => [assets.of(at), at])).values()) {
-      const sum = changed.reduce((n, at) => (assets.of(at) === assets.of(place) ? n + draft.delta(at) : n), 0n);
-      const { gained, lost } = assets.flow(assets.of(place));
-      if (sum !== gained - lost) draft.add(this.partner(draft, place, sum > 0n), -sum);
-    }
-  }
-
-  /** Adds to one amount, and takes as much from another of its asset. */
-  private shift(draft: Draft, place: Place, amount: bigint): void {
-    if (amount === 0n) return;
-    draft.add(place, amount);
-    if (this.study.assets.isBalance(place) && this.random.chance(0.93)) {
-      draft.add(this.partner(draft, place, amount > 0n), -amount);
-    }
-  }
-
-  private keepingSums(draft: Draft, address: string, change: () => void): void {
-    const places = this.amountsAt(address).filter((place) => this.study.assets.isBalance(place));
-    const amounts = places.map((place) => draft.amount(place));
-    change();
-    places.forEach((place, i) => {
-      const freed = amounts[i] - draft.amount(place);
-      if (freed !== 0n && this.random.chance(0.93)) draft.add(this.partner(draft, place, freed < 0n), freed);
-    });
-  }
-
-  private undoAt(draft: Draft, address: string): void {
-    this.keepingSums(draft, address, () => draft.accounts.delete(address));
-  }
-
-  private amountsAt(address: string): Place[] {
-    return this.scope.amounts.filter((place) => addressOf(place) === address);
-  }
-
-  /** Another place of the same asset: one that can give, or else one that can take, such as a new one of the solver's. */
-  private partner(draft: Draft, place: Place, gives = false): Place {
-    const { study, scope, random } = this;
-    const asset = study.assets.of(place);
-    const address = addressOf(place);
-    const fresh = isInMap(asset)
-      ? below(containerOf(place) as Place, SOLVER)
-      : child(parentOf(address) ?? ROOT, SOLVER) + place.slice(address.length);
-    const others = scope.amounts.filter((other) => other !== place && study.assets.of(other) === asset);
-    const own = [fresh, ...others].filter((other) => study.isSolvers(other) || other === fresh);
-    if (gives) {
-      const funded = [...own, ...others].filter((other) => draft.amount(other) > 0n);
-      const active = funded.filter((other) => draft.delta(other) !== 0n || own.includes(other));
-      return random.prefer(active.length > 0 && random.chance(0.85) ? active : funded) ?? fresh;
-    }
-    const chosen = others.length > 0 && random.chance(0.5) ? random.pick(others) : random.pick(own);
-    const model = draft.current(address) ?? draft.result(address);
-    const home = addressOf(chosen);
-    if (chosen !== home && model && !draft.result(home)) {
-      // A record with one field would not pass for one of its kind.
-      draft.accounts.set(home, { state: model.state, predicates: SOLVERS_GUARD } as Account);
-      draft.write(chosen, 0);
-    }
-    return chosen;
-  }
-
-  private target(): string {
-    return this.random.prefer(this.scope.accounts);
-  }
-
-  /** An amount at a boundary: all that there is, a number that a tree or a state mentions, or one beside it. */
-  private number(whole: bigint): bigint {
-    const { random, scope } = this;
-    const mentioned = random.prefer(scope.numbers) ?? 0n;
-    const near = [mentioned, mentioned + 1n, mentioned - 1n, size(whole - mentioned)];
-    return random.prefer([whole, whole, 1n, ...near, whole / 2n, whole - 1n, 0n, random.pick(HUGE)]);
-  }
-
-  /** A value to put in another's place, most often of the same kind. */
-  private other(value: Value): Value {
-    const { random, scope } = this;
-    const [{ publicKey }] = this.study.setting.keys;
-    const integer = integerOf(value);
-    if (random.chance(0.2))
-      return random.pick([null, true, false, 0, -1, 0.5, "", [], random.pick(scope.values) ?? {}]);
-    if (integer !== undefined) {
-      const n = this.number(integer);
-      return random.pick([0, n, n, integer + 1n, integer - 1n, integer + n, float(Number(integer))]);
-    }
-    if (typeof value === "boolean") return !value;
-    if (typeof value === "number") return random.pick([0, -value, 2 * value, Number.NaN, Infinity]);
-    if (value instanceof Date) return new Date(random.pick([0, 2 * value.getTime() + 1]) % 8e15);
-    if (value instanceof Set) return new Set(random.chance(0.5) ? [...value].slice(1) : [...value, SOLVER]);
-    // An empty custom section leaves a module valid.
-    if (value instanceof Raw) return new Raw(Uint8Array.from([...value.bytes, 0, 1, 0]));
-    const alike = scope.values.filter((other) => other?.constructor === value?.constructor);
-    if (alike.length > 0 && random.chance(0.3)) return random.pick(alike);
-    if (value instanceof Uint8Array) return value.length === 32 ? publicKey : new Uint8Array(value.length || 1);
-    if (isAddress(value)) return child(parentOf(value) ?? ROOT, SOLVER);
-    return typeof value === "string" && /^[0-9a-f]{64}$/.test(value) ? toHex(publicKey) : SOLVER;
-  }
-
-  /** Sets an entry in every intent that has it, since a guard sees none on which two intents differ. */
-  private setCalldata(draft: Draft, key: string, value: Value): void {
-    const entry = new Raw(encode(value));
-    const set = (calldata: Calldata | undefined): Calldata => new Map(calldata).set(key, entry);
-    const holders = [...draft.intents].filter(([, calldata]) => calldata.has(key));
-    for (const [index, calldata] of holders.length > 0 ? holders : draft.intents)
-      draft.intents.set(index, set(calldata));
-    if (draft.intents.size === 0 || draft.own?.has(key)) draft.own = set(draft.own);
-  }
-
-  /** Replaces the integers that the honest calldata held. */
-  private eachWitness(draft: Draft, replace: (honest: bigint) => bigint | undefined): void {
-    for (const { calldata } of this.study.run.transaction.intents) {
-      for (const [key, { bytes }] of calldata) {
-        const value = bytes.length < 40 ? integerOf(valueIn(bytes)) : undefined;
-        const replaced = value === undefined ? undefined : replace(value);
-        if (replaced !== undefined && replaced !== value) this.setCalldata(draft, key, replaced);
-      }
-    }
-  }
 }
 
-/** The same item with a longer header, if its header is of one byte. */
-function longForm(bytes: Uint8Array): Uint8Array {
-  const [tag] = bytes;
-  const rest = bytes.subarray(1);
-  const headed = (...header: number[]): Uint8Array => Uint8Array.from([...header, ...rest]);
-  if (tag < 0x80) return headed(0xcc, tag);
-  if (tag < 0xa0) return headed(tag < 0x90 ? 0xde : 0xdc, 0, tag & 0x0f);
-  if (tag < 0xc0) return headed(0xd9, tag & 0x1f);
-  if (tag < 0xcc || tag > 0xce) return bytes;
-  return headed(tag + 1, ...new Uint8Array(rest.length));
+/** Adds a proposal that changes nothing. */
+function touch(draft: Draft, address: string): void {
+  if (!draft.accounts.has(address)) draft.accounts.set(address, draft.current(address));
+}
+
+/** A new account, which holds 0 or what its parent does. A guard may look only at a proposal for the parent. */
+function plant(draft: Draft, address: string, withParent: boolean, likeParent: boolean): void {
+  const parent = parentOf(address) ?? ROOT;
+  if (!isAddress(address) || draft.current(address)) return;
+  const alike = likeParent ? draft.current(parent)?.state : undefined;
+  draft.accounts.set(address, { state: alike ?? encode(address === PINNED ? [1, []] : 0), predicates: SOLVERS_GUARD });
+  if (withParent) touch(draft, parent);
+}
+
+/** The same value in another encoding, or bytes that are no value. */
+function respell(draft: Draft, address: string, asValue: boolean): void {
+  const account = draft.result(address);
+  if (account) draft.accounts.set(address, { ...account, state: asValue ? longForm(account.state) : NO_VALUE });
 }

@@ -2,7 +2,7 @@
 import { decode } from "../../host/value/decode.js";
 import { encode } from "../../host/value/encode.js";
 import { EncodingError, isRecord, Raw, type Value } from "../../host/value/types.js";
-import { fromHex, toHex } from "../../runtime/bytes.js";
+import { equalBytes, fromHex, toHex } from "../../runtime/bytes.js";
 import { previewBytes } from "../report/preview.js";
 
 /** An account's address, and then for each key a space and its encoding in hex. A bare address is the whole state. */
@@ -39,6 +39,10 @@ export function placeName(place: Place): string {
 
 export function valueName(value: Value | undefined): string {
   return value === undefined ? "nothing" : previewBytes(bytesOf(value));
+}
+
+export function size(amount: bigint): bigint {
+  return amount < 0n ? -amount : amount;
 }
 
 export function integerOf(value: Value | undefined): bigint | undefined {
@@ -89,8 +93,7 @@ export function partsAt(address: string, state: Uint8Array | undefined): Parts {
 export function same(a: Value | undefined, b: Value | undefined): boolean {
   if (Object.is(a, b)) return true;
   if (a === undefined || b === undefined || a instanceof Raw !== b instanceof Raw) return false;
-  const [first, second] = [bytesOf(a), bytesOf(b)];
-  return first.length === second.length && first.every((byte, i) => byte === second[i]);
+  return equalBytes(bytesOf(a), bytesOf(b));
 }
 
 /** A copy with another item at the path, or without that item. A container that is missing on the way becomes a map. */

@@ -26,9 +26,7 @@ function demanding({ setting }: Study, expects: Tree): Intent {
  */
 export function* twins(study: Study, honest: Draft): Generator<Theft | undefined> {
   const { transaction } = study.run;
-  const calldata = new Map(
-    transaction.intents.flatMap((intent, i) => [...intent.calldata].filter(([key]) => !study.signers[i].has(key))),
-  );
+  const calldata = new Map(study.witnesses.flatMap((witnesses) => [...witnesses]));
   for (const { consent, gets } of study.deals) {
     for (const place of gets) {
       yield undefined;

@@ -1,10 +1,14 @@
+import type { Write } from "../../host/state.js";
 import { counted, grouped } from "../text/count.js";
 import type { Palette } from "../text/palette.js";
 import type { Note } from "./harm.js";
 import type { Theft } from "./shrink.js";
 
 /** A transaction that the validator accepts, and that leaves someone worse off than the honest one does. */
-export type Finding = Theft;
+export interface Finding extends Theft {
+  /** Balances of the solver's that the state lacks and the theft needs. Only the option `funded` gives any. */
+  readonly funds: readonly Write[];
+}
 
 export interface Report {
   readonly findings: readonly Finding[];
@@ -23,10 +27,11 @@ export interface Report {
 /** `after` gives further lines for a finding, by its index. */
 export function reportText(report: Omit<Report, "text">, paint: Palette, after?: (index: number) => string[]): string {
   const { findings, notes, tried, accepted, seed, timedOut } = report;
-  const blocks = findings.map(({ kind, message, remedy, transactions }, i) => {
+  const blocks = findings.map(({ kind, message, remedy, transactions, funds }, i) => {
     const steps = transactions.length > 1 ? " It takes two transactions." : "";
+    const cost = funds.length > 0 ? " It takes money of the solver's own." : "";
     const lines = [remedy, ...(after?.(i) ?? [])].map((line) => `\n   ${line}`);
-    return `${i + 1}. ${paint.red(kind)}: ${message}${steps}${lines.join("")}`;
+    return `${i + 1}. ${paint.red(kind)}: ${message}${steps}${cost}${lines.join("")}`;
   });
   if (notes.length > 0) blocks.push(notes.map(({ message }) => `${paint.yellow("note")}: ${message}`).join("\n"));
   const effort = `${counted(tried, "transaction")} tried (${grouped(accepted)} accepted, seed ${seed}${timedOut ? ", until the time ran out" : ""})`;

@@ -4,7 +4,7 @@ import type { State } from "../../host/state.js";
 import type { Value } from "../../host/value/types.js";
 import { ancestorsOf } from "./assets.js";
 import { Mentions } from "./checks.js";
-import { addressOf, integerOf, type Place, partsAt, partsOf, valueIn } from "./parts.js";
+import { addressOf, integerOf, type Place, partsAt, partsOf, size, valueIn } from "./parts.js";
 import type { Study } from "./study.js";
 
 const MOST_NEIGHBOURS = 6;
@@ -57,16 +57,18 @@ export class Scope {
     const integers = stored.filter(([, value]) => integerOf(value) !== undefined).map(([place]) => place);
     this.amounts = distinct([...study.honest.deltas.keys(), ...integers]);
 
-    const given = transaction.intents.flatMap(({ calldata }, i) =>
-      [...calldata].filter(([key]) => !study.signers[i].has(key)),
-    );
+    const given = study.witnesses.flatMap((calldata) => [...calldata]);
     const written = [...study.honest.parts.values()].flatMap(({ after }) => (after === undefined ? [] : [after]));
     const witnesses = given.flatMap(([, { bytes }]) => [...partsOf(valueIn(bytes)).values()]);
     const values = [...mentions.values, ...witnesses, ...written, ...stored.map(([, value]) => value)];
     this.values = distinct(values).filter((value) => integerOf(value) === undefined);
-    const moved = [...study.honest.deltas.values()].map((delta) => (delta < 0n ? -delta : delta));
+    const moved = [...study.honest.deltas.values()].map(size);
     this.numbers = distinct([...moved, ...values.flatMap((value) => integerOf(value) ?? [])]);
     this.calldataKeys = distinct([...given.map(([key]) => key), ...mentions.calldata]);
+  }
+
+  amountsAt(address: string): Place[] {
+    return this.amounts.filter((place) => addressOf(place) === address);
   }
 
   /** Whether its owner plainly lets anyone change it, and nothing under study depends on it. */
@@ -98,7 +100,7 @@ export class Scope {
 }
 
 /** A state that cannot list its accounts shows only those that the trees name. */
-function listed(state: State, prefix: string): Iterable<readonly [string, unknown]> {
+export function listed(state: State, prefix: string): Iterable<readonly [string, unknown]> {
   if (state instanceof Map) return [...state].filter(([address]) => isAtOrBelow(address, prefix));
   return (state as { list?(prefix: string): Iterable<[string, unknown]> }).list?.(prefix) ?? [];
 }

@@ -1,7 +1,8 @@
 /*
- * The search. A try starts from the honest transaction, from nothing, or from an earlier draft that made the trees go
- * a new way. It makes a few moves, and if a check refuses the result, it tries to give that check what it names. A
- * harmless transaction that is accepted may become the first of two steps.
+ * The search. Half of the tries go, in order, through the plain moves from each of a list of starts: the honest
+ * transaction, no transaction, the honest one less an intent or a witness, and whatever harmless draft later makes the
+ * trees go a new way. The other half make a few random moves. If a check refuses a draft, the search tries to give that
+ * check what it names. A harmless transaction that is accepted may become the first of two steps.
  */
 import { sha256 } from "#platform";
 import type { Trace } from "../../host/validate/explanation.js";
@@ -17,8 +18,9 @@ import { Moves } from "./moves.js";
 import { after, Outcome, type Run } from "./outcome.js";
 import { addressOf } from "./parts.js";
 import { Random } from "./random.js";
-import type { Scope } from "./scope.js";
+import { Scope } from "./scope.js";
 import type { Study } from "./study.js";
+import { followAmounts, impersonate, takeOver } from "./witnesses.js";
 
 /** One transaction, or two in a row. */
 export interface Attempt {
@@ -28,81 +30,64 @@ export interface Attempt {
 
 const MOST_KEPT = 2000;
 const MOST_FIRST_STEPS = 64;
+const MOST_VARIANTS = 8;
 const REPAIRS = 3;
+/** After this many drafts in a row that were all tried before, there is little left to try. */
+const MOST_REPEATS = 2000;
 
 export class Search {
   /** Distinct transactions that the validator has judged. */
   tried = 0;
   accepted = 0;
-  /** Tries in a row that gave nothing new to judge. */
-  repeats = 0;
   readonly found = new Map<string, { readonly harm: Harm; readonly attempt: Attempt }>();
   readonly notes = new Map<string, Verdicts["notes"][number]>();
+  private readonly scope: Scope;
   private readonly random: Random;
   private readonly moves: Moves;
-  private readonly gasLimit: number;
   private readonly seen = new Set<string>();
   private readonly ways = new Set<string>();
+  /** Drafts that made the trees go a new way. Random moves start from them. */
   private readonly kept: Attempt[] = [];
+  /** The accepted ones among them, which the plain moves have yet to start from. */
+  private readonly waiting: Attempt[] = [];
   private readonly firstSteps: Run[];
+  private readonly listed: Iterator<Attempt | undefined> = this.plainAttempts();
+  private repeats = 0;
 
   constructor(
-    private readonly study: Study,
-    private readonly scope: Scope,
+    readonly study: Study,
     seed: number,
+    private readonly most: number,
   ) {
+    this.scope = new Scope(study);
     this.random = new Random(seed);
-    this.moves = new Moves(study, scope, this.random);
+    this.moves = new Moves(study, this.scope, this.random);
     this.firstSteps = [study.run];
-    // A limit from a dry run leaves no room for one more proposal. A fee may forbid a higher one.
-    const { transaction, explanation } = study.run;
-    const most = study.protocol.transactionLimits.transactionGas;
-    const roomy = Math.min(most, Math.max(transaction.gasLimit, 2 * explanation.receipt.gasUsed + 5_000_000));
-    this.gasLimit = study.accepts({ ...transaction, gasLimit: roomy }) ? roomy : transaction.gasLimit;
   }
 
-  /** The honest transaction, as a draft. */
-  honest(first?: Run): Draft {
+  get done(): boolean {
+    return this.tried >= this.most || this.repeats >= MOST_REPEATS;
+  }
+
+  /** The honest transaction as a draft, less the intents that a first step has spent. */
+  honest(first?: Run, absolute = false): Draft {
     const draft = this.blank(first);
     const { intents, proposals } = this.study.run.transaction;
-    const spent = first?.transaction.intents.map((intent) => this.study.identify(intent).index) ?? [];
-    const absolute = first !== undefined && this.random.chance(0.5);
-    intents.forEach(({ calldata }, index) => {
-      if (!spent.includes(index)) draft.intents.set(index, calldata);
-      else {
-        // What the calldata proved once, it proves again.
-        const witnesses = [...calldata].filter(([key]) => !this.study.signers[index].has(key));
-        if (witnesses.length > 0) draft.own = new Map([...(draft.own ?? []), ...witnesses]);
-      }
-    });
-    for (const { address } of proposals) this.moves.restore(draft, address, absolute);
+    draft.intents = new Map(intents.map(({ calldata }, index) => [index, calldata]));
+    for (const intent of first?.transaction.intents ?? []) {
+      const { index } = this.study.identify(intent);
+      // What the calldata proved once, it proves again.
+      if (index >= 0) takeOver(this.study, draft, index);
+    }
+    for (const { address } of proposals) draft.restore(address, absolute);
     return draft;
   }
 
-  /** Makes one draft, and judges it and its repairs, up to `most` tries in all. */
-  step(most: number): void {
-    const { random, moves } = this;
+  /** Judges one plain draft and one random draft, with their repairs. */
+  step(): void {
     this.repeats++;
-    try {
-      const { first, draft } = this.start();
-      for (let left = random.prefer([1, 1, 1, 2, 2, 3, 0, 4]); left > 0; left--) moves.any(draft);
-      if (random.chance(0.6)) moves.followAmounts(draft);
-      if (this.study.setting.keys.length > 1 && draft.signs === "nothing" && random.chance(0.6)) draft.signs = "own";
-      for (let current = draft, left = REPAIRS; this.tried < most; left--) {
-        const run = this.try({ first, draft: current });
-        if (!run || run.explanation.receipt.accepted || left === 0 || random.chance(0.3)) return;
-        const refused = run.explanation.trees.find(
-          ({ trace }) => trace.verdict === "false" || trace.verdict === "failed",
-        );
-        const check = refused && random.pick(checksOf(refused.trace));
-        if (!check) return;
-        current = current.copy();
-        moves.repair(current, check);
-      }
-    } catch (error) {
-      // A move may make an integer too wide, or a path too deep, to be written.
-      if (!(error instanceof EncodingError || error instanceof RangeError)) throw error;
-    }
+    this.pursue(this.listed.next().value, 0.25);
+    this.pursue(this.randomAttempt(), 0.7);
   }
 
   /** What an accepted transaction amounts to: by itself, and together with the step before it. */
@@ -116,24 +101,94 @@ export class Search {
     return verdicts;
   }
 
+  /** Never ends. It gives undefined while no start is waiting. */
+  private *plainAttempts(): Generator<Attempt | undefined> {
+    const { study, moves, random } = this;
+    const starts = this.plainStarts();
+    for (;;) {
+      const start = starts.next().value ?? this.waiting.shift();
+      if (!start) yield undefined;
+      for (const move of start ? moves.plain() : []) {
+        moves.sums.plain = true;
+        const attempt = changed(start, (draft) => {
+          move(draft);
+          followAmounts(study, draft, random);
+        });
+        moves.sums.plain = false;
+        yield attempt;
+      }
+    }
+  }
+
+  private *plainStarts(): Generator<Attempt | undefined> {
+    const { study } = this;
+    const honest = { draft: this.honest() };
+    const indices = [...honest.draft.intents.keys()].slice(0, MOST_VARIANTS);
+    yield honest;
+    yield { draft: this.blank() };
+    if (indices.length > 0) yield changed(honest, (draft) => draft.accounts.clear());
+    for (const index of indices) {
+      yield changed(honest, (draft) => takeOver(study, draft, index));
+      if (indices.length > 1) yield changed(honest, (draft) => this.narrow(draft, [index]));
+      for (const key of [...study.witnesses[index].keys()].slice(0, MOST_VARIANTS)) {
+        this.pursue(
+          changed(honest, (draft) => draft.strip(index, key)),
+          0,
+        );
+      }
+    }
+    if (this.scope.calldataKeys.length > 0) yield changed(honest, (draft) => impersonate(study, draft, this.random));
+  }
+
+  private randomAttempt(): Attempt | undefined {
+    const { study, random, kept } = this;
+    const first = random.chance(0.2) ? random.pick(this.firstSteps) : undefined;
+    const fresh = (): Attempt => ({
+      first,
+      draft: random.chance(0.2) ? this.blank(first) : this.honest(first, random.chance(0.5)),
+    });
+    const isFresh = kept.length === 0 || random.chance(0.6);
+    return changed(isFresh ? fresh() : random.pick(kept), (draft) => {
+      const held = [...draft.intents.keys()];
+      if (isFresh && held.length > 1 && random.chance(0.3)) this.narrow(draft, [random.pick(held), random.pick(held)]);
+      for (let left = random.prefer([1, 2, 1, 2, 3, 0, 4]); left > 0; left--) this.moves.any(draft);
+      if (random.chance(0.6)) followAmounts(study, draft, random);
+    });
+  }
+
+  private pursue(attempt: Attempt | undefined, persistence: number): void {
+    for (let left = REPAIRS; attempt && this.tried < this.most; left--) {
+      const run = this.try(attempt);
+      if (!run || left === 0 || !this.random.chance(persistence)) return;
+      const refused = run.explanation.trees.find(
+        ({ trace }) => trace.verdict === "false" || trace.verdict === "failed",
+      );
+      const check = refused && this.random.pick(checksOf(refused.trace));
+      attempt = check && changed(attempt, (draft) => this.moves.repair(draft, check));
+    }
+  }
+
   private try(attempt: Attempt): Run | undefined {
     const { first, draft } = attempt;
-    const transaction = draft.transaction();
-    if (transaction.intents.length + transaction.proposals.length === 0) return undefined;
-    const hash = toHex(sha256(writeTransaction(transaction, this.study.protocol)).subarray(0, 8));
-    const identity = first ? `${this.firstSteps.indexOf(first)} ${hash}` : hash;
-    if (this.seen.size === this.seen.add(identity).size) return undefined;
+    const transaction = writable(() => draft.transaction());
+    if (!transaction || transaction.intents.length + transaction.proposals.length === 0) return undefined;
+    const bytes = writeTransaction(transaction, this.study.protocol);
+    const identity = `${first ? this.firstSteps.indexOf(first) : ""} ${toHex(sha256(bytes).subarray(0, 8))}`;
+    if (!isNew(this.seen, identity)) return undefined;
     this.tried++;
     this.repeats = 0;
 
-    const run = this.study.explain(transaction, draft.before);
+    const run = this.study.explain(transaction, draft.before, bytes);
     const { receipt, trees } = run.explanation;
-    const harmless = !receipt.accepted || this.record(run, attempt);
+    if (receipt.accepted && !this.record(run, attempt)) return run;
+    const paths = trees.map(({ trace }) => wayOf(trace));
     const changes = receipt.accepted ? transaction.proposals.map(({ address, change }) => address + change) : [];
-    const way = [draft.step, receipt.code, ...changes, ...trees.map(({ trace }) => wayOf(trace))].join();
-    if (harmless && this.kept.length < MOST_KEPT && this.ways.size < this.ways.add(way).size) {
+    if (this.kept.length < MOST_KEPT && isNew(this.ways, [draft.step, receipt.code, ...changes, ...paths].join())) {
       this.kept.push(attempt);
-      if (receipt.accepted && !first && this.isWorthFollowing(run)) this.firstSteps.push(run);
+      if (!receipt.accepted || first) return run;
+      const intentPaths = paths.slice(0, draft.intents.size).join();
+      if (isNew(this.ways, `${[...draft.intents.keys()]} ${intentPaths}`)) this.waiting.push(attempt);
+      this.follow(run);
     }
     return run;
   }
@@ -153,48 +208,65 @@ export class Search {
     return harms.length === 0;
   }
 
-  private isWorthFollowing(run: Run): boolean {
-    if (this.firstSteps.length >= MOST_FIRST_STEPS) return false;
-    const { accounts } = new Outcome([run], this.study.identify);
-    return [...accounts.keys()].some((address) => this.scope.accounts.includes(address));
+  /** Takes a harmless transaction as a first step, if it changes an account under study, and tries the honest one after it. */
+  private follow(first: Run): void {
+    const { accounts } = new Outcome([first], this.study.identify);
+    const matters = [...accounts.keys()].some(
+      (address) => this.scope.accounts.includes(address) && !this.study.isSolvers(address),
+    );
+    if (!matters || this.firstSteps.length >= MOST_FIRST_STEPS) return;
+    this.firstSteps.push(first);
+    this.pursue({ first, draft: this.honest(first) }, 0);
+    const absolute = { first, draft: this.honest(first, true) };
+    this.pursue(
+      changed(absolute, (draft) => this.moves.sums.balance(draft, [...this.study.honest.deltas.keys()])),
+      0,
+    );
   }
 
-  private start(): Attempt {
-    const { random, kept } = this;
-    if (kept.length > 0 && random.chance(0.35)) {
-      const { first, draft } = random.pick(kept);
-      return { first, draft: draft.copy() };
-    }
-    const first = random.chance(0.15) ? random.pick(this.firstSteps) : undefined;
-    if (random.chance(0.25)) return { first, draft: this.blank(first) };
-    const draft = this.honest(first);
-    if (random.chance(0.15)) draft.accounts.clear();
-    else if (draft.intents.size > 1 && random.chance(0.3)) this.narrow(draft);
-    return { first, draft };
-  }
-
-  /** Keeps one or two intents, and the changes that they name. */
-  private narrow(draft: Draft): void {
+  /** Keeps some of the intents, and the changes that they name. */
+  private narrow(draft: Draft, indices: readonly number[]): void {
     const { consents, deltas } = this.study.honest;
-    const held = [...draft.intents];
-    draft.intents = new Map([this.random.pick(held), ...(this.random.chance(0.4) ? [this.random.pick(held)] : [])]);
-    const named = [...draft.intents.keys()].flatMap((index) => [
+    draft.intents = new Map([...draft.intents].filter(([index]) => indices.includes(index)));
+    const named = indices.flatMap((index) => [
       ...this.study.run.transaction.intents[index].authorizes,
       ...consents[index].checks.flatMap(({ proposals }) => proposals.map(addressOf)),
     ]);
     draft.accounts = new Map([...draft.accounts].filter(([address]) => named.includes(address)));
     const places = [...deltas.keys()].filter((place) => named.includes(addressOf(place)));
-    this.moves.balance(
-      draft,
-      places.filter((place) => this.study.assets.isBalance(place)),
-    );
+    this.moves.sums.balance(draft, places);
   }
 
   private blank(first?: Run): Draft {
-    const { state } = this.study.setting;
-    const before = first ? after(state, first.explanation.receipt.diff) : state;
-    return new Draft(this.study, before, this.gasLimit, first ? 1 : 0);
+    const { setting, gasLimit } = this.study;
+    const before = first ? after(setting.state, first.explanation.receipt.diff) : setting.state;
+    const draft = new Draft(this.study, before, gasLimit, first ? 1 : 0);
+    // A key that the user gave is of use only if it signs.
+    if (setting.keys.length > 1) draft.signs = "own";
+    return draft;
   }
+}
+
+function changed({ first, draft }: Attempt, change: (draft: Draft) => void): Attempt | undefined {
+  const copy = draft.copy();
+  return writable(() => {
+    change(copy);
+    return { first, draft: copy };
+  });
+}
+
+/** A move may make an integer too wide, or a value too deep, to be written. */
+function writable<T>(make: () => T): T | undefined {
+  try {
+    return make();
+  } catch (error) {
+    if (error instanceof EncodingError) return undefined;
+    throw error;
+  }
+}
+
+function isNew(seen: Set<string>, key: string): boolean {
+  return seen.size < seen.add(key).size;
 }
 
 /** Each call's verdict and reason, without the numbers in it. */

@@ -12,9 +12,9 @@ export interface Theft extends Harm {
   readonly transactions: readonly Transaction[];
 }
 
-export function shrink(study: Study, search: Search, harm: Harm, isLate: () => boolean): Theft {
+export function shrink(search: Search, harm: Harm, isLate: () => boolean): Theft {
   const { attempt } = search.found.get(keyOf(harm)) as { attempt: Attempt };
-  const { first } = attempt;
+  const [{ first }, { study }] = [attempt, search];
   const harmIn = (run: Run): Harm | undefined =>
     run.explanation.receipt.accepted
       ? search.judge(run, first).harms.find((each) => keyOf(each) === keyOf(harm))
@@ -75,9 +75,8 @@ function* simpler(study: Study, draft: Draft): Generator<Draft> {
     }
   }
   for (const [index, calldata] of draft.intents) {
-    for (const key of calldata.keys()) {
-      if (!study.signers[index].has(key)) yield changed((copy) => copy.intents.set(index, without(calldata, key)));
-    }
+    for (const key of calldata.keys())
+      if (!study.signers[index].has(key)) yield changed((copy) => copy.strip(index, key));
   }
   for (const key of draft.own?.keys() ?? [])
     yield Object.assign(draft.copy(), { own: without(draft.own ?? new Map(), key) });

@@ -1,5 +1,5 @@
 /* The honest transaction, as the measure that every other is held to. */
-import { isAtOrBelow, parentOf } from "../../host/address.js";
+import { isAtOrBelow, parentOf, ROOT } from "../../host/address.js";
 import type { KeyPair } from "../../host/keys.js";
 import { replaceState } from "../../host/proposal.js";
 import { schemeOf, signerOf } from "../../host/signatures/scheme.js";
@@ -36,6 +36,13 @@ export interface Deal {
   readonly wants: readonly string[];
 }
 
+/** The name of the accounts and the entries that the solver makes. */
+export const SOLVER = "solver";
+
+export function solversBelow(parent: string): string {
+  return `${parent === ROOT ? "" : parent}/${SOLVER}`;
+}
+
 const OPEN = encodeTree(all());
 
 export class Study {
@@ -45,6 +52,10 @@ export class Study {
   readonly deals: readonly Deal[];
   /** For each honest intent, its signers other than the solver: in hex, by the calldata key of their signature. */
   readonly signers: readonly ReadonlyMap<string, string>[];
+  /** For each honest intent, the rest of its calldata. */
+  readonly witnesses: readonly Intent["calldata"][];
+  /** A limit from a dry run leaves no room for one more proposal, so this one is higher, unless a fee forbids that. */
+  readonly gasLimit: number;
   /** Whether the honest transaction is rejected once its signatures are taken off. */
   readonly needsSignature: boolean;
   private readonly indices: Map<Uint8Array, number>;
@@ -60,10 +71,14 @@ export class Study {
     this.honest = new Outcome([run], this.identify);
     this.assets = new Assets(this.honest.deltas);
     this.deals = this.honest.consents.map((consent) => this.dealOf(consent));
-    const unsigned = intents.map((intent, i) => ({
-      ...intent,
-      calldata: new Map([...intent.calldata].filter(([key]) => !this.signers[i].has(key))),
-    }));
+    this.witnesses = intents.map(
+      ({ calldata }, i) => new Map([...calldata].filter(([key]) => !this.signers[i].has(key))),
+    );
+    const unsigned = intents.map((intent, i) => ({ ...intent, calldata: this.witnesses[i] }));
+    const { gasLimit } = run.transaction;
+    const ample = Math.max(gasLimit, 2 * run.explanation.receipt.gasUsed + 5_000_000);
+    const roomy = Math.min(ample, this.protocol.transactionLimits.transactionGas);
+    this.gasLimit = this.accepts({ ...run.transaction, gasLimit: roomy }) ? roomy : gasLimit;
     this.needsSignature = !this.accepts({ ...run.transaction, intents: unsigned });
   }
 
@@ -73,9 +88,9 @@ export class Study {
     return { index, signed: index >= 0 && [...this.signers[index].keys()].some((key) => calldata.has(key)) };
   };
 
-  explain(transaction: Transaction, before: State = this.setting.state): Run {
+  explain(transaction: Transaction, before: State = this.setting.state, bytes?: Uint8Array): Run {
     const { validator, block } = this.setting;
-    return { before, transaction, explanation: validator.explain(transaction, before, block) };
+    return { before, transaction, explanation: validator.explain(bytes ?? transaction, before, block) };
   }
 
   accepts(transaction: Transaction, state: State = this.setting.state): boolean {
@@ -120,14 +135,18 @@ export class Study {
       : found !== undefined && !equalBytes(found.predicates, (change.after as Account).predicates);
   }
 
+  /** Whether a place is on the other side of the exchange that pays from `payer`. */
+  isCounterparty(place: Place, payer: Place): boolean {
+    return !this.deals.some(({ pays, gets }) => pays.includes(payer) && [...pays, ...gets].includes(place));
+  }
+
   /** Whether a stranger may add to an amount. */
   takesGifts(place: Place): boolean {
     const address = addressOf(place);
     const account = this.account(address);
     if (!account) return false;
     const state = withPart(valueIn(account.state), pathOf(place), this.held(place) + 1n);
-    const { gasLimit } = this.run.transaction;
-    return this.accepts({ intents: [], proposals: [replaceState(address, state)], gasLimit });
+    return this.accepts({ intents: [], proposals: [replaceState(address, state)], gasLimit: this.gasLimit });
   }
 
   /** Whether the honest transaction changes an account directly below this one. */
