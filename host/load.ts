@@ -40,6 +40,9 @@ const NO_TRANSACTION: Context = { transaction: () => EMPTY_VIEW, proposals: () =
 const INLINE_HEAD = 0x9600;
 const INLINE_TAIL = 0xc0c0c000 | 0;
 const DIRECT_TRIGGER = 0x9302c090 | 0;
+/** The heads of a call and of its params, less their number; and `INLINE_HEAD` with what `openBinary` writes. */
+const SHORT_CALL = 0x9290;
+const OPEN_INLINE = 0x9600c400 | 0;
 
 /** Admits a module. Throws `AdmissionError`, which says why, on one that validators would refuse. */
 export function load(wasm: Uint8Array | ArrayBuffer, options?: LoadOptions): LoadedModule {
@@ -114,15 +117,19 @@ function directCall(args: Args): Writer {
   const writer = spare ?? new Writer(1024);
   spare = undefined;
   writer.length = 0;
-  writer.array(2);
-  writer.array(args.length);
+  if (args.length < 16) writer.short(SHORT_CALL + args.length);
+  else {
+    writer.array(2);
+    writer.array(args.length);
+  }
   for (let i = 0; i < args.length; i++) {
     const arg = args[i];
-    writer.short(INLINE_HEAD);
-    if (arg === undefined) writer.nil();
-    else if (arg instanceof Raw) writer.binary(arg.bytes);
-    else {
-      const start = writer.openBinary();
+    if (arg === undefined || (typeof arg === "object" && arg instanceof Raw)) {
+      writer.short(INLINE_HEAD);
+      writer.optionalBinary(arg?.bytes);
+    } else {
+      writer.word(OPEN_INLINE);
+      const start = writer.length;
       writeValue(writer, arg);
       writer.closeBinary(start);
     }
