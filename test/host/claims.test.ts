@@ -22,7 +22,8 @@ import {
   type Tree,
   transaction,
 } from "proviso";
-import { compile } from "proviso/testing";
+import { assemble } from "proviso/solver";
+import { compile, TestChain } from "proviso/testing";
 import { describe, expect, test } from "vitest";
 import { block, expecting, holding, key, no, secondWorld, trap, validator, world, yes } from "./world.js";
 
@@ -237,6 +238,45 @@ describe("a thief gains nothing", () => {
       validator.validate(transaction({ intents, proposals: [...payments, ...kept], gasLimit: 2e8 }), state, block);
     expect(decode(judge().diff.at(-1).account.state)).toBe(900);
     expect(judge(adjust("/usd/shop", -1), adjust("/usd/solver", 1)).code).toBe("overclaimed");
+  });
+});
+
+describe("a chain that demands a fee", () => {
+  const chain = new TestChain({
+    protocol: 2,
+    guard: any(std.paysFee(proposal("/usd/fees"), 2, 10), std.requireSignature(key(1).publicKey)),
+    accounts: {
+      "/usd": { state: null, predicates: std.sumConserved("/usd") },
+      "/usd/fees": {
+        state: 0,
+        predicates: any(std.gainsAtLeast(proposal("/usd/fees"), 0), std.requireSignature(key(1).publicKey)),
+      },
+      "/usd/ann": { state: 1000, predicates: all() },
+    },
+  });
+  const paying = (fee: number) => [adjust("/usd/ann", -fee), adjust("/usd/fees", fee)];
+
+  test("takes the flat part, and the gas limit's rounded up", () => {
+    const code = (fee: number, gasLimit: number) => chain.explain({ proposals: paying(fee), gasLimit }).receipt.code;
+    expect([code(5, 300_000), code(5, 300_001), code(6, 300_001)]).toEqual(["accepted", "guard-refused", "accepted"]);
+  });
+
+  test("counts neither a payment to the collector as a fee, nor an intent as free", () => {
+    const code = (paid: number) =>
+      chain.explain({ expects: gets("/usd/fees", 7), proposals: paying(paid), gasLimit: 1e6 }).receipt.code;
+    expect([code(18), code(19)]).toEqual(["overclaimed", "accepted"]);
+    expect(chain.explain({ expects: all() }).receipt.code).toBe("guard-refused");
+  });
+
+  test("lets assemble find a limit that the fee covers, and the collector spend", () => {
+    const { transaction: fitted, receipt } = assemble(
+      { proposals: paying(4) },
+      { validator, state: chain.state, block },
+    );
+    expect([receipt.code, fitted.gasLimit <= 200_000]).toEqual(["accepted", true]);
+    chain.submit({ proposals: fitted.proposals, gasLimit: fitted.gasLimit });
+    chain.submit({ signers: [key(1)], proposals: paying(-4) });
+    expect(chain.get("/usd/fees")).toBe(0);
   });
 });
 
