@@ -17,6 +17,7 @@ import { toHex } from "../runtime/bytes.js";
 import { chosenProtocol, NEWEST } from "../runtime/protocol.js";
 import { readInput, readOptions, wrongKind } from "./documents.js";
 import { exitWithAnswer } from "./exit.js";
+import { growthWarnings } from "./growth.js";
 import { admitModule } from "./module.js";
 import { type OutputOptions, print, printWarned } from "./output.js";
 
@@ -75,8 +76,10 @@ function read(file: string): Document {
 
 function inspectModule(file: string, wasm: Uint8Array, options: InspectOptions): void {
   try {
-    const { manifest: text, protocol, warnings } = admitModule(wasm, options.protocol);
-    const manifest = parseManifest(text);
+    const module = admitModule(wasm, options.protocol);
+    const { protocol } = module;
+    const warnings = [...module.warnings, ...growthWarnings(wasm, module)];
+    const manifest = parseManifest(module.manifest);
     const needs = options.protocol === undefined && protocol > 1 ? `\n\nIt needs protocol ${protocol}.` : "";
     printWarned(
       options,

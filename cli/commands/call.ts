@@ -19,12 +19,19 @@ export function register(program: Command): void {
 }
 
 async function call(file: string, written: string, texts: string[], options: CallOptions): Promise<void> {
-  const [{ readDirectCall }, { outcomeText }] = await Promise.all([
+  const [{ newerVerdict, readDirectCall }, { growthWarnings, watchGrowth }, { outcomeText }] = await Promise.all([
     import("../direct-call.js"),
+    import("../growth.js"),
     import("../../client/report/call.js"),
   ]);
-  const { module, name, args } = await readDirectCall(file, written, texts, options.protocol);
-  const outcome = module.call(name, args, { gasLimit: options.gas });
-  printWarned(options, module.warnings, { ...outcome }, (paint) => outcomeText(outcome, paint));
+  const direct = await readDirectCall(file, written, texts, options.protocol);
+  const { wasm, module, name, args } = direct;
+  const { outcome, grew } = watchGrowth(wasm, module, () => module.call(name, args, { gasLimit: options.gas }));
+  const warnings = [
+    ...module.warnings,
+    ...(grew ? growthWarnings(wasm, module) : []),
+    ...(file === "std" && options.protocol === undefined ? newerVerdict(direct, outcome.verdict, options.gas) : []),
+  ];
+  printWarned(options, warnings, { ...outcome }, (paint) => outcomeText(outcome, paint));
   exitWithAnswer(outcome.verdict === "true");
 }

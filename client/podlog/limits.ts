@@ -14,6 +14,3 @@ export const MAX_CALL_NESTING = 256;
 /** Statements and arguments visited while definitions are written out, those that turn out false included. */
 export const MAX_UNROLLING_STEPS = 400_000;
 export const DEFAULT_DEPTH = 8;
-
-export const MIN_INTEGER: bigint = -(2n ** 63n);
-export const MAX_INTEGER: bigint = 2n ** 63n - 1n;

@@ -1,3 +1,4 @@
+export type { SignedRecord } from "../signed-record.js";
 export type { AccountVariable } from "./accounts/account-variable.js";
 export { Accounts, type Group } from "./accounts/accounts.js";
 export type { AccountNode } from "./accounts/node.js";
@@ -5,7 +6,6 @@ export { SolverError } from "./engine/goal.js";
 export { assemble } from "./intents/assemble.js";
 export { pattern } from "./intents/pattern.js";
 export { type Solution, type Solutions, type SolveOptions, solve } from "./podlog/solve.js";
-export type { SignedRecord } from "./podlog/sources.js";
 export { collect, count, max, mean, min, sum } from "./query/aggregate.js";
 export type { Answers } from "./query/answers.js";
 export { and, type Condition, exists, forAll, not, or } from "./query/condition.js";

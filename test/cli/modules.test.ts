@@ -13,6 +13,12 @@ beforeAll(async () => {
   write("limit.wasm", (await build(join(ROOT, "test/fixtures/cli/limit.ts"), { names: true })).wasm);
   write("hostile.wasm", hostileModule());
   write("simd.wasm", predicateModule("(drop (v128.const i64x2 0 0)) (i32.const 1)"));
+  const initializer =
+    '(global $ready (mut i32) (i32.const 0)) (func (export "_initialize") (global.set $ready (i32.const 1)))';
+  write("initialize.wasm", predicateModule("(global.get $ready)", { fields: initializer }));
+  const grows = (when) => predicateModule(`(if ${when} (then (drop (memory.grow (i32.const 1))))) (i32.const 1)`);
+  write("always.wasm", grows("(i32.const 1)"));
+  write("sometimes.wasm", grows("(i32.gt_u (local.get $length) (i32.const 10))"));
   write("bare.wasm", wat("(module)"));
 });
 
@@ -55,6 +61,43 @@ describe("call", () => {
   });
 });
 
+describe("call, where the protocols differ,", () => {
+  const wide = ["std", "uint_less_than", `${2n ** 255n}`, `{"$int":"${2n ** 255n + 1n}"}`];
+
+  it("takes protocol 2 for a wide argument, and warns if it is told not to", () => {
+    expect(json("call", ...wide)).toEqual({ status: 0, data: { verdict: "true", gasUsed: expect.any(Number) } });
+    const { data } = json("call", ...wide, "--protocol", "1");
+    expect(data).toMatchObject({
+      verdict: "failed",
+      warnings: [1, 2].map((n) => expect.stringMatching(`argument ${n} .* needs protocol 2`)),
+    });
+  });
+
+  it("says that protocol 2's library has another verdict", () => {
+    const { stdout, stderr } = proviso("call", "std", "within_bounds", "0", "-180", "-1", "1", "170", "180");
+    expect(stdout).toMatch(/^false/);
+    expect(stderr).toBe("warning: this is the verdict of protocol 1; with --protocol 2 it is true\n");
+  });
+});
+
+describe("a warning", () => {
+  const COMMANDS = [["inspect"], ["call", "p"], ["component"]];
+
+  it.each(COMMANDS)("from %s says that protocol 1 skips _initialize", (command, ...rest) => {
+    expect(proviso(command, "initialize.wasm", ...rest).stderr).toMatch(
+      /^warning: .*"_initialize", which protocol 1 never runs/,
+    );
+    const { status, data } = json(command, "initialize.wasm", ...rest, "--protocol", "2");
+    expect([status, data.warnings]).toEqual([0, undefined]);
+  });
+
+  it.each(COMMANDS.slice(0, 2))("from %s points out a module that grows memory in each call", (command, ...rest) => {
+    const args = rest.length > 0 ? [...rest, "1"] : [];
+    expect(json(command, "always.wasm", ...args).data.warnings).toEqual([expect.stringContaining("grows its memory")]);
+    expect(json(command, "sometimes.wasm", ...args).data.warnings).toBeUndefined();
+  });
+});
+
 it("profiles by function, adding up to the call's gas", () => {
   const { status, data } = json("profile", "limit.wasm", "takes_steps", "837799", "524");
   expect([status, data.gasUsed]).toEqual([0, load(bytes("limit.wasm")).call("takes_steps", [837799, 524]).gasUsed]);
@@ -80,6 +123,6 @@ describe("inspect", () => {
 
   it("lists the library", () => {
     const core = json("inspect", "std").data.modules.find(({ address }) => address === "/std/1/core");
-    expect(core.predicates.find(({ name }) => name === "uint_equal").parameters[0].type).toBe("u64");
+    expect(core.predicates.find(({ name }) => name === "uint_equal").parameters[0].type).toBe("u256");
   });
 });

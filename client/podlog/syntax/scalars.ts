@@ -1,12 +1,14 @@
+import { MAX_INTEGER } from "../../../host/value/types.js";
+import { isInRange } from "../../../host/value/wide.js";
 import { fromHex } from "../../../runtime/bytes.js";
 import { quote } from "../../text/index.js";
-import { MAX_INTEGER, MIN_INTEGER } from "../limits.js";
 import type { Cursor } from "./cursor.js";
 import type { Token } from "./lexer.js";
 
 const BASE58 = "123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz";
 // Base 58 takes quadratic time to decode.
 const MAX_KEY_LENGTH = 200;
+const MOST_DIGITS = String(MAX_INTEGER).length;
 const ESCAPE = /\\(?:(["\\/bfnrt]|u[0-9A-Fa-f]{4})|.)/gsu;
 
 export function integerOf(cursor: Cursor, token: Token): number | bigint {
@@ -15,9 +17,9 @@ export function integerOf(cursor: Cursor, token: Token): number | bigint {
     const help = token.text.includes(".") ? "scale it to a whole number" : "write decimal digits, or 0x and hex digits";
     cursor.abandon(token, `${quote(token.text)} is not an integer`, help);
   }
-  const integer = digits.length > 19 ? undefined : BigInt(`${token.text[0] === "-" ? "-" : ""}0${digits}`);
-  if (integer === undefined || integer < MIN_INTEGER || integer > MAX_INTEGER) {
-    cursor.abandon(token, "this integer does not fit in 64 bits", `integers run from ${MIN_INTEGER} to ${MAX_INTEGER}`);
+  const integer = digits.length > MOST_DIGITS ? undefined : BigInt(`${token.text[0] === "-" ? "-" : ""}0${digits}`);
+  if (integer === undefined || !isInRange(integer)) {
+    cursor.abandon(token, "this integer does not fit in 256 bits", "integers run from -(2^256-1) to 2^256-1");
   }
   return Number.isSafeInteger(Number(integer)) ? Number(integer) : integer;
 }

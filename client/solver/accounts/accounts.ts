@@ -3,7 +3,7 @@ import { byAddress, checkAddress } from "../../../host/address.js";
 import type { Account, Write } from "../../../host/state.js";
 import type { Value } from "../../../host/value/types.js";
 import { SolverError } from "../engine/goal.js";
-import { DOMAIN, type Domain } from "../query/domain.js";
+import { DOMAIN, type Rows } from "../query/domain.js";
 import { rootNamed } from "../query/term.js";
 import { AccountVariable } from "./account-variable.js";
 import { graphOf } from "./graph.js";
@@ -15,7 +15,7 @@ type Path<T> = readonly [unknown extends T ? string | number : T extends unknown
 /** The accounts that have one parent, sorted by address. It follows the diffs of the `Accounts` that it came from. */
 export class Group<T = Value> implements Iterable<AccountNode<T>> {
   /** @internal */
-  readonly [DOMAIN]: Domain;
+  readonly [DOMAIN]: Rows;
   /** @internal */
   protected readonly store: Store;
   private readonly parent: string | undefined;

@@ -1,5 +1,5 @@
 import { decode } from "../../../host/value/decode.js";
-import { Float, isRecord, Raw, Timestamp, toTimestamp } from "../../../host/value/types.js";
+import { Float, isRecord, Raw, readsAsInteger, Timestamp, toTimestamp } from "../../../host/value/types.js";
 
 /** Equality as validators see it. What is no value (a class's instance, a cycle) equals only itself. */
 export function same(a: unknown, b: unknown): boolean {
@@ -14,8 +14,8 @@ export function keyOf(item: unknown): string | number {
   if (typeof item === "string") return item.startsWith("\0") ? `\0${fingerprint(item)}` : item;
   if (typeof item === "number") return item;
   if (item instanceof Raw) return keyOf(decode(item.bytes));
-  if (typeof item === "bigint" && Number.isFinite(Number(item)) && BigInt(Number(item)) === item) return Number(item);
-  if (item instanceof Float && !Number.isInteger(item.value)) return item.value;
+  if (typeof item === "bigint" && readsAsInteger(Number(item)) && BigInt(Number(item)) === item) return Number(item);
+  if (item instanceof Float && !readsAsInteger(item.value)) return item.value;
   return `\0${fingerprint(item)}`;
 }
 
@@ -29,7 +29,7 @@ const MAX_DEPTH = 128;
 /** Gives `undefined` for a structure that holds itself. */
 function print(item: unknown, above: unknown[]): string | undefined {
   if (typeof item === "string") return `s${item.length}:${item}`;
-  if (typeof item === "number") return Number.isInteger(item) ? `i${BigInt(item)};` : `f${item};`;
+  if (typeof item === "number") return readsAsInteger(item) ? `i${BigInt(item)};` : `f${item};`;
   if (typeof item === "bigint") return `i${item};`;
   if (item === null || item === undefined || typeof item === "boolean") return `k${item};`;
   if (item instanceof Float) return `f${Object.is(item.value, -0) ? "-0" : item.value};`;

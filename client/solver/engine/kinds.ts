@@ -1,18 +1,15 @@
-import { Float, isRecord, MAX_INTEGER, MIN_INTEGER, Timestamp, toTimestamp } from "../../../host/value/types.js";
+import { Float, isRecord, readsAsInteger, Timestamp, toTimestamp } from "../../../host/value/types.js";
 import { same } from "./identity.js";
 
+/** A number past 2⁶⁴ is a float, as it is to `encode`. */
 export function integerOf(item: unknown): bigint | undefined {
   if (typeof item === "bigint") return item;
-  return Number.isInteger(item) ? BigInt(item as number) : undefined;
+  return typeof item === "number" && readsAsInteger(item) ? BigInt(item) : undefined;
 }
 
 /** An integer as `decode` would give it. */
 export function fromInteger(integer: bigint): number | bigint {
   return Number.isSafeInteger(Number(integer)) ? Number(integer) : integer;
-}
-
-export function inRange(integer: bigint): boolean {
-  return integer >= MIN_INTEGER && integer <= MAX_INTEGER;
 }
 
 export function numberOf(item: unknown): number | bigint | undefined {

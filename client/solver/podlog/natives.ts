@@ -51,18 +51,12 @@ function ordering(name: string): Relation {
 function arithmetic(name: string): Relation {
   const { check, plan } = engine(name);
   const numbers = (args: Args): Args => args.map((arg) => (arg instanceof Clock ? arg.seconds : arg));
-  const fits = (arg: unknown): boolean => typeof arg !== "bigint" || BigInt.asIntN(64, arg) === arg;
   return {
     name,
-    check: (args) => (args.every(fits) ? check(numbers(args)) : undefined),
+    check: (args) => check(numbers(args)),
     plan(args) {
       const found = plan?.(numbers(args));
-      if (found === undefined) return undefined;
-      return {
-        cost: found.cost,
-        against: numbers(args),
-        rows: (fresh) => [...found.rows(fresh)].filter((row) => row.every(fits)),
-      };
+      return found && { ...found, against: numbers(args) };
     },
   };
 }

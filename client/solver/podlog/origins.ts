@@ -4,11 +4,12 @@
  */
 import type { Value } from "../../../host/value/types.js";
 import { indexed } from "../../podlog/link/literals.js";
+import type { SignedRecord } from "../../signed-record.js";
 import { Cost, isKnown, keyOf, type Relation } from "../engine/index.js";
 import { Unknown } from "../engine/term.js";
 import { type Entry, looseKey } from "./entries.js";
 import type { Decide } from "./natives.js";
-import { Shelf, type SignedRecord, type Sources } from "./sources.js";
+import { Shelf, type Sources } from "./sources.js";
 
 export const ORIGIN = "a container";
 

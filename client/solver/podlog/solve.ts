@@ -13,11 +13,12 @@ import type { Node } from "../../podlog/lower/node.js";
 import { slotsIn } from "../../podlog/lower/term.js";
 import type { Instance } from "../../podlog/lower/unroll.js";
 import { Source, type Warning } from "../../podlog/source.js";
+import type { SignedRecord } from "../../signed-record.js";
 import { DEFAULT_STEPS } from "../engine/context.js";
 import { type Derivation, fingerprint, type Goal, type Search, SolverError, search } from "../engine/index.js";
 import { Goals } from "./goals.js";
 import { closestNote, stuckNotes } from "./notes.js";
-import { type SignedRecord, Sources } from "./sources.js";
+import { Sources } from "./sources.js";
 import { Stage, type StageOptions } from "./stage.js";
 
 /** The options of `compile` apply when the program is text. */
@@ -153,7 +154,10 @@ class Solver {
   private faultOf(tree: Tree, calldata: Map<string, Value>): string | undefined {
     this.spend();
     try {
-      if (encode(calldata).length > NEWEST.transactionLimits.transactionBytes) return "its calldata is too large";
+      const encoded = encode(calldata);
+      if (encoded.length > NEWEST.transactionLimits.transactionBytes) return "its calldata is too large";
+      const unreadable = this.stage.unreadable(tree, encoded);
+      if (unreadable) return unreadable;
     } catch (error) {
       if (error instanceof EncodingError) return error.message;
       throw error;

@@ -5,16 +5,10 @@ import type { Account, State } from "../../../host/state.js";
 import { decode } from "../../../host/value/decode.js";
 import { EncodingError, type Value } from "../../../host/value/types.js";
 import { snapshot } from "../../podlog/empty.js";
+import type { SignedRecord } from "../../signed-record.js";
 import { indexBy } from "../engine/facts.js";
 import { isKnown } from "../engine/index.js";
 import { type Entry, entriesIn, looseKey } from "./entries.js";
-
-/** A value, and a key's signature of it as `signValue` makes one. */
-export interface SignedRecord {
-  readonly value: Value;
-  readonly key: Uint8Array;
-  readonly signature: Uint8Array;
-}
 
 /** Things that hold a value, indexed by each of its keys when a search first asks. */
 export class Shelf<T extends { readonly value: Value }> {

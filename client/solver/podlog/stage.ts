@@ -14,10 +14,12 @@ import { Resolver } from "../../../host/validate/resolve.js";
 import type { Signers } from "../../../host/validate/signers.js";
 import { View } from "../../../host/validate/view.js";
 import type { Block } from "../../../host/validator.js";
+import { canonical } from "../../../host/value/canonical.js";
 import { decode } from "../../../host/value/decode.js";
 import { EncodingError, toTimestamp, type Value } from "../../../host/value/types.js";
 import { checkNatural } from "../../../host/wire/intent.js";
 import { type Decoded, readTransaction, writeTransaction } from "../../../host/wire/transaction.js";
+import { encodeTree, readStoredTree } from "../../../host/wire/tree.js";
 import { toHex } from "../../../runtime/bytes.js";
 import type { Verdict } from "../../../runtime/instance.js";
 import { NEWEST, perProtocol } from "../../../runtime/protocol.js";
@@ -93,6 +95,20 @@ export class Stage {
     } catch (error) {
       if (error instanceof EncodingError || error instanceof Rejection) return undefined;
       throw error;
+    }
+  }
+
+  /** Why the state's protocol cannot read a tree or its calldata, which the newest can. */
+  unreadable(tree: Tree, calldata: Uint8Array): string | undefined {
+    const { protocol } = this.setting;
+    if (protocol.wideIntegers) return undefined;
+    try {
+      readStoredTree(encodeTree(tree), protocol);
+      canonical(calldata, protocol);
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof EncodingError)) throw error;
+      return `it needs an integer past 64 bits, and the state follows protocol ${protocol.version}`;
     }
   }
 

@@ -1,5 +1,4 @@
 import { Cost } from "../engine/goal.js";
-import type { Expression } from "./expression.js";
 
 /** One member of a domain. Two rows differ even when their values are equal. */
 export class Row<T = unknown> {
@@ -20,10 +19,11 @@ export interface Source {
   checkUnchanged?(): void;
 }
 
-export type Domain =
-  | { readonly kind: "rows"; open(): Source }
-  /** The elements of a collection that depends on other variables. */
-  | { readonly kind: "elements"; readonly of: Expression };
+/** A domain that depends on no variable. */
+export interface Rows {
+  readonly kind: "rows";
+  open(): Source;
+}
 
 /** An iterable that brings a domain of its own, with indexes. */
 export const DOMAIN: unique symbol = Symbol("domain");
@@ -37,8 +37,8 @@ export function isIterator(item: unknown): item is IterableIterator<unknown> {
 }
 
 /** A collection is read afresh on each run. An iterator can be read only once, so its rows are kept. */
-export function domainOf(items: Iterable<unknown>): Domain {
-  if (DOMAIN in items) return items[DOMAIN] as Domain;
+export function domainOf(items: Iterable<unknown>): Rows {
+  if (DOMAIN in items) return items[DOMAIN] as Rows;
   const kept = isIterator(items) ? new LazySource(items) : undefined;
   return { kind: "rows", open: () => kept ?? (isSized(items) ? sourceOf(items) : new LazySource(items)) };
 }

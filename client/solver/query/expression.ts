@@ -3,8 +3,11 @@ import { isRecord, Raw } from "../../../host/value/types.js";
 import { fingerprint, serial } from "../engine/identity.js";
 import { fieldOf } from "../engine/kinds.js";
 import { isKnown, listOf } from "../engine/term.js";
-import { type Domain, Row } from "./domain.js";
+import { Row, type Rows } from "./domain.js";
 import { show } from "./show.js";
+
+/** What a variable ranges over: rows, or the elements of a collection that depends on other variables. */
+export type Domain = Rows | { readonly kind: "elements"; readonly of: Expression };
 
 /** What the search gives a value: a variable, or an aggregate once the rows are grouped. */
 export interface Root {

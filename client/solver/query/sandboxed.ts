@@ -4,11 +4,12 @@ import type { State } from "../../../host/state.js";
 import { transaction } from "../../../host/transaction.js";
 import { checkTree, type Tree } from "../../../host/tree.js";
 import { type Block, Validator } from "../../../host/validator.js";
+import { NEWEST } from "../../../runtime/protocol.js";
 import { SolverError } from "../engine/goal.js";
 import { nameOf, type Predicate, symbolic } from "./predicate.js";
 
 export interface SandboxOptions {
-  /** Where code and `account(...)` params are read: only the standard library unless given. */
+  /** Where code and `account(...)` params are read: only the newest protocol's standard library unless given. */
   readonly state?: State;
   /** Height 0 and the present time unless given. */
   readonly block?: Block;
@@ -41,7 +42,7 @@ export function sandboxed<A extends unknown[]>(
       calldata: new Map(),
     };
     validator ??= new Validator({ chainId: CHAIN, workers: 0 });
-    library ??= genesis();
+    library ??= genesis({ protocol: NEWEST.version });
     const { receipt, trees } = validator.explain(
       transaction({ intents: [intent], gasLimit }),
       options.state ?? library,

@@ -1,12 +1,12 @@
 import { Cost, type Definition, type Goal, holds, type Plan, type Relation, SolverError } from "../engine/goal.js";
 import { fingerprint, keyOf, same } from "../engine/identity.js";
 import { Variable } from "../engine/term.js";
-import { type Domain, isIterable, Row, type Source, sourceOf } from "./domain.js";
-import { describe, isReady, propertyOf, type Root, readerOf, rootsOf } from "./expression.js";
+import { isIterable, Row, type Rows, type Source, sourceOf } from "./domain.js";
+import { type Domain, describe, isReady, propertyOf, type Root, readerOf, rootsOf } from "./expression.js";
 
 /** What one evaluation of a query holds: its open domains, the indexes that it builds, and its rules. */
 export class Run {
-  readonly sources = new Map<Domain, Source>();
+  readonly sources = new Map<Rows, Source>();
   readonly definitions = new Map<unknown, Definition>();
   /** The text of goals that have no relation to name them. */
   readonly labels = new Map<Goal, string>();
@@ -14,7 +14,7 @@ export class Run {
   readonly ranges = new Set<Goal>();
   private rowsRead = 0;
 
-  source(domain: Domain & { kind: "rows" }): Source {
+  source(domain: Rows): Source {
     if (!this.sources.has(domain)) this.sources.set(domain, domain.open());
     return this.sources.get(domain) as Source;
   }

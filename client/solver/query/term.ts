@@ -4,8 +4,16 @@ import { type Relation, SolverError } from "../engine/goal.js";
 import * as numbers from "../engine/relations/numbers.js";
 import { contains, equality, membership, onText, relate } from "./comparison.js";
 import { and, type Condition, conditionOf, exists, forAll, provided } from "./condition.js";
-import { type Domain, domainOf, isIterable } from "./domain.js";
-import { describe, type Expression, expressionOf, type Operand, type Operands, Symbolic } from "./expression.js";
+import { domainOf, isIterable } from "./domain.js";
+import {
+  type Domain,
+  describe,
+  type Expression,
+  expressionOf,
+  type Operand,
+  type Operands,
+  Symbolic,
+} from "./expression.js";
 import { show } from "./show.js";
 
 /** Numbers of any representation compare with each other. */

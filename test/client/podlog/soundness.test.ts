@@ -14,7 +14,7 @@ const sha = (a, b) =>
       .update(encode([a, b]))
       .digest(),
   );
-const MAX = 2n ** 63n - 1n;
+const MAX = 2n ** 256n - 1n;
 
 it.each([
   ["Equal(w, 1)", [1], [true, float(1), "1", 2]],
@@ -31,9 +31,9 @@ it.each([
   ["Lt(w.a, w.b)", [{ a: new Date(1), b: new Date(2) }], [{ a: "a", b: "b" }]],
   ["Sum(2, 3, w)", [5], [6, float(5), new Date(5000)]],
   ["SumOf(2, 3, w)", [-1], [5]],
-  [`Sum(${MAX}, 1, w)`, [], [MAX + 1n, -MAX - 1n, MAX]],
+  [`Sum(${MAX}, 1, w)`, [], [0, -MAX, MAX]],
   ["Product(w, 3, 12)", [4], [36, 5]],
-  ["ProductOf(w, 4294967296, 2147483648)", [], [MAX + 1n, -MAX - 1n, 0]],
+  ["ProductOf(w, 4294967296, 2147483648)", [2n ** 63n], [-(2n ** 63n), 0]],
   ["Max(2, 3, w)", [3], [2, 4]],
   ["MaxOf(3, w, 1)", [3], [1, 4]],
   ['Hash(1, "a", w)', [sha(1, "a")], [sha("a", 1), ZERO]],

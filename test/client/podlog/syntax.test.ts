@@ -9,6 +9,7 @@ const literal = (text, before = "") =>
 
 it.each([
   ["-9223372036854775808", -(2n ** 63n)],
+  [`${1n - 2n ** 256n}`, 1n - 2n ** 256n],
   ["007", 7],
   ["-0", 0],
   ["true", true],
@@ -42,7 +43,7 @@ it.each([
   ["p(a) = AND()", "AND", /no statements/, /None/],
   ["REQUEST() REQUEST()", "REQUEST", /one REQUEST/, /join/],
   ["REQUEST(m::p(1))", "m", /unknown module/, /use module/],
-  ["REQUEST(Lt(a, 9223372036854775808))", "9223372036854775808", /64 bits/, /run from/],
+  [`REQUEST(Lt(a, ${2n ** 256n}))`, `${2n ** 256n}`, /256 bits/, /run from/],
   ["REQUEST(Lt(a, 1.5))", "1.5", /not an integer/, /scale/],
   ["REQUEST(Lt(a, 0xabc))", "0xabc", /odd number/, /two digits/],
   [String.raw`REQUEST(Lt(a, "\q"))`, "\\q", /unknown escape/, /escapes are/],

@@ -18,7 +18,7 @@ export const signed = (value, by) => ({ value, key: by.publicKey, signature: sig
 export const hex = (bytes) => `0x${Buffer.from(bytes).toString("hex")}`;
 
 const validator = new Validator({ chainId: "test", workers: 0 });
-const library = genesis();
+const library = genesis({ protocol: 2 });
 const open = encodeTree(all());
 
 export function world(accounts = {}) {

@@ -6,7 +6,7 @@ import { relations as native } from "../../../dist/client/solver/engine/index.js
 
 const { account, calldata, float, genesis, intent, std, Validator } = proviso;
 const validator = new Validator({ chainId: "test", workers: 0 });
-const chain = { validator, state: genesis(), block: { height: 1, time: new Date(0) } };
+const chain = { validator, state: genesis({ protocol: 2 }), block: { height: 1, time: new Date(0) } };
 const intentFor = (expects) => intent({ chainId: "test", expiry: 1, expects });
 
 const small = fc.integer({ min: -1, max: 3 });
@@ -17,6 +17,9 @@ const odd = fc.constantFrom(
     2n ** 64n - 1n,
     -(2n ** 63n),
     2n ** 32n,
+    2n ** 128n,
+    2 ** 128,
+    1n - 2n ** 256n,
     2n ** 53n + 1n,
     float(2 ** 53),
     new Set([1]),

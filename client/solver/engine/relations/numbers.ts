@@ -1,7 +1,8 @@
+import { isInRange } from "../../../../host/value/wide.js";
 import { planOf } from "../facts.js";
 import { Cost, type Plan, type Relation } from "../goal.js";
 import { same } from "../identity.js";
-import { compare, fromInteger, inRange, integerOf } from "../kinds.js";
+import { compare, fromInteger, integerOf } from "../kinds.js";
 import { isKnown, Unknown } from "../term.js";
 
 type Args = readonly unknown[];
@@ -84,7 +85,7 @@ function arithmetic(name: string, operation: Operation): Relation {
     if (args.some((term) => !(term instanceof Unknown) && integerOf(term) === undefined)) return planOf([]);
     const solutions = solve(args);
     if (solutions === undefined) return undefined;
-    const candidates = solutions === "any" ? [integerOf(args[0]) as bigint] : solutions.filter(inRange);
+    const candidates = solutions === "any" ? [integerOf(args[0]) as bigint] : solutions.filter(isInRange);
     const rows = candidates.map((x) => args.map((term) => (isKnown(term) ? term : fromInteger(x)))).filter(check);
     return solutions === "any" ? { cost: Cost.lastResort, rows: () => rows } : planOf(rows);
   };
@@ -102,11 +103,17 @@ export const productOf: Relation = arithmetic("product_of", {
   undo: (result, other) => (other !== 0n ? [result / other] : result === 0n ? "any" : []),
   undoTwice(result) {
     if (result <= 0n) return [0n];
-    // A root is below 2³², where rounding a double's square root is exact.
-    const root = BigInt(Math.round(Math.sqrt(Number(result))));
+    const root = squareRoot(result);
     return [root, -root];
   },
 });
+
+/** Rounded down, for a positive integer. Newton's steps fall toward it from above. */
+function squareRoot(integer: bigint): bigint {
+  let root = 1n << BigInt(2 * integer.toString(16).length);
+  for (let next = (root + integer / root) / 2n; next < root; next = (root + integer / root) / 2n) root = next;
+  return root;
+}
 
 export const maxOf: Relation = arithmetic("max_of", {
   apply: (a, b) => (a - b > 0n ? a : b),
