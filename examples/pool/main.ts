@@ -1,0 +1,4 @@
+import { show } from "../play.js";
+import { scenario } from "./scenario.js";
+
+await show(scenario);
