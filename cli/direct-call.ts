@@ -84,7 +84,7 @@ function fromLibrary(name: string, chosen: number | undefined, least: number): C
 }
 
 async function readModule(module: string): Promise<Uint8Array> {
-  if (module.endsWith(".ts")) {
+  if (/\.ts$/i.test(module)) {
     const { build } = await import("../sdk/build/index.js");
     return (await build(module, { names: true })).wasm;
   }

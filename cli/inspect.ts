@@ -56,7 +56,7 @@ export function inspect(file: string, options: InspectOptions): void {
 }
 
 function read(file: string): Document {
-  if (file.endsWith(".ts")) {
+  if (/\.ts$/i.test(file)) {
     throw new InputError({
       message: "this is source code",
       file,
