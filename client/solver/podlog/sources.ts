@@ -96,3 +96,4 @@ function* statesOf(
     }
   }
 }
+export type { SignedRecord };
