@@ -12,6 +12,7 @@ import { Raw, type Value } from "../host/value/types.js";
 import type { Verdict } from "../runtime/instance.js";
 import { chosenProtocol, NEWEST, PROTOCOLS } from "../runtime/protocol.js";
 import { readInput, readOptions } from "./documents.js";
+import { growthWarnings } from "./growth.js";
 import { type OpenModule, openModule } from "./module.js";
 
 /** What `call` and `profile` make of their command line. */
@@ -35,7 +36,8 @@ export async function readDirectCall(
   const { wasm, protocol } = file === "std" ? fromLibrary(name, chosen, least) : await fromFile(file, chosen, least);
   const opened = openModule(file, wasm, protocol);
   const unreadable = needs.flatMap((need, i) => (need > protocol ? [tooWide(i, need, protocol)] : []));
-  const module = { ...opened, warnings: [...opened.warnings, ...unreadable] };
+  const growth = file === "std" ? [] : growthWarnings(wasm, opened);
+  const module = { ...opened, warnings: [...opened.warnings, ...unreadable, ...growth] };
   const { names } = module;
   if (names.includes(name)) return { wasm, module, name, args };
   const help = didYouMean(name, names) ?? `it has ${clip(names.join(", "), 400) || "none"}`;

@@ -19,19 +19,15 @@ export function register(program: Command): void {
 }
 
 async function call(file: string, written: string, texts: string[], options: CallOptions): Promise<void> {
-  const [{ newerVerdict, readDirectCall }, { growthWarnings, watchGrowth }, { outcomeText }] = await Promise.all([
+  const [{ newerVerdict, readDirectCall }, { outcomeText }] = await Promise.all([
     import("../direct-call.js"),
-    import("../growth.js"),
     import("../../client/report/call.js"),
   ]);
   const direct = await readDirectCall(file, written, texts, options.protocol);
-  const { wasm, module, name, args } = direct;
-  const { outcome, grew } = watchGrowth(wasm, module, () => module.call(name, args, { gasLimit: options.gas }));
-  const warnings = [
-    ...module.warnings,
-    ...(grew ? growthWarnings(wasm, module) : []),
-    ...(file === "std" && options.protocol === undefined ? newerVerdict(direct, outcome.verdict, options.gas) : []),
-  ];
-  printWarned(options, warnings, { ...outcome }, (paint) => outcomeText(outcome, paint));
+  const { module, name, args } = direct;
+  const outcome = module.call(name, args, { gasLimit: options.gas });
+  const newer =
+    file === "std" && options.protocol === undefined ? newerVerdict(direct, outcome.verdict, options.gas) : [];
+  printWarned(options, [...module.warnings, ...newer], { ...outcome }, (paint) => outcomeText(outcome, paint));
   exitWithAnswer(outcome.verdict === "true");
 }

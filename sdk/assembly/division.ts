@@ -47,7 +47,7 @@ function divideShort(a: u64, b: u64): Exact {
 /**
  * Knuth's algorithm D, on digits of 32 bits, because the widest division that WebAssembly has is of two such digits.
  * Both numbers are shifted until the divisor's top bit is set. A digit of the quotient that is guessed from the top
- * digits alone is then at most 2 too large. Sizes and places are in bytes.
+ * digits alone is then at most 1 too large, and seldom that. Sizes and places are in bytes.
  */
 function divideLong(a: Exact, b: Exact): Exact {
   const divisorBits = bitLength(b);
@@ -65,15 +65,27 @@ function divideLong(a: Exact, b: Exact): Exact {
   const quotient = heap.alloc(count << 3);
   store<u64>(quotient + (count << 3) - 8, 0);
   const top = <u64>load<u32>(divisor + size - 4);
+  const second = size > 4 ? <u64>load<u32>(divisor + size - 8) : 0;
   for (let place = last + 4; place; ) {
     place -= 4;
-    let digit = min<u64>(load<u64>(rest + place + size - 4) / top, u32.MAX_VALUE);
-    let excess = addMultiple(rest + place, divisor, size, digit, true);
-    for (; excess < 0; digit--) excess = addMultiple(rest + place, divisor, size, 1, false);
+    let digit = guessDigit(rest + place + size, top, second);
+    if (digit && addMultiple(rest + place, divisor, size, digit, true) < 0) {
+      addMultiple(rest + place, divisor, size, 1, false);
+      digit--;
+    }
     store<u32>(quotient + place, <u32>digit);
   }
   remainder = shifted(trimmed(rest, (size + 4) >> 3, false), -shift);
   return trimmed(quotient, count, false);
+}
+
+/** From the three digits that end with the one at `at`, and the divisor's top two. */
+function guessDigit(at: usize, top: u64, second: u64): u64 {
+  const high = load<u64>(at - 4);
+  const third = <u64>load<u32>(at - 8);
+  let digit = min<u64>(high / top, u32.MAX_VALUE);
+  for (let left = high - digit * top; left >> 32 == 0 && digit * second > ((left << 32) | third); left += top) digit--;
+  return digit;
 }
 
 /** Adds or takes away a multiple of the divisor, at a place in the rest. Returns the top digit there, with its sign. */

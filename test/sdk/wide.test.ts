@@ -1,7 +1,8 @@
 import fc from "fast-check";
-import { decode, encode, float, raw } from "proviso";
-import { compile } from "proviso/testing";
+import { adjust, all, call, decode, encode, float, proposal, raw } from "proviso";
+import { compile, TestChain } from "proviso/testing";
 import { describe, expect, test } from "vitest";
+import { filesOf, readPage } from "../docs.js";
 import { anyInteger, anyMagnitude, bytes, limbEdges, mutated, WIDEST } from "../values.js";
 
 const module = await compile("test/fixtures/sdk/wide.ts");
@@ -29,7 +30,13 @@ const OPERATORS = {
 };
 const edgePairs = limbEdges.flatMap((a) => limbEdges.map((b) => [a, b]));
 const signedEdges = limbEdges.flatMap((edge) => [edge, -edge]);
-const unsignedPairs = [...edgePairs, ...sample(600, anyMagnitude, anyMagnitude)];
+/** Long division guesses a digit too high on these, which random operands almost never make it do. */
+const hardQuotients = [
+  [0x80000000_00000000_00000003n, 0x20000000_00000000_00000001n],
+  [0x7fffffff_80000000_00000000_00000000n, 0x80000000_00000000_00000001n],
+  [0x80000000_00000000_fffffffe_00000000n, 0x80000000_00000000_ffffffffn],
+];
+const unsignedPairs = [...edgePairs, ...hardQuotients, ...sample(600, anyMagnitude, anyMagnitude)];
 const signedPairs = [
   ...edgePairs.map(([a, b], i) => [i % 3 === 0 ? a : -a, i % 3 === 1 ? b : -b]),
   ...sample(600, anyInteger, anyInteger),
@@ -203,4 +210,20 @@ describe("a wide integer as a value", () => {
     expect(reason("unsigned", "+", -1, 1, 0)).toMatch(/^parameter a: expected u256, got an integer out of its range/);
     expect(reason("narrow", 2n ** 64n)).toMatch(/^parameter a: expected u64, got an integer out of its range/);
   });
+});
+
+test("the manual's example takes its fee, rounded up and capped", async () => {
+  const { wasm } = await compile("fee.ts", { source: filesOf(readPage("docs/wide-integers.md"))["fee.ts"] });
+  const chain = new TestChain({ protocol: 2 });
+  chain.set("/collector", 2n ** 100n, all());
+  const pays = (amount, fee) => {
+    const expects = call(wasm, "pays_fee", proposal("/collector"), amount);
+    return chain.trySubmit({ expects, proposals: [adjust("/collector", fee)] }).accepted;
+  };
+  for (const [amount, fee] of [
+    [10n ** 22n + 1n, 3n * 10n ** 19n + 1n],
+    [WIDEST, 500n * 10n ** 18n],
+  ]) {
+    expect([pays(amount, fee), pays(amount, fee - 1n)]).toEqual([true, false]);
+  }
 });
