@@ -93,9 +93,9 @@ describe("the orders example", async () => {
   });
 
   test("each theft is refused by the call that is there for it", () => {
-    const refusals = Object.values(thefts(pool, SOLVER, state)).map(
-      (theft) => validator.validate(theft, state, block).refusal,
-    );
-    expect(refusals.map(({ calls }) => calls[0].name)).toEqual(["gains_at_least", "loses_at_most", "exclusive"]);
+    const refusals = Object.values(thefts(pool, SOLVER))
+      .map((theft) => validator.validate(theft, state, block))
+      .map(({ code, refusal }) => refusal?.calls[0].name ?? code);
+    expect(refusals).toEqual(["receives", "loses_at_most", "overclaimed"]);
   });
 });
