@@ -1,5 +1,5 @@
 import { signValue } from "../../host/keys.js";
-import type { SignedRecord } from "../solver/podlog/sources.js";
+import type { SignedRecord } from "../signed-record.js";
 import { parseKey } from "./key.js";
 import type { Source } from "./source.js";
 import type { Node } from "./syntax.js";
