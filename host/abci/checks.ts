@@ -41,12 +41,15 @@ export interface Checked {
 
 type Lanes = Readonly<Record<Lane, Allowance>>;
 
-/** A transaction that may take a lane's time. `receipt` is there if its bytes alone decide it. */
+/** What decoding says of a transaction. `receipt` is there if its bytes alone decide it. */
 interface Entry {
   readonly lane: Lane;
   readonly gasLimit?: number;
   readonly receipt?: Receipt;
 }
+
+/** About what gas stands for on a slow machine. */
+const GAS_PER_MS = 1_000_000;
 
 export class Checks {
   private readonly checkMs: number;
@@ -82,15 +85,18 @@ export class Checks {
   admit(chain: Chain, transaction: Uint8Array, recheck: boolean): Promise<Checked | Declined> {
     const lanes = recheck ? this.lanes.recheck : this.lanes.check;
     return this.inTurn(async () => {
+      const start = performance.now();
       const entry = recheck && lanes.small.exhausted ? BUSY : this.enter(chain, transaction, lanes);
       if (entry instanceof Declined) return recheck && entry === BUSY ? { receipt: undefined } : entry;
       const { lane, gasLimit } = entry;
       if (entry.receipt) return { receipt: entry.receipt, gasLimit };
       if (lane !== "costly") {
-        const start = performance.now();
         const receipt = chain.admit(transaction);
-        // What enters the mempool is the chain's own work, which a fee can price.
-        this.spend(receipt.accepted && !recheck ? undefined : lanes[lane], performance.now() - start);
+        const milliseconds = performance.now() - start;
+        // What enters the mempool is the chain's own work, which a fee can price. A cold cache must not turn the next away.
+        const most = lane === "own-code" ? milliseconds : receipt.gasUsed / GAS_PER_MS;
+        if (receipt.accepted && !recheck) this.closing?.spend(Math.min(milliseconds, most));
+        else this.spend(lanes[lane], milliseconds);
         return { receipt, gasLimit };
       }
       const { commits } = this;
@@ -107,11 +113,11 @@ export class Checks {
   simulate(chain: Chain, transaction: Uint8Array, options: SimulateOptions): Promise<Uint8Array | Declined> {
     const lanes = this.lanes.simulate;
     return this.inTurn(async () => {
+      const start = performance.now();
       const entry = this.enter(chain, transaction, lanes);
       if (entry instanceof Declined) return entry;
       if (entry.receipt) return encodeSimulation({ receipt: entry.receipt, trees: options.explain ? [] : undefined });
       if (entry.lane === "costly") return this.onThread(chain, transaction, options, lanes.costly);
-      const start = performance.now();
       const { validator, block, pending, committed } = chain.upcoming;
       const state = options.pending ? pending : committed;
       const simulation = encodeSimulation(
@@ -159,26 +165,32 @@ export class Checks {
     });
   }
 
+  /** It charges for the decoding, unless the transaction is to run on this thread: that caller times all of it. */
   private enter(chain: Chain, transaction: Uint8Array, lanes: Lanes): Entry | Declined {
-    const { nextProtocol, blockGasLimit } = chain;
-    const bySize = laneOfSize(transaction, nextProtocol);
+    const bySize = laneOfSize(transaction, chain.nextProtocol);
     // A few bytes are decoded whatever has been spent, since they may belong to another lane.
     const decoding = bySize === "small" ? undefined : lanes[bySize];
     if (this.closed || this.closing?.exhausted || decoding?.exhausted) return BUSY;
     const start = performance.now();
+    const found = this.decode(chain, transaction);
+    const entry = found instanceof Declined || found.receipt || !lanes[found.lane].exhausted ? found : BUSY;
+    if (entry instanceof Declined || entry.receipt || entry.lane === "costly") {
+      this.spend(decoding, performance.now() - start);
+    }
+    return entry;
+  }
+
+  private decode({ nextProtocol, blockGasLimit }: Chain, transaction: Uint8Array): Entry | Declined {
     const found = decodeCandidate(transaction, nextProtocol);
-    this.spend(decoding, performance.now() - start);
-    if (found instanceof Rejection) return { lane: bySize, receipt: rejected(found.judgement(0)) };
+    if (found instanceof Rejection) return { lane: "small", receipt: rejected(found.judgement(0)) };
     const { gasLimit } = found.transaction;
+    const lane = laneOf(found.transaction);
     if (gasLimit > blockGasLimit) {
       const message = `the gas limit ${gasLimit} is above a block's, ${blockGasLimit}`;
-      return { lane: bySize, gasLimit, receipt: rejected({ code: "block-full", gasUsed: 0, message }) };
+      return { lane, gasLimit, receipt: rejected({ code: "block-full", gasUsed: 0, message }) };
     }
-    if (gasLimit > this.checkGas) {
-      return new Declined("over-check-gas", `this node checks gas limits up to ${this.checkGas}, and not ${gasLimit}`);
-    }
-    const lane = laneOf(found.transaction);
-    return lanes[lane] !== decoding && lanes[lane].exhausted ? BUSY : { lane, gasLimit };
+    if (gasLimit <= this.checkGas) return { lane, gasLimit };
+    return new Declined("over-check-gas", `this node checks gas limits up to ${this.checkGas}, and not ${gasLimit}`);
   }
 
   /** Undefined if a commit came between two reads, which would mix two states. */

@@ -66,6 +66,19 @@ describe.each([1e6, COSTLY])("a simulation with the gas limit %d", (gasLimit) =>
     }
   });
 
+  test("explains claims, and the deepest tree", async () => {
+    const accounts = genesis({ protocol: 2, accounts: { "/box": { state: 1, predicates: all() } } });
+    const node = await started({}, { genesis: accounts, checkMs: Number.POSITIVE_INFINITY });
+    await node.block(1);
+    const nested = (depth, wrap, inner) => (depth === 0 ? inner : wrap(nested(depth - 1, wrap, inner)));
+    const deep = nested(62, all, std.isMissing(nested(15, (base) => field(base, 0), param("/box"))));
+    const intents = [intent({ chainId, expiry: 9, expects: all(std.receives(proposal("/box"), 2n ** 200n), deep) })];
+    const tx = txOf({ intents, proposals: [adjust("/box", 2n ** 200n)], gasLimit });
+    const explanation = new Validator({ chainId }).explain(tx, accounts, { ...at(1), height: 2 });
+    expect(explanation.receipt.code).toBe("accepted");
+    expect(await simulate(node, tx, { explain: true })).toEqual(explanation);
+  });
+
   test("stops the node at a fault of the store", async () => {
     const node = await started();
     const fault = new RangeError("out of memory");
@@ -90,6 +103,31 @@ test("a simulation of junk is a receipt, and an explanation that is too large is
     receipt: expect.objectContaining({ code: "intent-refused" }),
   });
   expect((await node.ask({ query: { path: "/simulate?nope", data: tx } })).query.code).toBe(1);
+});
+
+test("the mempool adds up relative changes, so a payee can spend what is pending and nobody can overdraw", async () => {
+  const open = (state) => ({ state, predicates: all() });
+  const accounts = genesis({ protocol: 2, accounts: { "/ann": open(10), "/ben": open(10), "/shop": open(0) } });
+  const node = await started({}, { genesis: accounts, checkMs: Number.POSITIVE_INFINITY });
+  const pay = (from, to, amount, gasLimit = 1e6) =>
+    txOf({ proposals: [adjust(from, -amount), adjust(to, amount)], gasLimit });
+  const txs = [
+    pay("/ann", "/shop", 6),
+    pay("/ben", "/shop", 7, COSTLY),
+    pay("/shop", "/ben", 13),
+    pay("/ann", "/ben", 5),
+  ];
+  const infos = async (waiting, type) => {
+    const found = [];
+    for (const tx of waiting) found.push((await check(node, tx, type)).info);
+    return found;
+  };
+  expect(await infos(txs, 0)).toEqual(["accepted", "accepted", "accepted", "out-of-range"]);
+  await node.block(1, [txs[1]]);
+  const waiting = [txs[0], txs[2]];
+  expect(await infos(waiting, 1)).toEqual(["accepted", "accepted"]);
+  const { prepareProposal } = await node.ask({ prepareProposal: { txs: waiting, maxTxBytes: 1000n } });
+  expect((await node.block(2, prepareProposal.txs)).txResults.map(({ code }) => code)).toEqual([0, 0]);
 });
 
 test("/chain tells a client what the next block will be", async () => {

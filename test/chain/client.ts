@@ -47,9 +47,9 @@ export async function dial(to: number | string) {
 }
 
 /** Runs `proviso node` on a free port. `port` is undefined if it ends before it listens. */
-export function startNode(args: string[], launcher = [process.execPath]) {
+export function startNode(args: string[], launcher = [process.execPath], cli = CLI) {
   const [program, ...before] = launcher;
-  const child = spawn(program, [...before, CLI, "node", "--listen", "127.0.0.1:0", ...args]);
+  const child = spawn(program, [...before, cli, "node", "--listen", "127.0.0.1:0", ...args]);
   const log = [];
   let errors = "";
   child.stderr.on("data", (text) => {

@@ -13,6 +13,8 @@ import { run } from "./tools.js";
 import { until } from "./validator.js";
 
 const chainId = "proviso-network";
+/** The path of its dist/bin/main.js. Without it, the validators start on this release too. */
+const { FIRST_RELEASE } = process.env;
 const HEIGHT = 50;
 const SNAPSHOT = HEIGHT + 20;
 const UPGRADE = ["--upgrade", `2:${HEIGHT}`, "--snapshot-interval", `${SNAPSHOT}`];
@@ -69,7 +71,11 @@ async function missUpgrade(laggard, witness, cometbft: string) {
     .replace("--data chain", `--data "${laggard.data}"`)
     .replace("npx proviso", `"${process.execPath}" "${CLI}"`)
     .replace(/^cometbft/m, `"${cometbft}"`);
-  await run("bash", ["-ec", commands]);
+  const curing = run("bash", ["-ec", commands]);
+  if (FIRST_RELEASE) {
+    await assert.rejects(curing, /cannot go back/);
+    rmSync(laggard.data, { recursive: true });
+  } else await curing;
   await laggard.start(UPGRADE);
   await laggard.reaches(witness.height + 1);
   console.log(`${laggard.name} missed the upgrade, halted, was rolled back, and caught up at ${laggard.height}`);
@@ -95,7 +101,7 @@ export async function upgrade({ network, cometbft }) {
   const all = await network({ chainId, genesis, spare: 1 });
   const [witness, second, victim, laggard, joiner] = all;
   const four = all.slice(0, 4);
-  await Promise.all(four.map((validator) => validator.start()));
+  await Promise.all(four.map((validator) => validator.start([], FIRST_RELEASE)));
   const versions = four.map(({ node }) => node.log[0].node);
   assert.ok(new Set(versions).size > 1, "every validator runs the same version of Node");
   console.log(`four validators on Node ${versions.join(", ")}`);

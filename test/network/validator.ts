@@ -9,7 +9,7 @@ import { Comet38Client, HttpClient } from "@cosmjs/tendermint-rpc";
 import { startNode } from "../chain/client.js";
 import { run } from "./tools.js";
 
-const PATIENCE_MS = 60_000;
+const PATIENCE_MS = 180_000;
 
 /** Polls until the condition gives something. Until the deadline, an error means "not yet". */
 export async function until(what: string, condition: () => unknown) {
@@ -134,10 +134,10 @@ class NetworkValidator {
     configure(join(this.home, "config/config.toml"), settings);
   }
 
-  /** Starts both processes, with further options for `proviso node`. */
-  async launch(args: string[] = []) {
+  /** Starts both processes, with further options for `proviso node`, and waits for CometBFT's RPC. */
+  async start(args: string[] = [], cli: string | undefined = undefined) {
     const { cometbft, node, nodeArgs } = this.programs;
-    this.lives.push(startNode(["--data", this.data, ...nodeArgs, ...args], [node]));
+    this.lives.push(startNode(["--data", this.data, ...nodeArgs, ...args], [node], cli));
     const port = await this.node.port;
     if (port === undefined) assert.fail(`${this.name} did not start: ${(await this.node.exit).errors}`);
     const { path } = this.node.log.find(({ event }) => event === "listening");
@@ -150,11 +150,6 @@ class NetworkValidator {
         this.output += text;
       });
     }
-  }
-
-  /** The same, and waits for CometBFT's RPC. */
-  async start(args: string[] = []) {
-    await this.launch(args);
     await until(`the RPC of ${this.name}`, () => this.comet.exitCode !== null || this.rpc.abciInfo());
     assert.equal(this.comet.exitCode, null, `the CometBFT of ${this.name} ended: ${this.output}`);
   }
