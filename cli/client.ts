@@ -14,7 +14,7 @@ import type { ChainReceipt } from "../client/rpc/history.js";
 import { natural, Transport } from "../client/rpc/transport.js";
 import { grouped } from "../client/text/count.js";
 import { InputError, printable } from "../client/text/index.js";
-import { isAddress, notAnAddress } from "../host/address.js";
+import { isAddress, notAnAddress, ROOT } from "../host/address.js";
 import type { Account } from "../host/state.js";
 import type { Explanation, Trace } from "../host/validate/explanation.js";
 import { encodeTransaction, type Transaction } from "../host/wire/transaction.js";
@@ -159,7 +159,7 @@ function readTransactionFile(file: string): { transaction: Transaction; bytes: U
   return { transaction, bytes: binaryKind(content) ? content : encodeTransaction(transaction) };
 }
 
-/** The modules that name the params, and the accounts whose change is shown. A pending state cannot be read. */
+/** The root, which names the protocol, the modules that name the params, and the accounts whose change is shown. A pending state cannot be read. */
 async function accountsIn(
   { trees, receipt }: Explanation,
   changing: Transaction | undefined,
@@ -170,7 +170,7 @@ async function accountsIn(
   const refusing = receipt.refusal?.trigger.kind === "guard" ? [receipt.refusal.trigger.address] : [];
   const changed = changing ? [...refusing, ...changing.proposals.map(({ address }) => address)] : [];
   const accounts = new Map<string, Account>();
-  for (const address of [...new Set([...trees.flatMap(({ trace }) => modulesIn(trace)), ...changed])].slice(
+  for (const address of [...new Set([ROOT, ...trees.flatMap(({ trace }) => modulesIn(trace)), ...changed])].slice(
     0,
     MOST_ACCOUNTS_READ,
   )) {

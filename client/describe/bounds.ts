@@ -6,12 +6,13 @@
 import { isAddress, isAtOrBelow } from "../../host/address.js";
 import type { Param } from "../../host/param.js";
 import { type Call, childrenOf, type Tree } from "../../host/tree.js";
+import { alternatives } from "../text/count.js";
 import { baseOf, choicesIn, inlineValue, isLibraryCall } from "./calls.js";
 
 const [STATE, GUARD, DELETION] = [1, 2, 4];
 const EVERY_CHANGE = STATE | GUARD | DELETION;
 const DANGERS = [
-  [STATE, "state", "give it any state, such as a balance of 0"],
+  [STATE, "state", "give it any state (such as a balance of 0)"],
   [GUARD, "predicates", "replace its guard"],
   [DELETION, "delete", "delete it"],
 ] as const;
@@ -28,7 +29,6 @@ export function warningFor(address: string, tree: Tree): string | undefined {
   const bounded = boundedBy(tree, address, new Set());
   if (bounded === EVERY_CHANGE) return undefined;
   const open = DANGERS.filter(([change]) => !(bounded & change)).map(([, , danger]) => danger);
-  const dangers = open.length > 1 ? `${open.slice(0, -1).join(", ")}, or ${open.at(-1)}` : open[0];
   const calls = [...callsIn(tree)];
   const naming = calls.filter(({ params }) => params.some((param) => choicesIn(param).includes(address)));
   const unknown = (naming.length > 0 ? naming : calls).find((call) => !isLibraryCall(call));
@@ -37,7 +37,7 @@ export function warningFor(address: string, tree: Tree): string | undefined {
     : naming.length > 0
       ? "the conditions on it are not known to bound it:"
       : "nothing bounds it:";
-  return `${address} is authorized, and ${cause} whoever holds the signed intent can ${dangers}`;
+  return `${address} is authorized, and ${cause} whoever holds the signed intent can ${alternatives(open)}`;
 }
 
 function* callsIn(tree: Tree): Generator<Call> {

@@ -27,8 +27,9 @@ export interface Description {
 export function describe(intent: Intent): Description {
   if (!Array.isArray(intent?.authorizes) || !intent.expects) throw new TypeError("describe takes an intent");
   const { chainId, expiry, authorizes, expects } = intent;
-  const unlocked = authorizes.length > 0 ? `A signature unlocks ${authorizes.join(", ")}` : "It unlocks no account";
-  const summary = `${unlocked}, once, on the chain ${printable(JSON.stringify(chainId))} up to height ${expiry}`;
+  const unlocked =
+    authorizes.length > 0 ? `A signature unlocks ${authorizes.join(", ")},` : "It unlocks no account, and can be used";
+  const summary = `${unlocked} once, on the chain ${printable(JSON.stringify(chainId))} up to height ${expiry}`;
   const sentences = sentencesOf(expects);
   const warnings = authorizes.flatMap((address) => warningFor(address, expects) ?? []);
   return { summary, sentences, warnings, text: [`${summary}, provided that:`, ...sentenceLines(sentences)].join("\n") };

@@ -7,6 +7,7 @@ import { printLine } from "../json/print.js";
 import { guardOf } from "../json/tree.js";
 import { writeEncoded } from "../json/value.js";
 import { previewCode } from "../report/preview.js";
+import { alternatives } from "../text/count.js";
 import { inlineValue, isLibraryCall } from "./calls.js";
 import { SENTENCES } from "./sentences.js";
 
@@ -23,12 +24,12 @@ export interface Sentence {
 const VALUE_WIDTH = 400;
 /** A guard that an intent writes is spelled out, and so is one that this guard demands, but no further. */
 const NESTED_GUARDS = 2;
-const CHANGES: Readonly<Record<string, string>> = {
-  create: "be created",
-  state: "get a new state",
-  predicates: "get a new guard",
-  delete: "be deleted",
-};
+const CHANGES = [
+  ["create", "created"],
+  ["delete", "deleted"],
+  ["state", "given a new state"],
+  ["predicates", "given a new guard"],
+] as const;
 
 /** What must hold for a tree to be true. The sentences at the given depth must all hold. */
 export function sentencesOf(tree: Tree, depth = 0, guards = 0): Sentence[] {
@@ -69,7 +70,8 @@ function callSentences(call: Call, depth: number, guards: number): Sentence[] {
   }
   const text = template.replace(/\{([a-z]*)(\d)(…?)\}/g, (_, form: string, digit: string, rest: string) => {
     if (rest) return params.slice(Number(digit)).map(words.value).join(", ");
-    const say = { a: words.account, changes: words.changes, is: words.thing, guard: words.guard }[form] ?? words.value;
+    const say =
+      { a: words.account, forbidden: words.forbidden, thing: words.thing, guard: words.guard }[form] ?? words.value;
     return say(params[Number(digit)]);
   });
   const below = words.spelled ? sentencesOf(words.spelled, depth + 1, guards + 1) : [];
@@ -136,17 +138,17 @@ class Words {
   /** For a call that asks whether the param is there at all. */
   readonly thing = (param: Param): string => {
     const { source } = param;
-    if (source.kind === "proposal") return `the change to ${source.address}`;
-    return source.kind === "account" ? `the account ${source.address}` : this.value(param);
+    if (source.kind === "proposal") return `change to ${source.address}`;
+    if (source.kind === "calldata") return this.value(param).replace(/^the solver's (.*)/, "$1 from the solver");
+    return source.kind === "account" ? `account ${source.address}` : this.value(param).replace(/^the /, "");
   };
 
-  readonly changes = (param: Param): string => {
+  /** The kinds of change that a list leaves out. */
+  readonly forbidden = (param: Param): string => {
     const kinds = inlineValue(param);
-    if (!Array.isArray(kinds) || !kinds.every((kind) => typeof kind === "string" && Object.hasOwn(CHANGES, kind))) {
-      return `changes only in the ways that ${this.value(param)} lists`;
-    }
-    const allowed = [...new Set<string>(kinds)].map((kind) => CHANGES[kind]);
-    return allowed.length === 0 ? "stays as it is" : `can only ${allowed.join(" or ")}`;
+    const left = Array.isArray(kinds) ? CHANGES.filter(([kind]) => !kinds.includes(kind)) : [];
+    if (left.length === 0) return `changed in a way that ${this.value(param)} does not list`;
+    return left.length === CHANGES.length ? "changed" : alternatives(left.map(([, words]) => words));
   };
 
   private fit(text: string): string {

@@ -15,8 +15,8 @@ export const SENTENCES: Readonly<Record<string, string | readonly string[]>> = {
   pays_fee: "{a0} receives a fee of {1}, and {2} more for each million of the gas limit",
   exclusive: "No other intent or guard counts on the change to {a0}",
   sum_conserved: "The balances below {a0} keep their sum",
-  only_changes: "{a0} {changes1}",
-  only_changes_under: "Each account at or below {a0} {changes1}",
+  only_changes: "{a0} is not {forbidden1}",
+  only_changes_under: "No account at or below {a0} is {forbidden1}",
   writes_guard: "{a0} gets {guard1}",
   state_hash: "The SHA-256 of {0} is {1}",
   immutable_state: [`The state of ${GUARDED} stays as it is`, "The state of {a0} stays as it is"],
@@ -86,8 +86,8 @@ export const SENTENCES: Readonly<Record<string, string | readonly string[]>> = {
   is_integer: "{0} is an integer",
   is_atomic: "{0} is not an array, a map or a set",
   is_nil: "{0} is nil",
-  is_missing: "{is0} is missing",
-  is_present: "{is0} is present",
+  is_missing: "There is no {thing0}",
+  is_present: "There is some {thing0}",
   matches_schema: "{0} matches the schema {1}",
 };
 

@@ -61,6 +61,7 @@ export class Consensus extends EventEmitter<{ block: [DevBlock]; rejected: [Reje
     this.setMaxListeners(0);
     this.validator = new Validator({ chainId: options.chainId, workers: 0 });
     this.offset = blocks.last?.offset ?? 0;
+    application.ended.catch((fault) => this.emit("fault", fault));
   }
 
   /** Starts a new chain, with an empty first block as CometBFT does. */

@@ -1,6 +1,7 @@
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
 import { WebSocketServer } from "ws";
+import { StoreError } from "../../host/store-error.js";
 import type { CometJson } from "./comet-json.js";
 import type { Consensus } from "./consensus.js";
 import { Explorer, POLICY } from "./explorer/index.js";
@@ -68,8 +69,9 @@ export function devServer(site: Site): { server: Server; drop(): void } {
 
   const server = createServer((request, response) => {
     serve(request, response).catch((error) => {
-      response.destroy();
-      if (error !== request.errored) site.onFault(error);
+      response.statusCode = 500;
+      response.end(JSON.stringify(failure(null, "internal", String(error))));
+      if (error instanceof StoreError) site.onFault(error);
     });
   });
   server.on("upgrade", (request: IncomingMessage, socket: Duplex, head: Buffer) => {

@@ -96,7 +96,7 @@ function branchOf(branch: Branch): Markup {
 function row({ address, account }: Branch): Markup {
   return html`<span class="row mono">${accountLink(address, clip(address.slice(address.lastIndexOf("/")), 42))}
 <span class="state">${account && previewBytes(account.state)}</span></span>
-<span class="soft mono guard">${account && previewGuard(account.predicates)}</span>`;
+<span class="soft mono guard">${account && `guard: ${previewGuard(account.predicates)}`}</span>`;
 }
 
 function accountLink(address: string, text: string): Markup {

@@ -108,11 +108,14 @@ function entry({ hash, result, report }: Judged, height: number): Markup {
   const changes = report?.outline.changes ?? [];
   const rows = changes
     .slice(0, CHANGES_AN_ENTRY)
-    .map(({ address, action, detail }) => html`<tr><th>${address}<td>${clip(detail || action, 60)}`);
+    .map(
+      ({ address, action, detail }) =>
+        html`<div class="row mono"><span class="soft">${address}</span>${clip(detail || action, 44)}</div>`,
+    );
   const rest = changes.length - rows.length;
   return html`<div class="entry ${status}"><div class="row"><span class="verdict">${MARKS[status]} ${result.info}</span>
 <a class="mono" href="/explorer/tx/${hash}?height=${String(height)}">${hash.slice(0, 16)}…</a>
 <span class="soft gas">${grouped(Number(result.gas_used))} gas</span></div>
-${rows.length > 0 && html`<table>${rows}${rest > 0 && html`<tr><th>and ${grouped(rest)} more`}</table>`}
+${rows}${rest > 0 && html`<div class="soft">and ${grouped(rest)} more</div>`}
 ${result.log && html`<p class="reason">${printable(clip(result.log, 240))}</p>`}</div>`;
 }

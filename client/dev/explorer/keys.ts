@@ -8,7 +8,7 @@ export function keysPanel(): Markup {
     (name) => html`<tr><td class="soft">${name}<td>${toHex(devKey(name).publicKey)}`,
   );
   return html`<details data-key="keys"><summary><span class="title">Development keys</span>
-<span class="soft note">Everyone has them. Never use them on another chain.</span></summary>
+<span class="soft note">Everyone has them. Use them nowhere else.</span></summary>
 <p class="soft">These are the public keys. <code>devKey("ann")</code> from <code>proviso/client</code> gives a key pair.</p>
 <table>${rows}</table></details>`;
 }

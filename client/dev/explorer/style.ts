@@ -8,7 +8,7 @@ a:hover { text-decoration: underline; }
 nav { display: flex; flex-wrap: wrap; gap: 6px 16px; align-items: baseline; margin-bottom: 18px; padding: 14px 0;
   border-bottom: 1px solid var(--line); }
 .brand { font-size: 18px; font-weight: 700; letter-spacing: -0.01em; color: var(--text); }
-.facts b { color: var(--text); font-weight: 600; }
+.facts b { display: inline-block; color: var(--text); font-weight: 600; }
 .offline { color: var(--tone); font-size: 13px; font-weight: 600; }
 .controls { display: flex; gap: 6px; margin-left: auto; }
 button { padding: 4px 10px; border: 1px solid var(--line); border-radius: 7px; background: var(--card); color: var(--text);
@@ -23,9 +23,8 @@ section > h2:first-child { margin-top: 0; }
 .card > .entry:not(:first-child) { margin-top: 8px; padding-top: 8px; border-top: 1px solid var(--line); }
 .mono, pre { font: 12.5px/1.6 var(--mono); }
 pre { margin: 0; white-space: pre-wrap; }
-.entry table { margin-top: 4px; }
+.entry > :first-child { margin-bottom: 4px; }
 .entry .reason { margin-left: 0; font-size: 13px; }
-.entry th { color: var(--soft); }
 
 .tree details { margin: 0; border: 0; border-radius: 0; background: none; }
 .tree summary, .tree .leaf { display: block; padding: 3px 0 3px 18px; border: 0; }
