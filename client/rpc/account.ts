@@ -76,6 +76,7 @@ export function verifyAnswer(
   if (header.height !== height + 1) {
     refuse(`the state at height ${height} needs the header of block ${height + 1}, not ${header.height}`);
   }
+  if (proof.length === 0) refuse("the node gave no proof, and a chain of protocol 1 has none");
   let proven: Account | undefined;
   try {
     proven = verifyProof(root, address, proof);

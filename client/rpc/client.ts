@@ -147,7 +147,8 @@ export class Client {
     return this.#wait(`block ${height}`, "header", options, async (signal) => {
       const params = { height: String(checkNatural(height, "a height")) };
       return this.#connection.transport.read("header", params, signal, read).catch((error) => {
-        if (!/must be less than or equal to the current/.test(error.message)) throw error;
+        // The words of a node, and those of a light client's proxy.
+        if (!/must be less than or equal to the current|height requested is too high/.test(error.message)) throw error;
         return PENDING;
       });
     });

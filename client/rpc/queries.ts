@@ -57,24 +57,30 @@ export function nodeRefusal({ code, codespace, log }: Refusal, origin: string): 
 export class Queries {
   constructor(private readonly transport: Transport) {}
 
+  /** A node of the first release lacks the query `/chain`, and a light client's proxy refuses what has no proof. */
   async status(signal: AbortSignal): Promise<ChainStatus> {
-    const status = await this.ask("/chain", "", signal, (answer) => {
-      if (isCode(answer, QueryCode.badRequest)) return undefined;
-      const { chainId, height, protocol, checkGas } = decodeChainInfo(this.valueOf(answer));
-      return { chainId, height, protocol, checkGas };
-    });
-    if (status) return status;
+    try {
+      return await this.ask("/chain", "", signal, (answer) => {
+        const { chainId, height, protocol, checkGas } = decodeChainInfo(this.valueOf(answer));
+        return { chainId, height, protocol, checkGas };
+      });
+    } catch (error) {
+      if (!(error instanceof RpcError && error.code === "refused")) throw error;
+    }
     const network = ({ node_info }: { node_info: { network: string } }): string => node_info.network;
-    const chainId = await this.transport.read("status", {}, signal, network);
-    return { chainId, height: await this.height(signal), protocol: 1 };
+    return { chainId: await this.transport.read("status", {}, signal, network), ...(await this.info(signal)) };
   }
 
   /** The application's own height. CometBFT's `status` counts a block that is stored and not yet executed. */
-  height(signal: AbortSignal): Promise<number> {
-    type Info = { response: { data?: string; last_block_height?: string } };
+  async height(signal: AbortSignal): Promise<number> {
+    return (await this.info(signal)).height;
+  }
+
+  private info(signal: AbortSignal): Promise<{ height: number; protocol: number }> {
+    type Info = { response: { data?: string; last_block_height?: string; app_version?: string } };
     return this.transport.read("abci_info", {}, signal, ({ response }: Info) => {
       if (response.data !== "proviso") throw new TypeError("its application is not Proviso");
-      return natural(response.last_block_height);
+      return { height: natural(response.last_block_height), protocol: natural(response.app_version) };
     });
   }
 

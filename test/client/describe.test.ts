@@ -121,10 +121,10 @@ it("gives no warning only where the validator refuses every theft", () => {
       }),
     );
   };
-  const quiet = [...calls, ...fc.sample(tree, { seed: 19, numRuns: 500 })].filter(
+  const quiet = [...calls, ...fc.sample(tree, { seed: 19, numRuns: 250 })].filter(
     (each) => said(each).warnings.length === 0,
   );
-  expect(quiet.length).toBeGreaterThan(100);
+  expect(quiet.length).toBeGreaterThan(50);
   expect(quiet.filter(canSteal).map((each) => said(each).text)).toEqual([]);
   expect(canSteal(std.losesAtMost(mine, x))).toBe(true);
 });

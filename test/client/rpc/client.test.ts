@@ -236,7 +236,7 @@ describe("on a running chain", () => {
   it("submits and watches through a node of the first release, which has fewer queries", async () => {
     const unknown = { result: { response: { code: 1, codespace: "proviso/query", log: "unknown path" } } };
     const old = await through(({ params }, forward) => (/^\/(chain|simulate)/.test(params.path) ? unknown : forward()));
-    expect(await old.status()).toMatchObject({ chainId: CHAIN_ID, protocol: 1 });
+    expect(await old.status()).toEqual({ chainId: CHAIN_ID, protocol: 2, height: expect.any(Number) });
     const watch = old.watch("/counter");
     const parts = { proposals: [replaceState("/counter", 77)] };
     expect(await failure(old.simulate(parts))).toMatchObject({ code: "refused" });
@@ -265,7 +265,10 @@ describe("on a running chain", () => {
   });
 
   it("verifies an answer against a trusted header, and refuses a changed one", async () => {
-    const trust = (height) => client.header(height);
+    let early = 2;
+    const tooHigh = rpcError("failed to update light client to 5: height requested is too high");
+    const light = await through(({ method }, forward) => (method === "header" && early-- > 0 ? tooHigh : forward()));
+    const trust = (height) => light.header(height);
     const balance = await client.get(ann);
     expect([await client.get(ann, { trust }), await client.get("/nobody", { trust })]).toEqual([balance, undefined]);
 
