@@ -28,6 +28,7 @@ export class ConstantCompiler extends AuthorCompiler {
   private readonly patterns = new Set<Expression>();
   /** The error of each constant that no type holds. It is withdrawn if that is only a step, as in `2 ** 256 - 1`. */
   private readonly oversized = new Map<Expression, Problem>();
+  private readonly complements = new Set<Expression>();
   /** What is cast to be an operand of `&`, `|` or `^`, as in `bits | <u64>i64.MIN_VALUE`. Only its bits matter. */
   protected readonly masks = new WeakSet<compiler.Node>();
   /** The wide constants in the module's data: each magnitude's handle. */
@@ -153,6 +154,10 @@ export class ConstantCompiler extends AuthorCompiler {
       const index = this.problems.indexOf(this.oversized.get(code) as Problem);
       if (index >= 0) this.problems.splice(index, 1);
     }
+    // In `~0 << 8`, the ones at the top stand for "all the rest".
+    if (operator === "<<" && this.complements.has(left.code) && !left.type.isSignedIntegerValue) {
+      return this.constant(node, wrap(value, left.type), left.type);
+    }
     const isShift = operator.startsWith("<") || operator.startsWith(">");
     const chosen = (isShift ? [left] : [left, right]).filter(
       (side) => !(this.isWide(side.type) && this.hasOutgrown(side)),
@@ -170,6 +175,7 @@ export class ConstantCompiler extends AuthorCompiler {
     const own = type.isBooleanValue ? Type.i32 : type;
     const result = this.constant(node, wrap(~(value as bigint), own), own);
     this.patterns.add(result.code);
+    this.complements.add(result.code);
     return result;
   }
 

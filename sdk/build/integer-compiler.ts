@@ -3,7 +3,7 @@ import * as compiler from "assemblyscript";
 import { tokenOf } from "./assemblyscript.js";
 import type { Operand } from "./constant-compiler.js";
 import { ConversionCompiler } from "./conversion-compiler.js";
-import { isInteger, widens } from "./integers.js";
+import { fitsBits, isInteger, widens, wrap } from "./integers.js";
 
 const { Type } = compiler;
 
@@ -123,6 +123,19 @@ export class IntegerCompiler extends ConversionCompiler {
     return this.stock(node, operator, this.order(node, left, right), this.constant(node, 0n));
   }
 
+  /** `& | ^`. In `word & (0xffffffff << 8)`, the bits that the constant has too many can make no difference. */
+  protected bitwise(node: compiler.Node, operator: string, left: Operand, right: Operand): Operand {
+    const cut = (side: Operand, { type }: Operand): Operand =>
+      operator === "&" &&
+      this.hasOutgrown(side) &&
+      isInteger(type) &&
+      !type.isSignedIntegerValue &&
+      !fitsBits(side.value as bigint, type)
+        ? this.constant(side.node, wrap(side.value as bigint, type), type)
+        : side;
+    return this.stock(node, operator, cut(left, right), cut(right, left));
+  }
+
   /** −1, 0 or 1. */
   protected order(node: compiler.Node, left: Operand, right: Operand): Operand {
     return {
@@ -176,7 +189,7 @@ export class IntegerCompiler extends ConversionCompiler {
   }
 
   protected roomToShift(own: compiler.Type, count: bigint | undefined, context: compiler.Type): compiler.Type {
-    const wanted = isInteger(context) ? context : undefined;
+    const wanted = context.isBooleanValue ? Type.i32 : isInteger(context) ? context : undefined;
     const signed = own.isSignedIntegerValue;
     if (own.size === 64 || (own.size === 32 && (count ?? 0n) < 32n)) return own;
     if (wanted?.size === 64) return wanted;

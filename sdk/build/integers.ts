@@ -9,9 +9,9 @@ export const WIDE_LIMIT = 1n << 256n;
 /** A step of a constant expression may go up to this. */
 export const STEP_LIMIT = 1n << 512n;
 
-/** One of the language's own integers. It counts `bool` among them, and this does not. */
+/** One of the language's own integers. It counts `bool` among them, and the context that expects nothing, and this does not. */
 export function isInteger(type: compiler.Type): boolean {
-  return type.isIntegerValue && !type.isBooleanValue;
+  return type.isIntegerValue && !type.isBooleanValue && type !== compiler.Type.auto;
 }
 
 /** What is left of a number in the bits of a type. */

@@ -5,7 +5,8 @@ import { member, tokenOf, unparenthesized } from "./assemblyscript.js";
 import type { AuthorCompiler, Expression } from "./author-compiler.js";
 import type { Operand } from "./constant-compiler.js";
 import { EXACT, IntegerCompiler } from "./integer-compiler.js";
-import { isInteger } from "./integers.js";
+import { isInteger, widens } from "./integers.js";
+import { countingLoop, isMadeOfLiterals, isRepeatable } from "./syntax.js";
 
 const { Node, Type } = compiler;
 
@@ -31,27 +32,13 @@ function isNumeric(operator: string): boolean {
   return Object.hasOwn(EXACT, operator) || BITWISE.includes(operator);
 }
 
-function isMadeOfLiterals(outer: compiler.Node): boolean {
-  const node = unparenthesized(outer);
-  if (node instanceof compiler.UnaryPrefixExpression) return isMadeOfLiterals(node.operand);
-  if (node instanceof compiler.BinaryExpression) return isMadeOfLiterals(node.right) && isMadeOfLiterals(node.left);
-  return node instanceof compiler.IntegerLiteralExpression;
-}
-
-/** Evaluating it a second time could change nothing. */
-function isRepeatable(outer: compiler.Node): boolean {
-  const node = unparenthesized(outer);
-  if (node instanceof compiler.PropertyAccessExpression) return isRepeatable(node.expression);
-  if (node instanceof compiler.ElementAccessExpression)
-    return [node.expression, node.elementExpression].every(isRepeatable);
-  return node instanceof compiler.IdentifierExpression || node instanceof compiler.LiteralExpression;
-}
-
 export class OperatorCompiler extends IntegerCompiler {
   /** Subtractions of which only the sign matters. */
   protected readonly orderings = new WeakSet<compiler.Node>();
   private readonly wideBranches = new WeakSet<compiler.Node>();
   private readonly sideTypes = new WeakMap<compiler.Node, { flow: compiler.Flow; types: (compiler.Type | null)[] }>();
+  /** For the `i++` of a counting loop, what `i` has just been found to be below. */
+  private readonly bounds = new WeakMap<compiler.Node, compiler.Expression>();
   private temporaries = 0;
 
   /** The resolver works out types by itself, for generic calls and members, and must agree with what is compiled. */
@@ -69,6 +56,12 @@ export class OperatorCompiler extends IntegerCompiler {
     if (this.checkedNodes.has(unparenthesized(outer))) this.checkedNodes.add(node);
     const converted = this.wideBranches.has(outer) ? member("Constraints", "ConvImplicit") : 0;
     return super.compileExpression(node, context, constraints | converted);
+  }
+
+  override compileStatement(statement: compiler.Statement): Expression {
+    const loop = statement instanceof compiler.ForStatement && this.checksOverflow && countingLoop(statement);
+    if (loop) this.bounds.set(loop.step, loop.bound);
+    return super.compileStatement(statement);
   }
 
   /** An integer of any width. */
@@ -149,13 +142,12 @@ export class OperatorCompiler extends IntegerCompiler {
     const folded = this.fold(node, operator, left, right);
     if (folded && operator === "/") this.quotients.set(folded.code, [left, right]);
     if (folded) return folded;
+    if (BITWISE.includes(operator) && !SHIFTS.includes(operator)) return this.bitwise(node, operator, left, right);
     if (wantsWide || this.isWide(left.type) || (this.isWide(right.type) && !SHIFTS.includes(operator))) {
       return this.wideArithmetic(node, operator, left, right);
     }
     if (SHIFTS.includes(operator)) return this.shift(node, operator, left, right, context);
-    return BITWISE.includes(operator)
-      ? this.stock(node, operator, left, right)
-      : this.arithmetic(node, operator, left, right);
+    return this.arithmetic(node, operator, left, right);
   }
 
   /** Both as integers if both are whole constants, and else as they are. */
@@ -199,7 +191,8 @@ export class OperatorCompiler extends IntegerCompiler {
       if (this.isWide(type) || this.isWide(context))
         return this.wideArithmetic(node, "-", this.exactly(zero, this.wideType(true)), operand);
       // Only zero has an unsigned negative, so the use says what is meant.
-      const signed = !type.isSignedIntegerValue && context.isSignedIntegerValue && context.size >= type.size;
+      const signed =
+        !type.isSignedIntegerValue && isInteger(context) && context.isSignedIntegerValue && context.size >= type.size;
       if (this.checksOverflow || type.isBooleanValue)
         return this.arithmetic(node, "-", zero, operand, signed ? context : undefined);
     }
@@ -210,7 +203,10 @@ export class OperatorCompiler extends IntegerCompiler {
   private step(node: compiler.UnaryExpression, target: compiler.Expression, context: compiler.Type): Operand {
     const isPostfix = node instanceof compiler.UnaryPostfixExpression;
     const type = this.typeOf(target);
-    if (!type || !(this.isWide(type) || (this.checksOverflow && isInteger(type)))) {
+    const bound = this.bounds.get(node);
+    const limit = bound && this.typeOf(bound);
+    const hasRoom = type && limit && isInteger(limit) && widens(limit, type);
+    if (!type || !(this.isWide(type) || (this.checksOverflow && isInteger(type) && !hasRoom))) {
       const create = isPostfix ? Node.createUnaryPostfixExpression : Node.createUnaryPrefixExpression;
       return this.byLanguage(create(node.operator, target, node.range), context);
     }

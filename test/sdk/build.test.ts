@@ -10,6 +10,7 @@ import { compile, TestChain } from "proviso/testing";
 import { afterEach, describe, expect, test } from "vitest";
 import { parseManifest } from "../../dist/client/manifest/parse.js";
 import { printManifest } from "../../dist/client/manifest/print.js";
+import { check } from "../../dist/sdk/build/check.js";
 import { filesOf, readPage } from "../docs.js";
 import { project, proviso, typeErrors } from "./project.js";
 
@@ -139,6 +140,10 @@ describe("errors point at the author's text, several at once", () => {
     ["class A { a?: u64 }", /\[a\?\].*@optional/],
     ['import { all } from "proviso";', /\["proviso"\].*"proviso\/sdk"/],
     [`export function deep(n: u8): bool { return ${"n + ".repeat(20_000)}n > 0; }`, /\[deep\].*broke down/],
+    [
+      "class A { cap: u64 | null; } export function f(a: A[]): bool { return true; }",
+      /\[u64\] field cap of A: .*@optional/,
+    ],
     ["function hidden(): bool { return true; }", /no predicate/],
     ['import { log } from "proviso/sdk"; log("x"); export function f(): bool { return true; }', /top level/],
   ])("a whole file %#", async (main, pattern) => {
@@ -147,17 +152,29 @@ describe("errors point at the author's text, several at once", () => {
 });
 
 test("bindings type-check right calls only, and build calls that run", async () => {
-  const main = `import { Address, optional, Param, Trigger } from "proviso/sdk";
-    class Predicates { to: Address; tags: Map<string, u8[]>; @optional memo: string | null = null; }
+  const main = `import { Address, optional, Param, Trigger, u256 } from "proviso/sdk";
+    enum Side { Buy, Sell = -2 }
+    class Base { to: Address; }
+    class Predicates extends Base { tags: Map<string, u8[]>; @optional memo: string | null = null; }
+    export function holds(side: Side, amounts: Map<Uint8Array, u256>): bool { return side == Side.Sell; }
     /** Ends a comment: *\\/ or not. */
     export function pays_to(trigger: Trigger, order: Predicates, eval: u64 = 1): bool { return eval == 1; }
     export function any_of(first: bool, rest: Param[]): bool { return first; }`;
   const app = `import { proposal } from "proviso";
-    import { bind } from "./main.bindings.js";
-    const { paysTo, anyOf } = bind();
+    import { bind, Side } from "./main.bindings.js";
+    const { paysTo, anyOf, holds } = bind();
     export const trees = [paysTo({ to: "/a", tags: { x: [1n] } }), anyOf(true, 1, proposal("/a"))];
+    trees.push(holds("Sell", new Map()), holds(Side.Sell, new Map([[Uint8Array.of(1), 2n ** 200n]])));
     export function wrong(): void {
-      ${["paysTo()", 'paysTo({ to: "/a" })', 'paysTo(proposal("/a"), "1")', 'paysTo(proposal("/a"), 1, 2)', "anyOf(1)"]
+      ${[
+        "paysTo()",
+        'paysTo({ to: "/a" })',
+        'paysTo(proposal("/a"), "1")',
+        'paysTo(proposal("/a"), 1, 2)',
+        "anyOf(1)",
+        'holds("Hold", new Map())',
+        "holds(1, new Map())",
+      ]
         .map((call) => `// @ts-expect-error\n${call};`)
         .join("\n")}
     }`;
@@ -166,10 +183,12 @@ test("bindings type-check right calls only, and build calls that run", async () 
   writeFileSync(path("main.bindings.ts"), bindings);
   expect(typeErrors(path("app.ts"))).toBe("");
   for (const expects of (await import(path("app.ts"))).trees) {
-    expect(new TestChain().submit({ expects }).accepted).toBe(true);
+    expect(new TestChain({ protocol: 2 }).submit({ expects }).accepted).toBe(true);
   }
   const { manifest } = load(wasm);
   expect(manifest).toContain("record Predicates2(to: address, tags: map<string, list<u8>>, memo?: option<string>)\n");
+  expect(manifest).toContain("enum Side(Buy = 0, Sell = -2)\n");
+  expect(parseManifest(manifest).predicates[0].parameters[0].type).toEqual({ kind: "enum", name: "Side" });
   expect(manifest).toContain("or not.\npredicate pays_to(order: Predicates2, eval?: u64)\n");
   expect(printManifest(parseManifest(manifest))).toBe(manifest);
 });
@@ -191,6 +210,41 @@ test("the cache follows a file's imports", async () => {
   expect(await answer()).toBe("true");
 });
 
+test("package.json turns overflow checks on, for a source in any letter case", async () => {
+  const path = project({
+    "package.json": '{ "proviso": { "overflowChecks": true } }',
+    "assembly/Main.TS": 'export { grows } from "./rule";',
+    "assembly/rule.Ts": "export function grows(n: u8): bool { return n + 1 > n; }",
+  });
+  const outcome = async () => (await compile(path("assembly/Main.TS"))).call("grows", [255]);
+  expect(await outcome()).toMatchObject({ verdict: "failed", reason: "the sum overflows (rule.ts:1)" });
+  writeFileSync(path("package.json"), '{ "proviso": {} }');
+  expect((await outcome()).verdict).toBe("false");
+  writeFileSync(path("package.json"), '{ "proviso": { "overflowCheck": true } }');
+  await expect(outcome()).rejects.toThrow('did you mean "overflowChecks"');
+});
+
+test("check finds a folder's entry files, and follows packages by name", () => {
+  const path = project({
+    "good/sum.ts": readFileSync("test/fixtures/sdk/bignum.ts", "utf8"),
+    "bad/main.ts":
+      'import { parse } from "json";\nimport { one } from "./part";\nexport function f(): bool { return parse() && one(); }',
+    "bad/part.ts": 'export function one(): bool { return "1"; }\nexport function two(): u8 { return 2; }',
+    "node_modules/json/package.json": '{ "ascMain": "./src/json.ts" }',
+    "node_modules/json/src/json.ts": "export function parse(): bool { return GENERATED; }",
+    "node_modules/json/transform/index.js": "",
+  });
+  expect(check([path("good")])).toEqual([path("good/sum.ts")]);
+  expect(() => check([path("bad")])).toThrow(
+    expect.objectContaining({
+      diagnostics: [
+        expect.objectContaining({ line: 1, message: "json needs a compiler transform, and transforms are not run" }),
+        expect.objectContaining({ file: expect.stringContaining("part.ts"), column: 38 }),
+      ],
+    }),
+  );
+});
+
 describe("proviso new", async () => {
   await import("../../sdk/template/test/index.test.js");
 
@@ -199,6 +253,7 @@ describe("proviso new", async () => {
     expect(proviso(path(), "new", "My App", "--proviso", "file:../proviso.tgz").status).toBe(0);
     const made = JSON.parse(readFileSync(path("My App/package.json"), "utf8"));
     expect(made).toMatchObject({ name: "my-app", dependencies: { proviso: "file:../proviso.tgz" } });
+    expect(made.proviso).toEqual({ overflowChecks: true });
     expect(existsSync(path("My App/.gitignore"))).toBe(true);
     expect(proviso(path(), "new", "My App")).toMatchObject({ status: 2, stderr: expect.stringContaining("not empty") });
   });
@@ -215,7 +270,7 @@ describe("the authors' guide", async () => {
     }
     expect(typeErrors(path("app.ts"))).toBe("");
     const { deploy, guard } = await import(path("app.ts"));
-    const chain = new TestChain();
+    const chain = new TestChain({ protocol: 2 });
     chain.set("/apps", null, all());
     chain.set("/alice", 150, guard);
     chain.submit({ proposals: [deploy] });

@@ -1,8 +1,8 @@
-import { all, call, proposal, remove, replaceState, std } from "proviso";
+import { account, adjust, all, call, proposal, remove, std } from "proviso";
 import { compile, TestChain } from "proviso/testing";
 import { expect, test } from "vitest";
 
-const limits = await compile(new URL("../assembly/index.ts", import.meta.url));
+const limits = await compile(new URL("../assembly/index.ts", import.meta.url), { protocol: 2 });
 
 test("at_most compares an amount with a limit", () => {
   expect(limits.call("at_most", [7, 10])).toMatchObject({ verdict: "true" });
@@ -11,18 +11,23 @@ test("at_most compares an amount with a limit", () => {
 });
 
 test("spends_at_most guards an account", () => {
-  const chain = new TestChain();
+  const chain = new TestChain({ protocol: 2 });
   const code = chain.deploy("/limits", limits);
-  const signed = std.requireEd25519Signature(chain.key("alice").publicKey);
+  const signed = std.requireSignature(chain.key("alice").publicKey);
   chain.set("/alice", 100, all(signed, call(code, "spends_at_most", proposal("/alice"), 10)));
 
-  chain.submit({ signers: ["alice"], proposals: [replaceState("/alice", 90)] });
+  // A signature covers any change that its intent allows, so the intent says what Alice means.
+  const expects = std.uintLessThanBy(proposal("/alice"), account("/alice"), 10);
+  const withdrawal = { signers: ["alice"], expects, proposals: [adjust("/alice", -10)] };
+  // This plays a thief who holds that intent, and throws if it can do harm.
+  chain.audit(withdrawal);
+  chain.submit(withdrawal);
   expect(chain.get("/alice")).toBe(90);
 
-  const spend = (signer: string, left: number) => () =>
-    chain.submit({ signers: [signer], proposals: [replaceState("/alice", left)] });
-  expect(spend("alice", 50)).toThrow("40 is over the limit of 10");
-  expect(spend("mallory", 85)).toThrow("the key has not signed");
+  const spend = (signer: string, amount: number) => () =>
+    chain.submit({ signers: [signer], proposals: [adjust("/alice", -amount)] });
+  expect(spend("alice", 40)).toThrow("40 is over the limit of 10");
+  expect(spend("mallory", 5)).toThrow("the key has not signed");
   expect(() => chain.submit({ signers: ["alice", "admin"], proposals: [remove("/alice")] })).toThrow(
     /only the balance may change \(index\.ts:\d+\)/,
   );
