@@ -1,6 +1,6 @@
 import { INITIALIZE } from "./admit.js";
 import { addBudgets } from "./meter.js";
-import { ALL_CHUNKS, chunkShift } from "./snapshot.js";
+import { ALL_CHUNKS, chunkShift, chunksOf } from "./snapshot.js";
 import { F64, I32, I64 } from "./wasm/cursor.js";
 import { Emitter } from "./wasm/emitter.js";
 import { Extension } from "./wasm/extension.js";
@@ -25,8 +25,8 @@ export interface Harnessed {
   readonly "proviso.start"?: () => void;
   /** The export `_initialize`, if there is one and the protocol runs it. */
   readonly "proviso.initialize"?: () => void;
-  /** Remembers the mutable globals. */
-  "proviso.save"(): void;
+  /** Remembers the mutable globals. Gives the chunks of memory that data segments and the start function wrote. */
+  "proviso.save"(): number;
   /** Restores them, sets both budgets and the price of growth, and calls `cabi_realloc` for so many bytes. */
   "proviso.begin"(gas: number, pagePrice: number, length: number): number;
   /**
@@ -67,13 +67,15 @@ export function harness(module: Module, { fenced, noting, profiling }: Build): U
     extension.export(name, EXTERNAL.global, global);
     return global;
   };
-  const dirty = extension.global(I32);
+  const shift = chunkShift(pages);
+  const { memoryFrom, memoryReach } = module;
+  const dirty = extension.global(I32, noting ? chunksOf(memoryFrom, memoryReach - memoryFrom, shift) : ALL_CHUNKS);
   const pagePrice = extension.global(I64, protocol.instructionPrices.growPage);
   const fence = fenced ? exported("proviso.fence", extension.global(I32, pages)) : undefined;
   const tallies = profiling
     ? module.bodies.map((_, i) => exported(TALLY_PREFIX + (module.importedFunctions + i), extension.global(I64)))
     : undefined;
-  addBodies(extension, { dirty: noting ? dirty : undefined, shift: chunkShift(pages), pagePrice, fence, tallies });
+  addBodies(extension, { dirty: noting ? dirty : undefined, shift, pagePrice, fence, tallies });
 
   const save = new Emitter();
   const begin = new Emitter();
@@ -115,7 +117,7 @@ export function harness(module: Module, { fenced, noting, profiling }: Build): U
 
   const add = (name: keyof Harnessed, params: number[], results: number[], code: Emitter): void =>
     extension.export(name, EXTERNAL.function, extension.function({ params, results }, code));
-  add("proviso.save", [], [], save);
+  add("proviso.save", [], [I32], save.op(Op.GlobalGet, dirty));
   add("proviso.begin", [F64, I32, I32], [I32], begin);
   add("proviso.evaluate", [I32, I32, I32], [F64], evaluate);
   add("proviso.result", [], [I32], new Emitter().op(Op.GlobalGet, result));

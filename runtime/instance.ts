@@ -73,10 +73,9 @@ export class Instance implements Guest {
       verdict = this.stopped(error);
     }
     this.started = this.outcome(verdict, this.protocol.callLimits.startGas);
-    this.exports["proviso.save"]();
     this.view = new Uint8Array(this.exports.memory.buffer);
     this.size = this.view.length;
-    this.snapshot = new Snapshot(this.view, chunkShift(declaredPages));
+    this.snapshot = new Snapshot(this.view, chunkShift(declaredPages), this.exports["proviso.save"]());
     this.entryGas = fees.entry + (this.size / PAGE_BYTES) * this.prices.resetPage;
     this.regrowGas = fees.instance + this.started.gasUsed;
   }

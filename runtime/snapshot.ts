@@ -17,6 +17,11 @@ export function chunkShift(pages: number): number {
   return 32 - Math.clz32((Math.max(1, pages) * PAGE_BYTES) / CHUNKS - 1);
 }
 
+/** The bits of the chunks that a range lies in. */
+export function chunksOf(start: number, length: number, shift: number): number {
+  return length > 0 ? ((2 << ((start + length - 1) >>> shift)) - (1 << (start >>> shift))) | 0 : 0;
+}
+
 /** A larger chunk is kept without its zeros, or a few scattered bytes would make a second copy of all memory. */
 const WHOLE_BYTES = 32 << 10;
 /** Fewer zero words than this do not end a run. */
@@ -30,10 +35,11 @@ class Runs {
     words: Int32Array,
     private readonly start: number,
     private readonly end: number,
+    blank: boolean,
   ) {
     const bounds: number[] = [];
     let size = 0;
-    for (let at = start; at < end; at++) {
+    for (let at = blank ? end : start; at < end; at++) {
       if (words[at] === 0) continue;
       const first = at;
       let last = at;
@@ -71,26 +77,30 @@ export class Snapshot {
   private readonly tracked: boolean;
   private written = 0;
 
+  /** Only the chunks in `written` and their neighbours are read, since reading a page makes the system map it. */
   constructor(
     memory: Uint8Array<ArrayBuffer>,
     private readonly shift: number,
+    written: number,
   ) {
     this.tracked = memory.length <= CHUNKS << shift;
     const size = this.tracked ? 1 << shift : memory.length;
     const words = new Int32Array(memory.buffer);
-    let used = words.length;
+    const filled = this.tracked ? written | (written << 1) | (written >>> 1) : ALL_CHUNKS;
+    let used = Math.min(words.length, ((CHUNKS - Math.clz32(filled)) * size) / 4);
     if (size <= WHOLE_BYTES) while (used > 0 && words[used - 1] === 0) used--;
     const kept = memory.slice(0, size <= WHOLE_BYTES ? 4 * used + size + OVERHANG : 0);
     for (let start = 0; start < memory.length; start += size) {
       const end = Math.min(start + size + OVERHANG, memory.length);
-      if (size > WHOLE_BYTES) this.images.push(new Runs(words, start / 4, end / 4));
+      if (size > WHOLE_BYTES)
+        this.images.push(new Runs(words, start / 4, end / 4, (filled & (1 << (start / size))) === 0));
       else this.images.push(start < 4 * used ? kept.subarray(start, end) : zeros.subarray(0, end - start));
     }
   }
 
   /** Notes a write by the host. */
   note(start: number, length: number): void {
-    if (length > 0) this.written |= (2 << ((start + length - 1) >>> this.shift)) - (1 << (start >>> this.shift));
+    this.written |= chunksOf(start, length, this.shift);
   }
 
   noteChunks(bits: number): void {

@@ -1,6 +1,7 @@
 /* Which build of a module suits it, and when another would suit it better. Every build gives the same outcomes. */
 import type { Build } from "./harness.js";
 import type { Module } from "./wasm/module.js";
+import { isLong } from "./wasm/routines.js";
 
 /** V8 gives each new instance this much for each call in a function that it enters, and frees it late. */
 const BYTES_PER_CALL = 16;
@@ -35,7 +36,8 @@ export class Tuning {
     wanted: Partial<Build>,
   ) {
     // A new instance may leave no more bytes behind than the growth that spoilt the last one paid gas.
-    const bytes = grows ? BYTES_PER_CALL * bodies.reduce((sum, { calls }) => sum + calls, 0) : 0;
+    const calls = bodies.reduce((sum, body) => sum + (isLong(body) ? body.positions : body.calls), 0);
+    const bytes = grows ? BYTES_PER_CALL * calls : 0;
     this.sparePages = Math.ceil(Math.max(0, bytes - instanceGas) / protocol.instructionPrices.growPage);
     this.build = { profiling: false, noting: true, ...wanted, fenced: wanted.fenced === true || this.sparePages > 0 };
     this.untraced = bodies.some(({ positions }) => positions > TRACED_POSITIONS);

@@ -23,6 +23,14 @@ function endless(step: string, fields = "", memory = "1", setup = ""): Workload 
   return calls(`${LOCALS} ${setup} (loop $again ${step} (br $again)) (i32.const 1)`, fields, memory);
 }
 
+/** The operands come from globals and the result goes to one, so that no compiler can leave the work out. */
+function subnormal(steps: string): Workload {
+  const globals = `(global $tiny (mut f64) (f64.const 1e-310)) (global $near (mut f64) (f64.const 0.99))
+    (global $result (mut f64) (f64.const 0))`;
+  const step = `(global.get $tiny) ${steps} (global.set $result)`;
+  return endless(step, globals, "1", "(local.set $f (global.get $near))");
+}
+
 function hostCalls(name: string, args: number[], fields = "", memory = "1"): Workload {
   const step = `(call $${name} ${args.map((arg) => `(i32.const ${arg})`).join(" ")})`;
   return endless(name === "verify" ? `(drop ${step})` : step, HOST_IMPORTS + fields, memory);
@@ -58,11 +66,9 @@ export const SCATTERED_LOADS: Workload = endless(
 export const CALLS: Record<string, Workload> = {
   "empty loop": endless(""),
   "integer division": endless(`(i64.const -1) ${times(16, "(i64.div_u (i64.const 1))")} (local.set $x)`),
-  "float division, subnormal": endless(
-    `(f64.const 1e-310) ${times(16, "(f64.div (f64.const 1.0000001))")} (local.set $f)`,
-  ),
-  "float roots, subnormal": endless(times(16, "(local.set $f (f64.sqrt (f64.const 1e-310)))")),
-  "float products, subnormal": endless(`(f64.const 1e-310) ${times(16, "(f64.mul (f64.const 0.99))")} (local.set $f)`),
+  "float division, subnormal": subnormal(times(16, "(f64.div (local.get $f))")),
+  "float roots, subnormal": subnormal("f64.sqrt"),
+  "float products, subnormal": subnormal(times(16, "(f64.mul (local.get $f))")),
   "unpredictable branches": endless(
     `${NEXT} ${times(64, "(block")} (br_table ${times(64, String)} (i32.shr_u (local.get $i) (i32.const 26))) ${times(64, ") (br $again)")}`,
   ),

@@ -3,6 +3,8 @@ import { PROFILE } from "proviso/runtime";
 import { figure, processorTime, type Section } from "../section.js";
 import { BLOCK, CHAIN_ID, transfers } from "../workload.js";
 import { CALLS, SCATTERED_LOADS } from "./calls.js";
+import { EDITS } from "./edits.js";
+import { FINDS, UNDERPRICED } from "./finds.js";
 import { LOADING } from "./loading.js";
 import { SIGNATURES } from "./signatures.js";
 import { TRANSACTIONS } from "./transactions.js";
@@ -39,11 +41,13 @@ export async function gas(): Promise<Section> {
     best.set(name, Math.min(best.get(name) ?? Number.POSITIVE_INFINITY, nanosecondsPerGas(run)));
   };
   // These hold no unseen code, so they are made once.
-  const transactions = Object.entries(TRANSACTIONS).map(([name, workload]) => [name, workload(GAS)] as const);
+  const transactions = Object.entries({ ...TRANSACTIONS, ...EDITS }).map(
+    ([name, workload]) => [name, workload(GAS)] as const,
+  );
   const timers = [await transferTimer(true), await transferTimer(false)];
   let transferRates = timers.map((timer) => timer());
   for (let round = 0; round < ROUNDS; round++) {
-    for (const [name, workload] of Object.entries({ ...CALLS, ...SIGNATURES, ...LOADING }))
+    for (const [name, workload] of Object.entries({ ...CALLS, ...SIGNATURES, ...LOADING, ...FINDS }))
       measure(name, workload(GAS));
     for (const [name, run] of transactions) measure(name, run);
     if (round > 0) measure(SLOWEST_CALL, SCATTERED_LOADS(defaultGas));
@@ -51,10 +55,12 @@ export async function gas(): Promise<Section> {
   }
   const [transfer, unpinned] = transferRates;
   const slowest = Math.max(...best.values());
+  const underpricedRate = Math.min(...Array.from({ length: ROUNDS }, () => nanosecondsPerGas(UNDERPRICED(GAS))));
   const rates: [string, number][] = [
     ["token transfer", transfer],
     ["token transfer, its code cached but not pinned", unpinned],
     ...best,
+    ["underpriced by protocol 1, and in no spread: a long and wide function", underpricedRate],
   ];
   return {
     title: "Time per unit of gas",
@@ -65,6 +71,7 @@ export async function gas(): Promise<Section> {
     keys: {
       gasSpread: slowest / transfer,
       gasSpreadUnpinned: slowest / unpinned,
+      underpricedRate,
       longestCallSeconds: ((best.get(SLOWEST_CALL) as number) * defaultGas) / 1e9,
     },
   };

@@ -1,6 +1,7 @@
 import { hash } from "node:crypto";
 import * as proviso from "proviso";
 import { predicateModule } from "../../test/wat.js";
+import { openRoot } from "../worst/scene.js";
 
 /** Prepares a run, which spends about the given gas and says how much it spent. Only the run is timed. */
 export type Workload = (gas: number) => () => number;
@@ -26,6 +27,7 @@ export function creations(count: number): proviso.Proposal[] {
 }
 
 export interface Scene {
+  readonly protocol?: number;
   /** Each account's state. */
   readonly accounts?: Record<string, Uint8Array>;
   /** The guard of all but the root. */
@@ -47,7 +49,7 @@ export function judged(expects: () => proviso.Tree, scene: Scene = {}): Workload
   return (gas) => {
     const predicates = proviso.encodeTree(guard);
     const state = new proviso.MemoryState([
-      ["/", { state: proviso.encode(null), predicates: proviso.encodeTree(proviso.all()) }],
+      ["/", openRoot(scene.protocol ?? 1)],
       ...Object.entries(accounts).map(([address, state]) => [address, { state, predicates }] as const),
     ]);
     const first = proviso.intent({ chainId: "bench", expiry: 1, expects: expects(), ...terms });

@@ -52,6 +52,11 @@ const TASKS = {
 
   async memory(task) {
     const result = judge(task);
+    // The optimiser works on in the background, and its memory counts too.
+    for (let waits = 0, before = 0; waits < 20 && process.cpuUsage().user - before > 2000; waits++) {
+      before = process.cpuUsage().user;
+      await setTimeout(250);
+    }
     const peak = process.resourceUsage().maxRSS * 1024;
     globalThis.gc();
     await setTimeout(20);

@@ -49,6 +49,12 @@ const PARAMS: ((at: string, data: Uint8Array) => proviso.Arg)[] = [
   () => field(proviso.time(), field(proviso.height(), 0)),
 ];
 
+/** A root that allows everything, with its protocol's mark: docs/spec/protocols.md. */
+export function openRoot(protocol: number): proviso.Account {
+  const guard = proviso.encodeTree(all());
+  return { state: encode(null), predicates: protocol === 1 ? guard : Uint8Array.of(0x93, 0, protocol, ...guard) };
+}
+
 let keys: proviso.KeyPair[] | undefined;
 
 /** Throws if a builder refuses what the genome asks for. */
@@ -56,8 +62,7 @@ export function sceneOf(genome: Genome, salt: number, protocol: number): Scene {
   const { calls = 0, params = 0, items = 0, intents = 0, proposals = 0, steps = 0, signers = 0, change = 0 } = genome;
   if ((calls + 1) * (params + 1) * (intents + 1) > 2e5 || signers * intents > 2000) throw new RangeError("too large");
   const open = proviso.encodeTree(all());
-  const accounts = proviso.genesis({ protocol });
-  accounts.set("/open", { state: encode(0), predicates: open });
+  const accounts = new Map([["/", openRoot(protocol)]]);
   const gasLimit = 1e6 * Math.min(200, 10 + (genome.megagas ?? 0));
   const { loadPrices } = chosenProtocol(protocol);
   const modules: string[] = [];
@@ -72,7 +77,7 @@ export function sceneOf(genome: Genome, salt: number, protocol: number): Scene {
   if (data.length * Math.max(proposals, genome.param === 1 ? params * calls : 0) > STATE_BYTES)
     throw new RangeError("too large");
   accounts.set("/data", { state: data, predicates: open });
-  const addresses = range(proposals).map((i) => `/open/${i}${"/a".repeat(steps)}`);
+  const addresses = range(proposals).map((i) => `/a${i}${"/a".repeat(steps)}`);
   const param = (i: number): proviso.Arg => PARAMS[genome.param ?? 0](addresses[i % proposals] ?? "/data", data);
   const tried = (i: number): proviso.Tree =>
     call(modules[i % modules.length], "p", ...range(params).map((n) => param(i * params + n)));
@@ -96,6 +101,5 @@ export function sceneOf(genome: Genome, salt: number, protocol: number): Scene {
   const first = proviso.intent({ ...terms, expiry: 1, expects: tree });
   const signed = range(intents + 1).map((i) => proviso.sign({ ...first, expiry: 1 + i }, ...signing));
   const transaction = proviso.encodeTransaction(proviso.transaction({ intents: signed, proposals: changes, gasLimit }));
-  // Only the root's guard calls the library.
-  return { accounts: [...accounts].filter(([at]) => proposals > 0 || !at.startsWith("/std/")), transaction };
+  return { accounts: [...accounts], transaction };
 }

@@ -193,6 +193,7 @@ class Pass {
       this.mayTrap(arity);
       if (this.everyTrap) this.mark(Kind.Trap);
     }
+    if (makesNaN) this.positions++;
     operands.push(result, makesNaN ? this.mark(Kind.NaN, result) : undefined);
   }
 

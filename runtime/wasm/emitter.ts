@@ -1,4 +1,5 @@
 import { Output } from "../output.js";
+import { F32, F64 } from "./cursor.js";
 import type { FunctionType } from "./module.js";
 import { FUNCTION_FORM, Op, VOID } from "./op.js";
 
@@ -12,6 +13,11 @@ const FILLER_BYTES = 9;
 const FILLER = Uint8Array.from({ length: UNINLINED_BYTES + FILLER_BYTES }, (_, i) =>
   i % FILLER_BYTES ? 0 : Op.F64Const,
 );
+
+const CANONICAL_NAN: Record<number, Uint8Array> = {
+  [F32]: Uint8Array.of(Op.F32Const, 0, 0, 0xc0, 0x7f),
+  [F64]: Uint8Array.of(Op.F64Const, 0, 0, 0, 0, 0, 0, 0xf8, 0x7f),
+};
 
 /** Writes the WebAssembly binary format. */
 export class Emitter extends Output {
@@ -96,6 +102,15 @@ export class Emitter extends Output {
     return this.op(get, index)
       .op(Op.I32Or)
       .op(get === Op.LocalGet ? Op.LocalSet : Op.GlobalSet, index);
+  }
+
+  /** Makes the top operand canonical if it is a NaN, with the help of a local of its type. */
+  canonicalNaN(type: number, local: number): this {
+    this.op(Op.LocalTee, local).append(CANONICAL_NAN[type]);
+    return this.op(Op.LocalGet, local)
+      .op(Op.LocalGet, local)
+      .op(type === F32 ? Op.F32Eq : Op.F64Eq)
+      .op(Op.Select);
   }
 
   /** Ends a function's code, all but its `end`, with enough dead code that no engine inlines it. */

@@ -6,7 +6,7 @@ import { type Body, type FunctionType, type Module, type Region, SECTION } from 
 import { Op, Prefixed, VOID } from "./op.js";
 import { ACCESS_TYPES } from "./opcodes.js";
 import { NEAR_OFFSET, type Probes, STACK_EXHAUSTED } from "./probes.js";
-import { Routines } from "./routines.js";
+import { isLong, Routines } from "./routines.js";
 import { erasesParams, paddingOf, shownBlock, shownFunction } from "./signatures.js";
 import { Kind, LOWERS, RESTORES, type Site } from "./site.js";
 
@@ -14,14 +14,6 @@ import { Kind, LOWERS, RESTORES, type Site } from "./site.js";
 const LOCAL_TYPES = [I64, I32, I32, I32, I32, I64, F32, F64];
 const [GAS, STACK, DIRTY, ADDRESS, SCRATCH] = LOCAL_TYPES.keys();
 const scratchFor = (type: number): number => SCRATCH + I32 - type;
-
-/** A function with more positions is long: finding a trap in it could take more time than gas pays for. */
-const LONG_POSITIONS = 4000;
-
-const CANONICAL_NAN: Record<number, Uint8Array> = {
-  [F32]: Uint8Array.of(Op.F32Const, 0, 0, 0xc0, 0x7f),
-  [F64]: Uint8Array.of(Op.F64Const, 0, 0, 0, 0, 0, 0, 0xf8, 0x7f),
-};
 
 /**
  * Adds every function's metered body, to stand in place of the module's code section. With probes, the module is for
@@ -107,7 +99,7 @@ class Instrumenter {
   private open(index: number): Body {
     const { module, probes } = this;
     let body = module.bodies[index];
-    this.outlined = probes !== undefined && (probes.fence !== undefined || body.positions > LONG_POSITIONS);
+    this.outlined = probes !== undefined && (probes.fence !== undefined || isLong(body));
     if (this.outlined) {
       body = readBody(
         new Cursor(module.bytes, body.start, body.end, "a function", module.protocol),
@@ -228,14 +220,9 @@ class Instrumenter {
 
   private canonicalNaN(site: Site): void {
     const { out } = this;
-    const local = this.local(scratchFor(site.value));
     this.copy(site);
-    out.op(Op.LocalTee, local).append(CANONICAL_NAN[site.value]);
-    out
-      .op(Op.LocalGet, local)
-      .op(Op.LocalGet, local)
-      .op(site.value === F32 ? Op.F32Eq : Op.F64Eq)
-      .op(Op.Select);
+    if (this.outlined) out.op(Op.Call, this.routines.canonicalNaN(site.value));
+    else out.canonicalNaN(site.value, this.local(scratchFor(site.value)));
   }
 
   private erasure({ kind, start, value, detail }: Site): void {

@@ -89,7 +89,7 @@ export interface Body {
   readonly dear: number;
   /** The calls, copies, fills and growths. */
   readonly calls: number;
-  /** About how many places of its machine code an engine can trace back to an instruction. */
+  /** About how many places of its machine code an engine may have to trace back to an instruction. */
   readonly positions: number;
   /** Whether it has a store in a loop, or more than a few. */
   readonly storesOften: boolean;
@@ -114,6 +114,8 @@ export class Module {
   /** How far the segments with constant offsets reach. */
   tableReach = 0;
   memoryReach = 0;
+  /** Where the lowest data segment begins. */
+  memoryFrom = 2 ** 32;
   elements = 0;
   dataSegments = 0;
   declaredDataSegments: number | undefined;

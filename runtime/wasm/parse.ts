@@ -209,6 +209,7 @@ function readData(cursor: Cursor, module: Module): void {
     const [offset] = readSegment(cursor, module, "memory");
     const size = cursor.u32();
     cursor.skip(size);
+    module.memoryFrom = Math.min(module.memoryFrom, offset);
     module.memoryReach = Math.max(module.memoryReach, offset + size);
   });
 }

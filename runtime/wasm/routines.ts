@@ -6,12 +6,13 @@
  *
  * In a long function, and everywhere in a fenced module, so does every other instruction that can trap. An engine finds
  * a trap's place by a search through its whole function, and a bad address by a search through every function of the
- * process. A routine is short, and checks its address itself.
+ * process. A routine is short, and checks its address itself. NaNs are made canonical by a routine there too, since an
+ * optimiser needs a gigabyte for a long run of them.
  */
 import { F32, I32 } from "./cursor.js";
 import { Emitter } from "./emitter.js";
 import type { Extension } from "./extension.js";
-import type { Bounds, FunctionType, Module } from "./module.js";
+import type { Body, Bounds, FunctionType, Module } from "./module.js";
 import { Op, Prefixed, VOID } from "./op.js";
 import { ACCESS_TYPES, ACCESS_WIDTHS, NUMERIC } from "./opcodes.js";
 import { ALLOCATION_FAILED, type Probes } from "./probes.js";
@@ -20,6 +21,13 @@ import { keyOf, shownFunction } from "./signatures.js";
 const PAGE_SHIFT = 16;
 /** No guest function is shown with this type, so an indirect call of it always traps, and in the engine's own words. */
 const NO_FUNCTION: FunctionType = { params: [F32, F32, F32], results: [] };
+
+/** Finding a trap among more positions could take longer than its gas pays for. */
+const LONG_POSITIONS = 4000;
+
+export function isLong(body: Body): boolean {
+  return body.positions > LONG_POSITIONS;
+}
 
 /** Each method gives a routine's index, and writes it if it is new. Where gas is tallied, each tally has its own. */
 export class Routines {
@@ -114,6 +122,12 @@ export class Routines {
     return this.routine(opcode, undefined, params, numeric ? [numeric.result] : [], (out) => {
       for (const index of params.keys()) out.op(Op.LocalGet, index);
       out.op(opcode);
+    });
+  }
+
+  canonicalNaN(type: number): number {
+    return this.routine(type === F32 ? Op.F32Const : Op.F64Const, undefined, [type], [type], (out) => {
+      out.op(Op.LocalGet, 0).canonicalNaN(type, 0);
     });
   }
 

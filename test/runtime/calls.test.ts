@@ -53,6 +53,21 @@ describe.each([
   });
 });
 
+test.each(["1", "3", "17", "40"])(
+  "with %s pages, what data and the start function leave at any edge is restored",
+  (memory) => {
+    const chunk = 2 ** Math.ceil(Math.log2(2048 * memory));
+    const places = [3 * chunk + 50, 9 * chunk, 15 * chunk - 1];
+    const fields = `(data (i32.const ${places[1]}) "\\01") (start $start)
+    (func $start (i32.store8 offset=56 (i32.const ${places[0] - 56}) (i32.const 1)) (i32.store8 (i32.const ${places[2]}) (i32.const 1)))`;
+    const body = `(i32.const 1) ${times(3, (i) => `(i32.and (i32.load8_u (i32.const ${places[i]})))`)}
+    (if (local.get $entry) (then (memory.fill (i32.const 0) (i32.const 0) (i32.const ${65_536 * memory}))))
+    ${times(3, (i) => `(i32.store8 (i32.const ${places[i] - 60}) (i32.const 0))`)}`;
+    const module = load(predicateModule(body, { fields, memory, names: ["near", "all"] }));
+    expect(["near", "near", "all", "near"].map((name) => module.call(name, []).verdict)).toEqual(Array(4).fill("true"));
+  },
+);
+
 describe("gas", () => {
   test.each(["memory.fill", "memory.copy"])("%s is charged by size, beforehand, without overflow", (op) => {
     const code = (size) => `(${op} (i32.const 0) (i32.const 0) (i32.const ${size}))`;
