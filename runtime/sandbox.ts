@@ -22,8 +22,9 @@ interface Live {
 const LIVE_BYTES = 256 << 20;
 /** What an instance weighs however small its memory is. */
 const INSTANCE_WEIGHT = LIVE_BYTES / LIVE_INSTANCES;
-/** What an engine keeps of a compiled function, beside its code. */
+/** What an engine keeps of a compiled function beside its code, and of each of its positions. */
 const FUNCTION_WEIGHT = 1024;
+const POSITION_WEIGHT = 128;
 const live = new BoundedCache<Sandbox, Live>(LIVE_BYTES);
 /** What `live` last gave, if nothing has been put there since. */
 let last: Live | undefined;
@@ -138,8 +139,8 @@ export class Sandbox {
     const compiled = new WebAssembly.Module(code);
     const instance = new Instance(compiled, this.pages, this.fees, protocol);
     const growth = tuning.sparePages * PAGE_BYTES;
-    const weight =
-      INSTANCE_WEIGHT + 2 * instance.size + growth + 4 * code.length + FUNCTION_WEIGHT * module.bodies.length;
+    let weight = INSTANCE_WEIGHT + 2 * instance.size + growth + 4 * code.length;
+    for (const { positions } of module.bodies) weight += FUNCTION_WEIGHT + positions * POSITION_WEIGHT;
     return { owner: this, compiled, instance, weight };
   }
 }

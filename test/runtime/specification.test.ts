@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
-import { meter, PROFILE } from "proviso/runtime";
+import { meter } from "proviso/runtime";
 import { expect, test } from "vitest";
+import { PROTOCOLS } from "../../dist/runtime/protocol.js";
 import { wat } from "../wat.js";
 
 const page = (name) => readFileSync(`docs/spec/${name}.md`, "utf8");
@@ -12,13 +13,17 @@ test.each([
   ["gas", "Calls", "callPrices"],
   ["gas", "Loading", "loadPrices"],
   ["gas", "Transactions", "transactionPrices"],
-])("%s.md gives the profile's numbers under %s", (name, heading, group) => {
+])("%s.md gives each protocol's numbers under %s", (name, heading, group) => {
   const section = page(name)
     .split(/^#+ /m)
     .find((text) => text.startsWith(`${heading}\n`));
-  const rows = [...section.matchAll(/^\| `(\w+)` \| ([\d,]+) \|/gm)];
-  const stated = Object.fromEntries(rows.map(([, key, number]) => [key, Number(number.replaceAll(",", ""))]));
-  expect(stated).toEqual(PROFILE[group]);
+  const rows = [...section.matchAll(/^\| `(\w+)` \| ([\d,]+) \|(?: ([\d,]+) \|)?/gm)];
+  for (const [i, protocol] of PROTOCOLS.entries()) {
+    const stated = rows.map(([, key, ...numbers]) => [key, Number((numbers[i] ?? numbers[0]).replaceAll(",", ""))]);
+    // These stand in validation.md.
+    const { claim, edit, editByte, ...rest } = protocol[group];
+    expect(Object.fromEntries(stated)).toEqual(rest);
+  }
 });
 
 test("the worked example is charged what gas.md says", () => {
