@@ -1,7 +1,6 @@
 /* Which build of a module suits it, and when another would suit it better. Every build gives the same outcomes. */
 import type { Build } from "./harness.js";
 import type { Module } from "./wasm/module.js";
-import { isLong } from "./wasm/routines.js";
 
 /** V8 gives each new instance this much for each call in a function that it enters, and frees it late. */
 const BYTES_PER_CALL = 16;
@@ -36,7 +35,7 @@ export class Tuning {
     wanted: Partial<Build>,
   ) {
     // A new instance may leave no more bytes behind than the growth that spoilt the last one paid gas.
-    const calls = bodies.reduce((sum, body) => sum + (isLong(body) ? body.positions : body.calls), 0);
+    const calls = bodies.reduce((sum, body) => sum + (body.long ? body.positions : body.calls), 0);
     const bytes = grows ? BYTES_PER_CALL * calls : 0;
     this.sparePages = Math.ceil(Math.max(0, bytes - instanceGas) / protocol.instructionPrices.growPage);
     this.build = { profiling: false, noting: true, ...wanted, fenced: wanted.fenced === true || this.sparePages > 0 };

@@ -35,6 +35,10 @@ import { Kind, LOWERS, RESTORES, type Site, Sites } from "./site.js";
 const NO_VALUES: FunctionType = { params: [], results: [] };
 const BULK_OPERANDS = [I32, I32, I32];
 const FEW_STORES = 3;
+/** Finding a trap among more positions could take longer than its gas pays for. */
+const LONG_POSITIONS = 4000;
+/** A check for NaN is twenty times the size of its instruction, so only so many in a module are written in place. */
+const MANY_NANS = 50_000;
 
 /** The types of the current function's parameters and locals. Five bytes can declare thousands, so it is not rebuilt. */
 const variableTypes = new Uint8Array(
@@ -61,6 +65,8 @@ export function readBody(cursor: Cursor, module: Module, type: FunctionType, eve
   const pass = new Pass(cursor, module, type, variables, everyTrap);
   pass.run(locals * protocol.instructionPrices.slot);
   const slots = variables + pass.operands.peak;
+  module.nanSites += pass.nanSites;
+  const long = pass.positions > LONG_POSITIONS || (pass.nanSites > 0 && module.nanSites > MANY_NANS);
   const { frameSlots, instructionsPerSlot } = protocol.callLimits;
   return {
     type,
@@ -71,7 +77,8 @@ export function readBody(cursor: Cursor, module: Module, type: FunctionType, eve
     end: cursor.end,
     variables,
     entry: pass.region,
-    sites: pass.sites.finish(),
+    sites: long && !everyTrap ? [] : pass.sites.finish(),
+    long,
     // An optimiser keeps values that no local names: results that it will reuse, and inputs of work that it puts off.
     frameSlots: frameSlots + slots + Math.max(Math.floor(pass.instructions / instructionsPerSlot), pass.fetched),
     // Compilers track every slot across every edge of the control flow.
@@ -95,6 +102,7 @@ class Pass {
   dear = 0;
   calls = 0;
   positions = 0;
+  nanSites = 0;
   /** One in a loop counts as more than a few. */
   stores = 0;
   private readonly prices: Protocol["instructionPrices"];
@@ -193,7 +201,10 @@ class Pass {
       this.mayTrap(arity);
       if (this.everyTrap) this.mark(Kind.Trap);
     }
-    if (makesNaN) this.positions++;
+    if (makesNaN) {
+      this.positions++;
+      this.nanSites++;
+    }
     operands.push(result, makesNaN ? this.mark(Kind.NaN, result) : undefined);
   }
 

@@ -6,7 +6,7 @@ import { type Body, type FunctionType, type Module, type Region, SECTION } from 
 import { Op, Prefixed, VOID } from "./op.js";
 import { ACCESS_TYPES } from "./opcodes.js";
 import { NEAR_OFFSET, type Probes, STACK_EXHAUSTED } from "./probes.js";
-import { isLong, Routines } from "./routines.js";
+import { Routines } from "./routines.js";
 import { erasesParams, paddingOf, shownBlock, shownFunction } from "./signatures.js";
 import { Kind, LOWERS, RESTORES, type Site } from "./site.js";
 
@@ -71,7 +71,7 @@ class Instrumenter {
     const { sites } = body;
     for (let i = 0; i < sites.length; i++) {
       const site = sites[i];
-      if (site.kind === Kind.None || (site.kind >= Kind.Erase && !probes)) continue;
+      if (site.kind === Kind.None || (site.kind >= Kind.Load && !probes)) continue;
       out.copy(bytes, copied, site.start);
       if (site.kind >= Kind.Erase) this.erasure(site);
       else this.site(site);
@@ -99,8 +99,8 @@ class Instrumenter {
   private open(index: number): Body {
     const { module, probes } = this;
     let body = module.bodies[index];
-    this.outlined = probes !== undefined && (probes.fence !== undefined || isLong(body));
-    if (this.outlined) {
+    this.outlined = probes !== undefined && (probes.fence !== undefined || body.long);
+    if (this.outlined || body.long) {
       body = readBody(
         new Cursor(module.bytes, body.start, body.end, "a function", module.protocol),
         module,

@@ -81,6 +81,8 @@ export interface Body {
   readonly variables: number;
   readonly entry: Region;
   readonly sites: readonly Site[];
+  /** Whether its traps and NaNs go through routines. Its sites are then not kept, and metering reads it again. */
+  readonly long: boolean;
   readonly frameSlots: number;
   readonly complexity: number;
   /** The function's parameters, locals and greatest number of operands. */
@@ -120,6 +122,8 @@ export class Module {
   dataSegments = 0;
   declaredDataSegments: number | undefined;
   complexity = 0;
+  /** The instructions read so far that may give a NaN. */
+  nanSites = 0;
   /** Whether any function has a `memory.grow`. */
   grows = false;
 

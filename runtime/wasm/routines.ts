@@ -12,7 +12,7 @@
 import { F32, I32 } from "./cursor.js";
 import { Emitter } from "./emitter.js";
 import type { Extension } from "./extension.js";
-import type { Body, Bounds, FunctionType, Module } from "./module.js";
+import type { Bounds, FunctionType, Module } from "./module.js";
 import { Op, Prefixed, VOID } from "./op.js";
 import { ACCESS_TYPES, ACCESS_WIDTHS, NUMERIC } from "./opcodes.js";
 import { ALLOCATION_FAILED, type Probes } from "./probes.js";
@@ -21,13 +21,6 @@ import { keyOf, shownFunction } from "./signatures.js";
 const PAGE_SHIFT = 16;
 /** No guest function is shown with this type, so an indirect call of it always traps, and in the engine's own words. */
 const NO_FUNCTION: FunctionType = { params: [F32, F32, F32], results: [] };
-
-/** Finding a trap among more positions could take longer than its gas pays for. */
-const LONG_POSITIONS = 4000;
-
-export function isLong(body: Body): boolean {
-  return body.positions > LONG_POSITIONS;
-}
 
 /** Each method gives a routine's index, and writes it if it is new. Where gas is tallied, each tally has its own. */
 export class Routines {

@@ -23,14 +23,14 @@ export const Kind = {
   /** An instruction that may give a NaN: the type of its result. */
   NaN: 11,
 
-  // These are noted only in a function whose traps are to be moved out of it.
+  // The rest matter only to this host's own engine. These three are noted only where traps may move into routines.
   /** The constant offset. */
   Load: 12,
   /** A division, a conversion or `unreachable`. */
   Trap: 13,
   Size: 14,
 
-  // These matter only where signatures are erased.
+  // These erase signatures.
   /** The top operand is erased: its type. */
   Erase: 15,
   /** The top operand gets its type back. */
