@@ -12,7 +12,6 @@ import { readTree, writeTree } from "./tree.js";
 
 /** The format's version, and the domain of the id: nothing else that is hashed or signed starts with it. */
 const DOMAIN = "proviso/intent/1";
-export const SIGNATURE_PREFIX = "ed25519:";
 
 export interface Intent {
   readonly chainId: string;

@@ -6,6 +6,7 @@ import { privateKeyToAccount } from "viem/accounts";
 import { hexToBytes, keccak256 } from "viem/utils";
 import { expect, test } from "vitest";
 import { P256_SIGNATURES, RECOVERIES } from "../conformance/ecdsa.js";
+import { filesOf, readPage } from "../docs.js";
 import { hex } from "../values.js";
 
 const { wasm } = await compile("test/fixtures/signers/crypto.ts");
@@ -45,4 +46,9 @@ test("it gives wallets and passkeys the ids that the client does", () => {
     verdict: "failed",
     reason: expect.stringContaining("an Ethereum address has 20 bytes"),
   });
+});
+
+test("the manual's oracle is the one that is tested here", () => {
+  const shown = filesOf(readPage("docs/signers.md"))["oracle.ts"];
+  expect(readPage("test/fixtures/signers/crypto.ts")).toContain(shown.slice(shown.indexOf("export function")));
 });
