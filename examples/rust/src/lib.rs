@@ -1,18 +1,16 @@
-//! A guard for a balance, written from docs/spec/guest-interface.md with no SDK.
+//! A guard for a balance, with bindings from wit-bindgen. docs/guides/languages.md explains it.
 
+#[cfg(not(feature = "stock-allocator"))]
+mod bump;
+
+use proviso::predicate::host;
 use serde::de::IgnoredAny;
-use std::alloc::{alloc, GlobalAlloc, Layout};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+wit_bindgen::generate!({ path: "../../runtime/predicate.wit", world: "predicate" });
 
 #[link_section = "proviso.manifest"]
 #[used]
 static MANIFEST: [u8; include_bytes!("manifest.txt").len()] = *include_bytes!("manifest.txt");
-
-#[link(wasm_import_module = "proviso:predicate/host@1.0.0")]
-extern "C" {
-    fn reason(text: *const u8, length: usize);
-    fn fail(text: *const u8, length: usize);
-}
 
 /// Kind, data, address, change, current state and rivals.
 type Param<'a> = (u8, Option<&'a [u8]>, Option<&'a str>, Option<u8>, Option<&'a [u8]>, u32);
@@ -31,7 +29,7 @@ fn amount(bytes: Option<&[u8]>) -> Option<u64> {
 }
 
 fn refuse(why: &str) -> bool {
-    unsafe { reason(why.as_ptr(), why.len()) };
+    host::reason(why.as_bytes());
     false
 }
 
@@ -52,45 +50,15 @@ fn spending_limit(call: &[u8]) -> Option<bool> {
     })
 }
 
-/// # Safety
-/// `call` must point to `length` bytes.
-#[no_mangle]
-pub unsafe extern "C" fn evaluate(_entry: u32, call: *const u8, length: usize) -> bool {
-    spending_limit(std::slice::from_raw_parts(call, length)).unwrap_or_else(|| {
-        let why = "a param is missing or of the wrong type";
-        fail(why.as_ptr(), why.len());
-        std::process::abort()
-    })
-}
+struct Module;
 
-/// Rust's own allocator grows memory on first use, and a call that grows pays for a new instance. This one takes from a
-/// fixed heap, and frees nothing, since each call starts from the same memory.
-struct Bump(AtomicUsize);
-
-const HEAP_BYTES: usize = 32 << 10;
-static mut HEAP: [u8; HEAP_BYTES] = [0; HEAP_BYTES];
-
-#[global_allocator]
-static ALLOCATOR: Bump = Bump(AtomicUsize::new(0));
-
-unsafe impl GlobalAlloc for Bump {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        let heap = std::ptr::addr_of_mut!(HEAP) as *mut u8;
-        let used = self.0.load(Relaxed);
-        let start = used + heap.add(used).align_offset(layout.align());
-        if start + layout.size() > HEAP_BYTES {
-            std::process::abort();
-        }
-        self.0.store(start + layout.size(), Relaxed);
-        heap.add(start)
+impl Guest for Module {
+    fn evaluate(_entry: u32, call: Vec<u8>) -> bool {
+        spending_limit(&call).unwrap_or_else(|| {
+            host::fail(b"a param is missing or of the wrong type");
+            std::process::abort()
+        })
     }
-
-    unsafe fn dealloc(&self, _: *mut u8, _: Layout) {}
 }
 
-/// # Safety
-/// `align` must be a power of two.
-#[no_mangle]
-pub unsafe extern "C" fn cabi_realloc(_old: *mut u8, _old_size: usize, align: usize, size: usize) -> *mut u8 {
-    alloc(Layout::from_size_align_unchecked(size.max(1), align))
-}
+export!(Module);
