@@ -36,7 +36,7 @@ pattern({ n: "integer" }, ($) => std.lt($.n, 1)).match(std.lt(0, 1))?.n satisfie
 `;
 
 test("the documents' examples compile strictly and run, and the types catch mistakes", () => {
-  const pages = { reference: "docs/solver.md", guide: "docs/guides/applications.md" };
+  const pages = { reference: "docs/solver.md", guide: "docs/guides/solvers.md" };
   for (const [name, page] of Object.entries(pages)) {
     const blocks = blocksOf(readPage(page), "ts").map(({ code }) => code);
     expect(blocks.length).toBeGreaterThan(5);
