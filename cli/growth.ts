@@ -7,7 +7,7 @@ const PROBE_GAS = 20_000_000;
 
 const GROWS =
   "the module grows its memory even in a call with no params, so each call pays for a new instance, which takes far " +
-  "more gas and time than most checks. Give it an allocator with a fixed heap: docs/guides/languages.md shows one";
+  "more gas and time than most checks. docs/guides/languages.md shows an allocator that avoids this";
 
 /** The warning for such a module; none for another. Ask before any other call to the module. */
 export function growthWarnings(wasm: Uint8Array, module: OpenModule): string[] {

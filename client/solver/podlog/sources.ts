@@ -96,4 +96,3 @@ function* statesOf(
     }
   }
 }
-export type { SignedRecord };
