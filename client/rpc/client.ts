@@ -226,7 +226,8 @@ export class Client {
   async submit(input: Submittable, options: CallOptions = {}): Promise<ChainReceipt> {
     checkOptions("submit", options, CALL_OPTIONS);
     return withDeadline("verdict", options.timeout ?? WAIT_TIMEOUT, options.signal, async (signal) => {
-      const bytes = input instanceof Uint8Array ? input : encodeTransaction(await this.transaction(input, { signal }));
+      const unhurried = { signal, timeout: Number.POSITIVE_INFINITY };
+      const bytes = input instanceof Uint8Array ? input : encodeTransaction(await this.transaction(input, unhurried));
       return new Submission(this.#connection, bytes, signal).run();
     });
   }

@@ -22,32 +22,43 @@ export async function withDeadline<T>(
   task: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
   const controller = new AbortController();
-  const forward = (): void => controller.abort(abortError(outer));
   const expire = (): void => controller.abort(new RpcError("timeout", `no ${awaited} within ${timeout} ms`));
   const timer = checkDuration(timeout, "timeout") > LONGEST_TIMER ? undefined : setTimeout(expire, timeout);
-  if (outer?.aborted) forward();
-  outer?.addEventListener("abort", forward);
+  const unlisten = onAbort(outer, (error) => controller.abort(error));
   try {
     controller.signal.throwIfAborted();
     return await task(controller.signal);
   } finally {
     clearTimeout(timer);
-    outer?.removeEventListener("abort", forward);
+    unlisten();
   }
 }
 
-function abortError(signal: AbortSignal | undefined): RpcError {
-  const cause: unknown = signal?.reason;
-  return cause instanceof RpcError ? cause : new RpcError("aborted", "the call was aborted", { cause });
+const listeners = new WeakMap<AbortSignal, Set<() => void>>();
+
+/** Gives the function that stops listening. All calls share one listener, since Node warns of a signal's eleventh. */
+function onAbort(signal: AbortSignal | undefined, listener: (error: RpcError) => void): () => void {
+  if (!signal) return () => {};
+  const call = (): void => {
+    const cause: unknown = signal.reason;
+    listener(cause instanceof RpcError ? cause : new RpcError("aborted", "the call was aborted", { cause }));
+  };
+  const calls = listeners.get(signal) ?? new Set();
+  if (!listeners.has(signal)) {
+    signal.addEventListener("abort", () => {
+      for (const each of calls) each();
+    });
+    listeners.set(signal, calls);
+  }
+  if (signal.aborted) call();
+  calls.add(call);
+  return () => calls.delete(call);
 }
 
 /** Settles as the promise does, or rejects as soon as the signal is aborted. */
 export function abortable<T>(promise: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
   return new Promise((resolve, reject) => {
-    const abort = (): void => reject(abortError(signal));
-    if (signal?.aborted) abort();
-    signal?.addEventListener("abort", abort);
-    promise.then(resolve, reject).finally(() => signal?.removeEventListener("abort", abort));
+    promise.then(resolve, reject).finally(onAbort(signal, reject));
   });
 }
 

@@ -2,6 +2,7 @@
 import { clip, printable, quote } from "../../runtime/printable.js";
 import { checkDuration, sleep, withDeadline } from "./deadline.js";
 import { RpcError, type RpcErrorCode } from "./error.js";
+import { Slots } from "./slots.js";
 
 export interface TransportOptions {
   /** In milliseconds, for one request, and for a call that only reads: 10,000 unless given. */
@@ -31,6 +32,8 @@ const STATUSES: Readonly<Record<number, RpcErrorCode>> = {
 };
 /** A connection that was kept open may have been closed by the other side, so one failure says little. */
 const READ_RETRY_PAUSES = [20, 200];
+/** Each takes a connection. Hundreds at once overflow a node's queue of them, and most then time out. */
+const REQUESTS_AT_ONCE = 16;
 
 export class Transport {
   /** For messages. A path or a password may be a secret. */
@@ -39,6 +42,7 @@ export class Transport {
   private readonly url: URL;
   private readonly headers: Headers;
   private readonly fetch: typeof fetch;
+  private readonly slots = new Slots(REQUESTS_AT_ONCE);
 
   constructor(url: string | URL, options: TransportOptions) {
     this.url = parseUrl(url);
@@ -72,7 +76,7 @@ export class Transport {
   async call<Result, T>(method: string, params: object, outer: AbortSignal, read: (result: Result) => T): Promise<T> {
     const { fetch, url, headers, origin } = this;
     const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
-    const { status, text } = await withDeadline(`answer from ${origin}`, this.timeout, outer, async (signal) => {
+    const exchange = async (signal: AbortSignal): Promise<{ status: number; text: string }> => {
       try {
         const response = await fetch(url, { method: "POST", headers, body, signal });
         return { status: response.status, text: await response.text() };
@@ -80,7 +84,10 @@ export class Transport {
         signal.throwIfAborted();
         throw new RpcError("unreachable", `cannot reach ${origin}: ${reasonOf(cause)}`, { cause });
       }
-    });
+    };
+    const { status, text } = await this.slots.run(outer, () =>
+      withDeadline(`answer from ${origin}`, this.timeout, outer, exchange),
+    );
     const answer = parseJson(text);
     if (answer?.error || answer?.result === undefined) throw this.errorOf(status, answer?.error, text);
     return this.understand(method, () => read(answer.result as Result));

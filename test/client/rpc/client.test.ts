@@ -143,6 +143,23 @@ describe("on a running chain", () => {
     expect(await client.get(dan)).toBe(before + 24);
   });
 
+  it("keeps at most 16 requests open, and frees the place of one that is aborted", async () => {
+    let [open, most] = [0, 0];
+    const counting = await through((_, forward) => {
+      most = Math.max(most, ++open);
+      return forward().finally(() => open--);
+    });
+    const stop = new AbortController();
+    const reads = Array.from({ length: 60 }, (_, i) =>
+      counting.get("/coin", i % 3 ? {} : { signal: stop.signal }).catch(({ code }) => code),
+    );
+    stop.abort();
+    expect(await Promise.all(reads)).toEqual(reads.map((_, i) => (i % 3 ? null : "aborted")));
+    most = 0;
+    await Promise.all(Array.from({ length: 20 }, () => counting.get("/coin")));
+    expect(most).toBe(16);
+  });
+
   it("finds an intent in whichever transaction carries it", async () => {
     const tx = await pay(client, ann, ben, 1);
     const [intent] = tx.intents;
