@@ -21,7 +21,8 @@ export interface Measure {
 
 type Answer = Record<"nanoseconds" | "gas" | "peak" | "kept" | "bytes" | "slots", number>;
 
-const PATIENCE_MILLISECONDS = 120_000;
+/** Long, since the machine may be shared. A candidate that takes longer counts as having ended its process. */
+const PATIENCE_MILLISECONDS = 600_000;
 /** A process is replaced now and then, since its optimiser may still be busy with earlier candidates. */
 const TASKS_PER_PROCESS = 60;
 

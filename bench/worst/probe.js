@@ -70,23 +70,28 @@ const TASKS = {
     const sandbox = new Sandbox(wasm, protocol);
     const view = new Uint8Array(1);
     const stack = sandbox.instance().exports["proviso.stack"];
-    const run = (depth, look) => {
-      const left = { bytes: 0, slots: Number.POSITIVE_INFINITY };
+    const run = (depth, gas, visit) => {
       const transaction = () => {
-        if (stack.value < left.slots) Object.assign(left, { bytes: look ? room() : 0, slots: stack.value });
+        visit();
         return view;
       };
-      sandbox.call(depth, new Output(), 2e8, { transaction, proposals: () => view });
-      return left;
+      sandbox.call(depth, new Output(), gas, { transaction, proposals: () => view });
+    };
+    /** What is left of both stacks at the deepest call of the host. */
+    const left = (depth) => {
+      const found = { bytes: 0, slots: Number.POSITIVE_INFINITY };
+      run(depth, 2e7, () => (found.slots = Math.min(found.slots, stack.value)));
+      run(depth, 2e7, () => (found.bytes ||= stack.value === found.slots ? room() : 0));
+      return found;
     };
     for (let round = 0; round < (hot ? 4 : 0); round++) {
-      for (let i = 0; i < 100; i++) run(1, false);
+      for (let i = 0; i < 100; i++) run(1, 2e6, () => {});
       await setTimeout(15);
     }
     try {
-      const shallow = run(1, true);
-      const depth = Math.floor((shallow.slots - 600) / (shallow.slots - run(2, false).slots));
-      const deep = depth >= 1 && depth < protocol.callLimits.stack ? run(1 + depth, true) : shallow;
+      const shallow = left(1);
+      const depth = Math.floor((shallow.slots - 600) / (shallow.slots - left(2).slots));
+      const deep = depth >= 1 && depth < protocol.callLimits.stack ? left(1 + depth) : shallow;
       const slots = shallow.slots - deep.slots;
       return slots > 5000 ? { bytes: shallow.bytes - deep.bytes, slots } : { bytes: 0, slots: 1 };
     } catch (error) {

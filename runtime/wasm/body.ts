@@ -37,8 +37,12 @@ const BULK_OPERANDS = [I32, I32, I32];
 const FEW_STORES = 3;
 /** Finding a trap among more positions could take longer than its gas pays for. */
 const LONG_POSITIONS = 4000;
-/** A check for NaN is twenty times the size of its instruction, so only so many in a module are written in place. */
-const MANY_NANS = 50_000;
+/**
+ * A check for NaN is twenty times the size of its instruction, and a saturating conversion is among the slowest to
+ * compile. Only so many of them in a module are written in place: a check counts 1, and a conversion this much.
+ */
+const MOST_SWELLING = 50_000;
+const SATURATION_SWELLING = 100;
 
 /** The types of the current function's parameters and locals. Five bytes can declare thousands, so it is not rebuilt. */
 const variableTypes = new Uint8Array(
@@ -65,8 +69,8 @@ export function readBody(cursor: Cursor, module: Module, type: FunctionType, eve
   const pass = new Pass(cursor, module, type, variables, everyTrap);
   pass.run(locals * protocol.instructionPrices.slot);
   const slots = variables + pass.operands.peak;
-  module.nanSites += pass.nanSites;
-  const long = pass.positions > LONG_POSITIONS || (pass.nanSites > 0 && module.nanSites > MANY_NANS);
+  module.swelling += pass.swelling;
+  const long = pass.positions > LONG_POSITIONS || (pass.swelling > 0 && module.swelling > MOST_SWELLING);
   const { frameSlots, instructionsPerSlot } = protocol.callLimits;
   return {
     type,
@@ -102,7 +106,7 @@ class Pass {
   dear = 0;
   calls = 0;
   positions = 0;
-  nanSites = 0;
+  swelling = 0;
   /** One in a loop counts as more than a few. */
   stores = 0;
   private readonly prices: Protocol["instructionPrices"];
@@ -203,7 +207,7 @@ class Pass {
     }
     if (makesNaN) {
       this.positions++;
-      this.nanSites++;
+      this.swelling++;
     }
     operands.push(result, makesNaN ? this.mark(Kind.NaN, result) : undefined);
   }
@@ -296,8 +300,12 @@ class Pass {
 
   private prefixed(number: number): void {
     const numeric = SATURATING[number];
-    if (numeric) this.numeric(numeric);
-    else if (number === Prefixed.MemoryCopy || number === Prefixed.MemoryFill) {
+    if (numeric) {
+      this.numeric(numeric);
+      this.positions++;
+      this.swelling += SATURATION_SWELLING;
+      if (this.everyTrap) this.mark(Kind.Saturation, number);
+    } else if (number === Prefixed.MemoryCopy || number === Prefixed.MemoryFill) {
       this.memoryIndex();
       if (number === Prefixed.MemoryCopy) this.memoryIndex();
       this.pay(this.prices.bulk);

@@ -151,6 +151,7 @@ class Instrumenter {
     else if (kind === Kind.Fill) out.op(Op.Call, routines.bulk(Prefixed.MemoryFill, this.tally));
     else if (kind === Kind.Grow) out.op(Op.Call, routines.grow(this.tally));
     else if (kind === Kind.Load || kind === Kind.Store) out.op(Op.I32Const, value).op(Op.Call, routines.access(opcode));
+    else if (kind === Kind.Saturation) out.op(Op.Call, routines.saturating(value));
     else if (kind === Kind.Size) routines.size(out);
     else if (kind === Kind.Trap) {
       if (opcode === Op.Unreachable) this.trap();

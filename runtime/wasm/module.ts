@@ -122,8 +122,8 @@ export class Module {
   dataSegments = 0;
   declaredDataSegments: number | undefined;
   complexity = 0;
-  /** The instructions read so far that may give a NaN. */
-  nanSites = 0;
+  /** A count of the instructions read so far that become much code. */
+  swelling = 0;
   /** Whether any function has a `memory.grow`. */
   grows = false;
 

@@ -6,15 +6,15 @@
  *
  * In a long function, and everywhere in a fenced module, so does every other instruction that can trap. An engine finds
  * a trap's place by a search through its whole function, and a bad address by a search through every function of the
- * process. A routine is short, and checks its address itself. NaNs are made canonical by a routine there too, since an
- * optimiser needs a gigabyte for a long run of them.
+ * process. A routine is short, and checks its address itself. Checks for NaN and saturating conversions become calls
+ * there too, since a long run of them takes a compiler much time and memory.
  */
 import { F32, I32 } from "./cursor.js";
 import { Emitter } from "./emitter.js";
 import type { Extension } from "./extension.js";
 import type { Bounds, FunctionType, Module } from "./module.js";
 import { Op, Prefixed, VOID } from "./op.js";
-import { ACCESS_TYPES, ACCESS_WIDTHS, NUMERIC } from "./opcodes.js";
+import { ACCESS_TYPES, ACCESS_WIDTHS, NUMERIC, type Numeric, SATURATING } from "./opcodes.js";
 import { ALLOCATION_FAILED, type Probes } from "./probes.js";
 import { keyOf, shownFunction } from "./signatures.js";
 
@@ -115,6 +115,13 @@ export class Routines {
     return this.routine(opcode, undefined, params, numeric ? [numeric.result] : [], (out) => {
       for (const index of params.keys()) out.op(Op.LocalGet, index);
       out.op(opcode);
+    });
+  }
+
+  saturating(number: number): number {
+    const { operand, result } = SATURATING[number] as Numeric;
+    return this.routine(Op.Prefix + number, undefined, [operand], [result], (out) => {
+      out.op(Op.LocalGet, 0).op(Op.Prefix, number);
     });
   }
 

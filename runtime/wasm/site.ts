@@ -23,30 +23,32 @@ export const Kind = {
   /** An instruction that may give a NaN: the type of its result. */
   NaN: 11,
 
-  // The rest matter only to this host's own engine. These three are noted only where traps may move into routines.
+  // The rest matter only to this host's own engine. These four are noted only where traps may move into routines.
   /** The constant offset. */
   Load: 12,
   /** A division, a conversion or `unreachable`. */
   Trap: 13,
-  Size: 14,
+  /** A saturating conversion: its number. */
+  Saturation: 14,
+  Size: 15,
 
   // These erase signatures.
   /** The top operand is erased: its type. */
-  Erase: 15,
+  Erase: 16,
   /** The top operand gets its type back. */
-  Unerase: 16,
+  Unerase: 17,
   /** Some operands below the top get theirs back. */
-  UneraseBelow: 17,
+  UneraseBelow: 18,
   /** Zeros follow an erased list: how many. */
-  Pad: 18,
+  Pad: 19,
   /** The same, under a condition or an index. */
-  PadBelow: 19,
+  PadBelow: 20,
   /** They are dropped. */
-  Unpad: 20,
+  Unpad: 21,
   /** A block's type, which is shown otherwise than a function's. */
-  BlockType: 21,
+  BlockType: 22,
   /** An instruction on a local that padding has moved: its new index. */
-  Local: 22,
+  Local: 23,
 } as const;
 
 /** Whether a call must lower `proviso.stack` by its caller's frame beforehand, and whether it must restore it after. */
