@@ -227,3 +227,10 @@ test("the manual's example takes its fee, rounded up and capped", async () => {
     expect([pays(amount, fee), pays(amount, fee - 1n)]).toEqual([true, false]);
   }
 });
+
+test("a module without u256 is no larger than the first release built it, though its Values read wide integers", async () => {
+  const source = 'import { Value } from "proviso/sdk"; export function f(a: Value, b: Value): bool { return a == b; }';
+  const { wasm, call: run } = await compile("x.ts", { source });
+  expect(run("f", [WIDEST, WIDEST]).verdict).toBe("true");
+  expect(wasm.length).toBeLessThanOrEqual(5760);
+});
