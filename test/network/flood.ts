@@ -4,30 +4,29 @@ import { call, encodeTransaction, intent, transaction } from "proviso";
 import { predicateModule, withSection } from "../wat.js";
 
 const BURST = 500;
-const BLOCKS = 6;
+const BURSTS = 5;
 const endless = predicateModule("(loop (br 0)) (i32.const 1)");
 
 /** Unsigned, 3 kB long, and out of gas at the highest limit. No two share a module. */
 function costly(chainId: string, expiry: number, serial: number) {
   const module = withSection(endless, "padding", `${serial}`.padEnd(2800));
   const intents = [intent({ chainId, expiry, expects: call(module, "p") })];
-  return encodeTransaction(transaction({ intents, gasLimit: 200_000_000 }));
+  return Buffer.from(encodeTransaction(transaction({ intents, gasLimit: 200_000_000 }))).toString("base64");
 }
 
-/** Gives each transaction to a node in one batch, without waiting for the checks. */
-async function send({ url }, transactions) {
-  for (let at = 0; at < transactions.length; at += 10) {
-    const batch = transactions.slice(at, at + 10).map((bytes, id) => {
-      return {
-        jsonrpc: "2.0",
-        id,
-        method: "broadcast_tx_async",
-        params: { tx: Buffer.from(bytes).toString("base64") },
-      };
-    });
-    const answers = await (await fetch(url, { method: "POST", body: JSON.stringify(batch) })).json();
-    for (const { error } of answers) assert.ok(!error || /mempool/.test(error.data), error?.data);
-  }
+/** Gives a node all the transactions at once, over ten connections, without waiting for the checks. */
+async function send({ url }, transactions: string[]) {
+  const waiting = [...transactions];
+  const sender = async () => {
+    while (waiting.length > 0) {
+      const batch = waiting
+        .splice(0, 10)
+        .map((tx, id) => ({ jsonrpc: "2.0", id, method: "broadcast_tx_async", params: { tx } }));
+      const answers = await (await fetch(url, { method: "POST", body: JSON.stringify(batch) })).json();
+      for (const { error } of answers) assert.ok(!error || /mempool/.test(error.data), error?.data);
+    }
+  };
+  await Promise.all(Array.from({ length: 10 }, sender));
 }
 
 /** The mean time between two commits, in milliseconds, at the slowest of the validators. */
@@ -41,19 +40,20 @@ async function interval(validators, from: number, to: number) {
 /** Half of the validators, so that the rest cannot go on alone, get a burst of costly transactions in every block. */
 export async function flood(validators, chainId: string, honestPayment: () => Uint8Array) {
   const [first, second] = validators;
+  const bursts = Array.from({ length: BURSTS }, (_, i) =>
+    Array.from({ length: BURST }, (_, j) => costly(chainId, first.height + 1000, i * BURST + j)),
+  );
   const start = first.height + 1;
   const idle = await interval(validators, start, start + 3);
   const from = first.height;
-  let sent = 0;
   let landing: Promise<{ checkTx; txResult }> | undefined;
-  while (first.height < from + BLOCKS) {
+  for (const burst of bursts) {
     const { height } = first;
-    const burst = Array.from({ length: BURST }, () => costly(chainId, from + 1000, sent++));
     await Promise.all([send(first, burst), send(second, burst)]);
     landing ??= first.rpc.broadcastTxCommit({ tx: honestPayment() });
     while (first.height === height) await sleep(10);
   }
-  const loaded = await interval(validators, from, from + BLOCKS);
+  const loaded = await interval(validators, from, first.height + 1);
   const { checkTx, txResult } = await landing;
   assert.deepEqual([checkTx.code, txResult.code], [0, 0], checkTx.log);
 
@@ -62,7 +62,7 @@ export async function flood(validators, chainId: string, honestPayment: () => Ui
   const count = (code) => Number(new RegExp(`^proviso_checks_total{code="${code}"} (\\d+)`, "m").exec(metrics)?.[1]);
   assert.ok(count("out-of-gas") > 0 && count("busy") > 0, "some were checked, and the rest declined");
   console.log(
-    `under ${sent} costly transactions, blocks took ${Math.round(loaded)} ms against ${Math.round(idle)} idle; ` +
+    `under ${BURSTS} bursts of ${BURST} costly transactions, blocks took ${Math.round(loaded)} ms against ${Math.round(idle)} idle; ` +
       `${count("out-of-gas")} were checked, ${count("busy")} declined, and a payment landed`,
   );
   assert.ok(loaded <= 1.5 * idle, "the flood held up blocks");

@@ -12,7 +12,8 @@ export async function stories(stage) {
     if (existsSync(file)) found.push({ name, stage, steps: await (await import(file.href)).scenario(stage) });
   }
   assert.ok(found.length > 0, "no example has a scenario");
-  return found;
+  // Nobody can choose a real block's time.
+  return found.filter(({ steps }) => steps.every(({ time }) => time === undefined));
 }
 
 /** The mempool's verdict if it refuses the transaction, else the block's. */

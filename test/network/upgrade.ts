@@ -106,6 +106,7 @@ export async function upgrade({ network, cometbft }) {
   assert.ok(new Set(versions).size > 1, "every validator runs the same version of Node");
   console.log(`four validators on Node ${versions.join(", ")}`);
 
+  let playing: Promise<PromiseSettledResult<void>[]>;
   const stopLoad = load(four);
   try {
     await witness.reaches(2);
@@ -115,9 +116,10 @@ export async function upgrade({ network, cometbft }) {
       restart(second, laggard, UPGRADE).then(() => restart(victim, laggard, UPGRADE)),
     ]);
     assert.ok(witness.height < HEIGHT - 1, "the restarts took too long");
+    // The examples begin after the upgrade, and go on beside all that follows.
+    playing = Promise.allSettled(examples.map((story, i) => play(story, all[i % 2])));
     await Promise.all([
       killAtUpgrade(victim, witness).then(() => missUpgrade(laggard, witness, cometbft)),
-      ...examples.map((story, i) => play(story, all[i % 2])),
       witness.reaches(HEIGHT + 5).then(stopLoad),
     ]);
   } finally {
@@ -130,6 +132,7 @@ export async function upgrade({ network, cometbft }) {
   await replayFromGenesis(victim, witness, cometbft);
   await joinBySync(joiner, four, SNAPSHOT, ["--upgrade", `2:${HEIGHT}`, "--keep-blocks", "10"]);
   await changeValidators(all, { chainId, admin });
+  for (const played of await playing) if (played.status === "rejected") throw played.reason;
   await agree(all, { chainId, genesis, upgrades: { 2: HEIGHT } });
   for (const { code } of await Promise.all(all.map((validator) => validator.stop("SIGTERM")))) assert.equal(code, 0);
 }
