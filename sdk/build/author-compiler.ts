@@ -36,6 +36,10 @@ function calleeName(node: compiler.Node): compiler.Range {
 /**
  * AssemblyScript's compiler, made to speak of the author's lines. An error inside a library is reported at the author's
  * call that led there. Each such call also stores its place in the guest's `site`, for failures at run time.
+ *
+ * Each of these extends the one before, and gives one part of the language the meaning that docs/typescript.md describes:
+ * `ConstantCompiler`, `ConversionCompiler`, `IntegerCompiler`, `OperatorCompiler`, `AssignmentCompiler`, `CallCompiler`,
+ * `ObjectCompiler` and `ReflectionCompiler`. They leave the code of libraries to the language's own rules.
  */
 export class AuthorCompiler extends compiler.Compiler {
   readonly problems: Problem[] = [];

@@ -1,16 +1,17 @@
 // Calls whose meaning depends on how their arguments were written: checked and wrapping arithmetic, and `sort`.
 import * as compiler from "assemblyscript";
 import { member, unparenthesized } from "./assemblyscript.js";
+import { AssignmentCompiler } from "./assignment-compiler.js";
 import type { Expression } from "./author-compiler.js";
 import type { Operand } from "./constant-compiler.js";
 import { isInteger } from "./integers.js";
-import { OperatorCompiler } from "./operator-compiler.js";
 import { GUEST } from "./sources.js";
+import { castOperand } from "./syntax.js";
 
 const ARITHMETIC = `${GUEST}arithmetic/`;
 const OPERATORS: Readonly<Record<string, string>> = { Add: "+", Sub: "-", Mul: "*", Div: "/" };
 
-export class CallCompiler extends OperatorCompiler {
+export class CallCompiler extends AssignmentCompiler {
   /** The type that the use of each call expects. */
   private readonly expected = new WeakMap<compiler.Node, compiler.Type>();
 
@@ -21,7 +22,7 @@ export class CallCompiler extends OperatorCompiler {
       // These convert the second argument to the type of the first, where −1 might become the greatest.
       const { expression: callee, args } = inner;
       const compares = callee instanceof compiler.IdentifierExpression && ["min", "max"].includes(callee.text);
-      if (compares) for (const operand of args) this.checkedNodes.add(unparenthesized(operand));
+      if (compares) for (const operand of args) this.checkedArguments.add(unparenthesized(operand).range);
     }
     return super.compileExpression(node, context, constraints);
   }
@@ -44,7 +45,8 @@ export class CallCompiler extends OperatorCompiler {
       !(node instanceof compiler.CallExpression) ||
       !(isInteger(inferred) || this.isWide(inferred))
     ) {
-      if (!name.startsWith("wrapping")) for (const operand of operands) this.checkedNodes.add(unparenthesized(operand));
+      if (!name.startsWith("wrapping"))
+        for (const operand of operands) this.checkedArguments.add(unparenthesized(operand).range);
       return super.compileCallDirect(...args);
     }
     // Converting the operands to one type first is what would make them wrap.
@@ -90,6 +92,8 @@ export class CallCompiler extends OperatorCompiler {
       const outcome = this.wideArithmetic(node, operator, left, right);
       return node.typeArguments || isInteger(inferred) ? this.exactly(outcome, inferred) : outcome;
     }
+    const folded = !node.typeArguments && this.fold(node, operator, left, right);
+    if (folded) return folded;
     const outcome = this.exact(
       node,
       operator,
@@ -148,10 +152,9 @@ export class CallCompiler extends OperatorCompiler {
     else if (node instanceof compiler.IfStatement) each([node.ifTrue, node.ifFalse], false);
     else if (node instanceof compiler.ReturnStatement) each([node.value], true);
     else if (!isResult) return;
-    else if (node instanceof compiler.ExpressionStatement || node instanceof compiler.AssertionExpression)
-      each([node.expression], true);
+    else if (node instanceof compiler.ExpressionStatement) each([node.expression], true);
+    else if (node && castOperand(node)) each([castOperand(node) ?? null], true);
     else if (node instanceof compiler.TernaryExpression) each([node.ifThen, node.ifElse], true);
-    else if (node instanceof compiler.CallExpression && `${node.expression.range}` === "i32") each(node.args, true);
     else if (node instanceof compiler.BinaryExpression) {
       if (node.operator === member("Token", "Bar_Bar")) each([node.left, node.right], true);
       if (node.operator === member("Token", "Minus")) this.orderings.add(node);

@@ -7,6 +7,7 @@ import { AuthorCompiler, type Expression } from "./author-compiler.js";
 import { evaluate, fitsBits, isInteger, roomFor, STEP_LIMIT, WIDE_LIMIT, wholeNumberOf, wrap } from "./integers.js";
 import { type Problem, plain } from "./problems.js";
 import { GUEST } from "./sources.js";
+import { isName } from "./syntax.js";
 
 const { Type } = compiler;
 
@@ -29,8 +30,10 @@ export class ConstantCompiler extends AuthorCompiler {
   /** The error of each constant that no type holds. It is withdrawn if that is only a step, as in `2 ** 256 - 1`. */
   private readonly oversized = new Map<Expression, Problem>();
   private readonly complements = new Set<Expression>();
-  /** What is cast to be an operand of `&`, `|` or `^`, as in `bits | <u64>i64.MIN_VALUE`. Only its bits matter. */
-  protected readonly masks = new WeakSet<compiler.Node>();
+  /** Results that overflow the unsigned type of a named operand, and that type. */
+  private readonly overflowed = new Map<Expression, compiler.Type>();
+  /** What is cast to be an operand of `&`, `|`, `^` or `>>`, as in `bits | <u64>i64.MIN_VALUE`. Only its bits matter. */
+  protected readonly masks = new WeakSet<compiler.Range>();
   /** The wide constants in the module's data: each magnitude's handle. */
   private readonly handles = new Map<bigint, number>();
 
@@ -166,8 +169,25 @@ export class ConstantCompiler extends AuthorCompiler {
     const preferred = types.find((type) => this.isWide(type)) ?? types.sort((a, b) => b.size - a.size)[0];
     const isBitwise = BITWISE.includes(operator);
     const result = this.constant(node, value, preferred, isBitwise);
+    const named = [left, right].find(
+      (side) => isName(side.node) && side.type.isUnsignedIntegerValue && !this.hasOutgrown(side),
+    );
+    const declared =
+      this.overflowed.get(left.code) ?? this.overflowed.get(right.code) ?? (named?.type === preferred && preferred);
+    if (declared && !this.fits(value, declared)) this.overflowed.set(result.code, declared);
     if (isBitwise && [left, right].some(({ code }) => this.patterns.has(code))) this.patterns.add(result.code);
     return result;
+  }
+
+  /** In a hash, `let sum = PRIME_1 + PRIME_2` is meant to wrap. A wider variable would change all that follows. */
+  protected inferredValue(operand: Operand): Operand {
+    const { node, code, value } = operand;
+    const type = this.overflowed.get(code);
+    if (!type) return operand;
+    const help =
+      "give the variable a type that holds it; for the low bits, use wrappingAdd, wrappingSub or wrappingMul";
+    this.refuse(`this is ${value}, which does not fit ${type}`, node, help);
+    return this.constant(node, 1n, type);
   }
 
   /** `~`, which flips the bits of the constant's own type. */
@@ -197,7 +217,9 @@ export class ConstantCompiler extends AuthorCompiler {
     if (value === undefined) return undefined;
     if (this.fits(value, to)) return this.constant(node, value, to);
     const isFlag =
-      (this.currentParent instanceof compiler.Enum || this.masks.has(node)) && isInteger(to) && fitsBits(value, to);
+      (this.currentParent instanceof compiler.Enum || this.masks.has(node.range)) &&
+      isInteger(to) &&
+      fitsBits(value, to);
     if (isFlag || this.isPatternOf(from, to)) return this.constant(node, wrap(value, to), to);
     return this.refuseConstant(node, `${value}`, to, this.typeFor(value, true));
   }

@@ -9,7 +9,7 @@ export class ConversionCompiler extends ConstantCompiler {
   /** Nodes whose conversion keeps the low bits, as the language has it. */
   private readonly wrapped = new WeakSet<compiler.Node>();
   /** Arguments of checked arithmetic. Like its results, they may not wrap unseen even without overflow checks. */
-  protected readonly checkedNodes = new WeakSet<compiler.Node>();
+  protected readonly checkedArguments = new WeakSet<compiler.Range>();
   protected readonly checkedResults = new Set<Expression>();
   /** The dividend and the divisor of each division of integers. */
   protected readonly quotients = new Map<Expression, readonly [Operand, Operand]>();
@@ -89,7 +89,7 @@ export class ConversionCompiler extends ConstantCompiler {
     if (this.isWide(to)) return type.isFloatValue ? undefined : this.exactly(from, target).code;
     if (this.isWide(type)) return explicit ? this.exactly(from, to).code : undefined;
     if (!isInteger(to) || !(explicit || type.isAssignableTo(to))) return undefined;
-    const isChecked = !explicit && (this.checkedNodes.has(from.node) || this.checkedResults.has(from.code));
+    const isChecked = !explicit && (this.checkedArguments.has(from.node.range) || this.checkedResults.has(from.code));
     return this.checksOverflow || isChecked ? this.exactly(from, to).code : undefined;
   }
 }

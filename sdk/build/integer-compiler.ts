@@ -46,10 +46,12 @@ export class IntegerCompiler extends ConversionCompiler {
       (side) => widens(side.type, type) || (side.value !== undefined && this.fits(side.value, type)),
     );
     // The machine's division fails by itself when the quotient of two full words overflows.
-    const isExact = divides ? isPlain && !(this.checksOverflow && type.isShortIntegerValue) : !this.checksOverflow;
-    const outcome = isExact ? this.stock(node, operator, left, right) : this.exact(node, operator, left, right, type);
+    const isStock = divides
+      ? isPlain && !(this.checksOverflow && type.isShortIntegerValue)
+      : !this.checksOverflow && operator !== "**";
+    const outcome = isStock ? this.stock(node, operator, left, right) : this.exact(node, operator, left, right, type);
     if (operator === "/") this.quotients.set(outcome.code, [left, right]);
-    if (isExact && (!divides || this.unchecked.has(left.code))) this.unchecked.add(outcome.code);
+    if (isStock && (!divides || this.unchecked.has(left.code))) this.unchecked.add(outcome.code);
     return outcome;
   }
 
@@ -153,8 +155,16 @@ export class IntegerCompiler extends ConversionCompiler {
     right: Operand,
     context: compiler.Type,
   ): Operand {
-    const own = left.type;
     const count = right.value;
+    // A literal has no width of its own, so `1 << n` takes that of a 64-bit `n`.
+    const own =
+      left.node instanceof compiler.IntegerLiteralExpression &&
+      right.type.size === 64 &&
+      left.type.size < 64 &&
+      !isInteger(context) &&
+      isInteger(right.type)
+        ? right.type
+        : left.type;
     const type = operator === "<<" ? this.roomToShift(own, count, context) : own;
     const machine = type.size >= 32 ? type : type.isSignedIntegerValue ? Type.i32 : Type.u32;
     if (count !== undefined && (count < 0n || count >= machine.size)) {

@@ -45,6 +45,8 @@ export class ObjectCompiler extends CallCompiler {
 
   /** A comparison with null skips the class's own `==`, after which the compiler would not know which branch has null. */
   protected override compileOwn(node: compiler.Node, context: compiler.Type): Operand | undefined {
+    if (node instanceof compiler.CallExpression && context === Type.void)
+      return this.assertion(node) ?? super.compileOwn(node, context);
     const operator = node instanceof compiler.BinaryExpression && compiler.operatorTokenToString(node.operator);
     if (!operator || !/^[!=]==?$/.test(operator)) return super.compileOwn(node, context);
     const { left, right } = node as compiler.BinaryExpression;
@@ -57,6 +59,18 @@ export class ObjectCompiler extends CallCompiler {
     }
     const address = { ...object, type: this.options.usizeType };
     return this.stock(node, operator, address, this.constant(node, 0n, address.type));
+  }
+
+  /** `assert` has its own idea of what is true, so an object goes through a condition first. */
+  private assertion({ expression, args, range, typeArguments }: compiler.CallExpression): Operand | undefined {
+    const [first, ...rest] = args;
+    if (`${expression.range}` !== "assert" || typeArguments || !first || !this.typeOf(first)?.isReference)
+      return undefined;
+    const callee = this.resolver.lookupExpression(expression, this.currentFlow);
+    if (callee?.internalName !== "~lib/builtins/assert") return undefined;
+    const { code, type } = this.compileOperand(first, Type.auto);
+    const truth = this.nodeOf({ node: first, code: this.makeIsTrueish(code, type, first), type: Type.bool });
+    return this.byLanguage(compiler.Node.createCallExpression(expression, null, [truth, ...rest], range), Type.void);
   }
 
   /** In the form of `text && length`, from which the compiler learns that the text is not null. */

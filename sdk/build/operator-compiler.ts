@@ -1,17 +1,17 @@
 // Finds the operators and the literals of the author's code, and compiles their operands in the contexts that the
 // language gives them. Whatever is no integer goes back to the language.
 import * as compiler from "assemblyscript";
-import { member, tokenOf, unparenthesized } from "./assemblyscript.js";
+import { member, unparenthesized } from "./assemblyscript.js";
 import type { AuthorCompiler, Expression } from "./author-compiler.js";
 import type { Operand } from "./constant-compiler.js";
 import { EXACT, IntegerCompiler } from "./integer-compiler.js";
-import { isInteger, widens } from "./integers.js";
-import { countingLoop, isMadeOfLiterals, isRepeatable } from "./syntax.js";
+import { isInteger } from "./integers.js";
+import { castOperand, isMadeOfLiterals, isPowerOfLiteral } from "./syntax.js";
 
 const { Node, Type } = compiler;
 
 const COMPARISONS = ["==", "!=", "===", "!==", "<", "<=", ">", ">="];
-const SHIFTS = ["<<", ">>", ">>>"];
+export const SHIFTS = ["<<", ">>", ">>>"];
 const BITWISE = ["&", "|", "^", ...SHIFTS];
 
 /** A private method of the resolver, whose version is pinned. */
@@ -24,11 +24,11 @@ interface Internals {
   ): compiler.Type | null;
 }
 
-function operatorOf(node: compiler.BinaryExpression | compiler.UnaryExpression): string {
+export function operatorOf(node: compiler.BinaryExpression | compiler.UnaryExpression): string {
   return compiler.operatorTokenToString(node.operator);
 }
 
-function isNumeric(operator: string): boolean {
+export function isNumeric(operator: string): boolean {
   return Object.hasOwn(EXACT, operator) || BITWISE.includes(operator);
 }
 
@@ -37,9 +37,8 @@ export class OperatorCompiler extends IntegerCompiler {
   protected readonly orderings = new WeakSet<compiler.Node>();
   private readonly wideBranches = new WeakSet<compiler.Node>();
   private readonly sideTypes = new WeakMap<compiler.Node, { flow: compiler.Flow; types: (compiler.Type | null)[] }>();
-  /** For the `i++` of a counting loop, what `i` has just been found to be below. */
-  private readonly bounds = new WeakMap<compiler.Node, compiler.Expression>();
-  private temporaries = 0;
+  /** The initial values of variables that have no written type. */
+  private readonly inferred = new WeakSet<compiler.Node>();
 
   /** The resolver works out types by itself, for generic calls and members, and must agree with what is compiled. */
   constructor(...args: ConstructorParameters<typeof AuthorCompiler>) {
@@ -52,16 +51,23 @@ export class OperatorCompiler extends IntegerCompiler {
 
   override compileExpression(outer: compiler.Expression, context: compiler.Type, constraints = 0): Expression {
     const own = !outer.range.source.isLibrary && this.compileOwn(unparenthesized(outer), context);
-    const node = own ? Node.createCompiledExpression(own.code, own.type, own.node.range) : outer;
-    if (this.checkedNodes.has(unparenthesized(outer))) this.checkedNodes.add(node);
+    const value = own && this.inferred.has(outer) ? this.inferredValue(own) : own;
+    const node = value ? Node.createCompiledExpression(value.code, value.type, value.node.range) : outer;
     const converted = this.wideBranches.has(outer) ? member("Constraints", "ConvImplicit") : 0;
     return super.compileExpression(node, context, constraints | converted);
   }
 
   override compileStatement(statement: compiler.Statement): Expression {
-    const loop = statement instanceof compiler.ForStatement && this.checksOverflow && countingLoop(statement);
-    if (loop) this.bounds.set(loop.step, loop.bound);
+    if (statement instanceof compiler.VariableStatement) {
+      for (const { type, initializer } of statement.declarations)
+        if (!type && initializer) this.inferred.add(initializer);
+    }
     return super.compileStatement(statement);
+  }
+
+  override compileGlobal(global: compiler.Global): boolean {
+    if (!global.typeNode && global.initializerNode) this.inferred.add(global.initializerNode);
+    return super.compileGlobal(global);
   }
 
   /** An integer of any width. */
@@ -81,11 +87,13 @@ export class OperatorCompiler extends IntegerCompiler {
       return this.wideTernary(node, context);
     if (!(node instanceof compiler.BinaryExpression)) return undefined;
     const operator = operatorOf(node);
-    if (isNumeric(operator) || COMPARISONS.includes(operator)) return this.binary(node, operator, context);
-    if (operator === "=") return this.checksOverflow ? this.storeElement(node, context) : undefined;
-    const base = operator.slice(0, -1);
-    if (!operator.endsWith("=") || !isNumeric(base)) return undefined;
-    return this.once(node, node.left, (target) => this.compound(node, base, target, node.right, context));
+    this.noteMasks(operator, [node.left, node.right]);
+    return isNumeric(operator) || COMPARISONS.includes(operator) ? this.binary(node, operator, context) : undefined;
+  }
+
+  protected noteMasks(operator: string, sides: readonly compiler.Node[]): void {
+    if (!BITWISE.includes(operator) || operator === "<<") return;
+    for (const mask of sides.map(castOperand)) if (mask) this.masks.add(mask.range);
   }
 
   /** The context of a comparison's left side. */
@@ -93,30 +101,26 @@ export class OperatorCompiler extends IntegerCompiler {
     return context;
   }
 
-  private byLanguage(node: compiler.Expression, context: compiler.Type): Operand {
+  protected byLanguage(node: compiler.Expression, context: compiler.Type): Operand {
     const code = super.compileExpression(node, context);
     return { node, code, type: this.currentType };
   }
 
   private binary(node: compiler.BinaryExpression, operator: string, outer: compiler.Type): Operand {
     const compares = COMPARISONS.includes(operator);
-    if (["&", "|", "^"].includes(operator)) {
-      for (const side of [node.left, node.right].map(unparenthesized)) {
-        if (side instanceof compiler.AssertionExpression) this.masks.add(unparenthesized(side.expression));
-      }
-    }
     const takesCount = SHIFTS.includes(operator) || operator === "**";
     // In `10 ** decimals * amount`, the power is as wide as the amount.
     const isNested = unparenthesized(node.left) instanceof compiler.BinaryExpression;
     const other = isNested && !takesCount ? this.typeOf(node.right) : null;
     const context = other && this.isWide(other) ? other : outer.nonNullableType;
+    const grows = other && isInteger(other) && other.size === 64 && isPowerOfLiteral(node.left);
     const wantsWide = this.isWide(context) && (Object.hasOwn(EXACT, operator) || operator === "<<");
     const leftContext = compares
       ? this.contextOfLeft(node, context)
       : BITWISE.includes(operator) && !wantsWide
         ? context.intType
         : context;
-    let left = this.compileOperand(node.left, leftContext);
+    let left = this.compileOperand(node.left, grows ? other : leftContext);
     if (!this.isWhole(left) && !left.type.isFloatValue) {
       return this.byLanguage(
         Node.createBinaryExpression(node.operator, this.nodeOf(left), node.right, node.range),
@@ -172,8 +176,6 @@ export class OperatorCompiler extends IntegerCompiler {
 
   private unary(node: compiler.UnaryExpression, context: compiler.Type): Operand | undefined {
     const operator = operatorOf(node);
-    if (operator === "++" || operator === "--")
-      return this.once(node, node.operand, (target) => this.step(node, target, context));
     if (operator === "-" && node.operand instanceof compiler.IntegerLiteralExpression)
       return this.literal(node, node.operand, context);
     if (
@@ -199,68 +201,6 @@ export class OperatorCompiler extends IntegerCompiler {
     return this.byLanguage(Node.createUnaryPrefixExpression(node.operator, this.nodeOf(operand), node.range), context);
   }
 
-  /** `++` and `--`. */
-  private step(node: compiler.UnaryExpression, target: compiler.Expression, context: compiler.Type): Operand {
-    const isPostfix = node instanceof compiler.UnaryPostfixExpression;
-    const type = this.typeOf(target);
-    const bound = this.bounds.get(node);
-    const limit = bound && this.typeOf(bound);
-    const hasRoom = type && limit && isInteger(limit) && widens(limit, type);
-    if (!type || !(this.isWide(type) || (this.checksOverflow && isInteger(type) && !hasRoom))) {
-      const create = isPostfix ? Node.createUnaryPostfixExpression : Node.createUnaryPrefixExpression;
-      return this.byLanguage(create(node.operator, target, node.range), context);
-    }
-    const [operator, back] = operatorOf(node) === "++" ? "+-" : "-+";
-    const one = (): Operand => this.constant(node, 1n, type);
-    const stepped = this.compound(node, operator, target, this.nodeOf(one()), context);
-    return isPostfix && context !== Type.void ? this.stock(node, back, stepped, one()) : stepped;
-  }
-
-  private compound(
-    node: compiler.Node,
-    operator: string,
-    target: compiler.Expression,
-    value: compiler.Expression,
-    context: compiler.Type,
-  ): Operand {
-    const assign = (token: string, right: compiler.Expression): Operand =>
-      this.byLanguage(Node.createBinaryExpression(tokenOf(token), target, right, node.range), context);
-    const left = this.compileOperand(target, Type.auto);
-    if (!this.isWhole(left)) return assign(`${operator}=`, value);
-    const isWide = this.isWide(left.type);
-    const given = this.compileOperand(
-      value,
-      isWide && (SHIFTS.includes(operator) || operator === "**") ? Type.u32 : left.type,
-    );
-    const right = this.asWholeNumber(given);
-    if (isWide && this.isWhole(right)) {
-      return assign("=", this.nodeOf(this.exactly(this.wideArithmetic(node, operator, left, right), left.type)));
-    }
-    const fitted =
-      right.value !== undefined && this.fits(right.value, left.type) ? this.exactly(right, left.type) : right;
-    const isOwn =
-      Object.hasOwn(EXACT, operator) &&
-      isInteger(left.type) &&
-      fitted.type.isIntegerValue &&
-      fitted.type.isAssignableTo(left.type);
-    if (!isOwn) return assign(`${operator}=`, this.nodeOf(fitted));
-    const result = assign("=", this.nodeOf(this.arithmetic(node, operator, left, fitted, left.type)));
-    return context === Type.void ? result : this.truncate(result, left.type);
-  }
-
-  /** A typed array of bytes takes a whole word, and would drop the rest. */
-  private storeElement(node: compiler.BinaryExpression, context: compiler.Type): Operand | undefined {
-    const target = unparenthesized(node.left);
-    const array = target instanceof compiler.ElementAccessExpression && this.typeOf(target.expression)?.getClass();
-    if (!array || !/^~lib\/typedarray\/(Uint|Int)(8|16)Array$/.test(array.internalName)) return undefined;
-    const value = this.compileOperand(node.right, Type.i32);
-    const element = value.type.isIntegerValue ? this.exactly(value, this.typeOf(node.left) as compiler.Type) : value;
-    return this.byLanguage(
-      Node.createBinaryExpression(node.operator, node.left, this.nodeOf(element), node.range),
-      context,
-    );
-  }
-
   /** Each branch is widened, so that `paid ? amount : 0` has one type. */
   private wideTernary(node: compiler.TernaryExpression, context: compiler.Type): Operand {
     const widened = (branch: compiler.Expression): compiler.Expression => {
@@ -272,37 +212,6 @@ export class OperatorCompiler extends IntegerCompiler {
       Node.createTernaryExpression(node.condition, widened(node.ifThen), widened(node.ifElse), node.range),
       context,
     );
-  }
-
-  /** The language evaluates the target of `+=` or `++` twice, so `counts[i++] += 1` would step twice. */
-  private once(
-    node: compiler.Node,
-    outer: compiler.Expression,
-    compile: (target: compiler.Expression) => Operand,
-  ): Operand {
-    const target = unparenthesized(outer);
-    if (isRepeatable(target)) return compile(outer);
-    const steps: Expression[] = [];
-    const kept = (part: compiler.Expression, context: compiler.Type): compiler.Expression => {
-      if (isRepeatable(part)) return part;
-      const { code, type } = this.compileOperand(part, context);
-      if (type === Type.void) return part;
-      const local = this.currentFlow.addScopedLocal(`~target${this.temporaries++}`, type);
-      this.currentFlow.setLocalFlag(local.index, member("LocalFlags", "Initialized"));
-      steps.push(this.module.local_set(local.index, code, false));
-      return Node.createIdentifierExpression(local.name, part.range);
-    };
-    let simple = outer;
-    if (target instanceof compiler.PropertyAccessExpression) {
-      simple = Node.createPropertyAccessExpression(kept(target.expression, Type.auto), target.property, target.range);
-    } else if (target instanceof compiler.ElementAccessExpression) {
-      const getter = this.typeOf(target.expression)?.lookupOverload(member("OperatorKind", "IndexedGet"), this.program);
-      const list = kept(target.expression, Type.auto);
-      const index = kept(target.elementExpression, getter?.signature.parameterTypes.at(-1) ?? Type.auto);
-      simple = Node.createElementAccessExpression(list, index, target.range);
-    }
-    const { code, type } = compile(simple);
-    return { node, code: this.module.block(null, [...steps, code], type.toRef()), type };
   }
 
   private typeOfBinary(

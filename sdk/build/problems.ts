@@ -61,6 +61,7 @@ const HELP: [RegExp, string][] = [
     "add .as<u64>() or the like, which fails the call if the number does not fit",
   ],
   [/^An identifier or keyword cannot immediately follow a numeric/, "write an integer of any size without a suffix"],
+  [/^Operation '(min|max)' cannot be applied to type '[ui]256/, "write a.min(b) or a.max(b)"],
   [/^Type expected/, "every parameter, field and result needs a type, as in `function f(a: u64): bool`"],
   [/^Cannot find name '(any|unknown|object|JSON)'/, 'use Value, from "proviso/sdk"'],
   [/^Cannot find name '(bigint|BigInt)'/, 'use u64 or i64, or u256 or i256 from "proviso/sdk"'],

@@ -43,3 +43,27 @@ export function countingLoop({
   );
   return assigns.test(`${body.range}`) ? undefined : { step: incrementor, bound: condition.right };
 }
+
+export function isName(outer: compiler.Node): boolean {
+  const node = unparenthesized(outer);
+  return node instanceof compiler.IdentifierExpression || node instanceof compiler.PropertyAccessExpression;
+}
+
+/** The `x` of `<u8>x`, `x as u8` or `u8(x)`. */
+export function castOperand(outer: compiler.Node): compiler.Node | undefined {
+  const node = unparenthesized(outer);
+  if (node instanceof compiler.AssertionExpression) return unparenthesized(node.expression);
+  const isCast = node instanceof compiler.CallExpression && /^[ui](8|16|32|64|size)$/.test(`${node.expression.range}`);
+  return isCast && node.args.length === 1 ? unparenthesized(node.args[0]) : undefined;
+}
+
+/** Such as `10 ** decimals` or `1 << bit`, which have no width of their own. */
+export function isPowerOfLiteral(outer: compiler.Node): boolean {
+  const node = unparenthesized(outer);
+  const powers = [member("Token", "Asterisk_Asterisk"), member("Token", "LessThan_LessThan")];
+  return (
+    node instanceof compiler.BinaryExpression &&
+    powers.includes(node.operator) &&
+    node.left instanceof compiler.IntegerLiteralExpression
+  );
+}
