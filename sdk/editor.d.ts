@@ -1,8 +1,8 @@
 // "proviso/sdk" as editors see it. TypeScript allows no operator on a class, so here `u256` and `i256` are numbers, as
 // AssemblyScript's own integers are, and every number has their methods. The compiler knows better.
-import * as wide from "./wide";
+import * as wide from "./assembly/wide";
 
-export * from "../index";
+export * from "./index";
 
 type AsNumber<T> = T extends wide.WideInteger ? number : T;
 
