@@ -17,6 +17,7 @@ import { Exit } from "./exit.js";
 import { createSecretFile } from "./files.js";
 import { isLoopback, type Listen, listenError } from "./listen.js";
 import { type OutputOptions, print } from "./output.js";
+import { onStopRequest } from "./stop-requests.js";
 
 export interface DevCommandOptions extends OutputOptions {
   genesis?: string;
@@ -49,8 +50,7 @@ export async function runDev(options: DevCommandOptions): Promise<void> {
     throw startError(error, options);
   });
 
-  const stop = (): void => void chain.close().catch(() => {});
-  process.once("SIGINT", stop).once("SIGTERM", stop);
+  const unlisten = onStopRequest(() => void chain.close().catch(() => {}));
   const { url, host, port, chainId, height } = chain;
   const developmentKeys = first ? undefined : NAMES.map(keyData);
   say({ event: "listening", url, host, port, chainId, height, developmentKeys }, (paint) =>
@@ -67,6 +67,8 @@ export async function runDev(options: DevCommandOptions): Promise<void> {
     if (!(fault instanceof StoreError)) throw fault;
     say({ event: "fault", reason: fault.message }, (paint) => `${paint.red("error:")} ${fault.message}`);
     process.exitCode = Exit.fault;
+  } finally {
+    unlisten();
   }
 }
 
