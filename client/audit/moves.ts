@@ -78,40 +78,58 @@ export class Moves {
     this.random.pick(this.weighted)(draft);
   }
 
-  /** The simplest theft of each kind, from each account. Those from the honest transaction's accounts come first. */
-  *plain(): Generator<Move> {
-    const { scope, sums } = this;
+  /** The simplest theft of each kind from the accounts that the honest transaction changes. */
+  *near(): Generator<Move> {
+    const { study, sums } = this;
     yield () => {};
-    for (const address of scope.accounts) {
-      for (const place of scope.amountsAt(address).slice(0, MOST_PLAIN_PARTS)) {
-        yield (draft) => sums.shift(draft, place, -draft.amount(place));
-        yield (draft) => sums.shift(draft, place, -1n);
-        yield (draft) => {
-          sums.shift(draft, place, -draft.amount(place));
-          respell(draft, address, true);
-        };
-        if (!this.moved.includes(place)) continue;
-        yield (draft) => sums.shift(draft, place, -draft.delta(place));
-        yield (draft) => draft.add(place, 1n);
-        yield (draft) => draft.add(place, 1_000_000n);
-        yield (draft) => this.mint(draft, place, 1000n);
-        yield (draft) => this.scale(draft, this.study.held(place), place);
-      }
-      yield (draft) => this.remove(draft, address);
-      yield (draft) => this.reguard(draft, address, false);
-      yield (draft) => plant(draft, solversBelow(address), true, false);
-      const account = this.study.honest.accounts.get(address)?.after ?? this.study.account(address);
-      for (const [place, value] of [...partsAt(address, account?.state)].slice(0, MOST_PLAIN_PARTS)) {
-        yield (draft) => draft.write(place, this.values.other(value, true));
-      }
-      if (!this.study.honest.accounts.has(address)) continue;
+    if (this.moved.length > 0) yield (draft) => this.scale(draft, 0n, this.moved[0]);
+    for (const address of study.honest.accounts.keys()) {
+      yield* this.against(address);
       yield (draft) => sums.undo(draft, address);
-      yield (draft) => this.reguard(draft, address, true);
       yield (draft) => respell(draft, address, false);
       yield (draft) => this.rewrite(draft, address, 0.9);
+      if (!study.account(address)) yield (draft) => this.reguard(draft, address, true);
+      for (const place of this.moved.filter((at) => addressOf(at) === address).slice(0, MOST_PLAIN_PARTS)) {
+        const sign = study.honest.delta(place) < 0n ? -1n : 1n;
+        for (const bound of new Set([0n, ...study.checksOn(place).flatMap(({ numbers }) => numbers.slice(0, 2))])) {
+          yield (draft) => sums.shift(draft, place, sign * bound - draft.delta(place));
+        }
+        yield (draft) => sums.shift(draft, place, 1n);
+        yield (draft) => draft.add(place, 1_000_000n);
+        yield (draft) => this.mint(draft, place, 1000n);
+        if (sign < 0n) yield (draft) => this.scale(draft, study.held(place), place);
+      }
     }
-    if (this.moved.length > 0) yield (draft) => this.scale(draft, 0n, this.moved[0]);
+  }
+
+  /** The same, from the accounts around them. */
+  *far(): Generator<Move> {
+    for (const address of this.scope.accounts) {
+      if (this.study.honest.accounts.has(address) || this.study.isSolvers(address)) continue;
+      yield* this.against(address);
+      for (const place of this.scope.amountsAt(address).slice(0, MOST_PLAIN_PARTS)) {
+        yield (draft) => {
+          this.sums.shift(draft, place, -draft.amount(place));
+          respell(draft, address, true);
+        };
+      }
+    }
     for (const address of RESERVED) yield (draft) => plant(draft, address, false, false);
+  }
+
+  private *against(address: string): Generator<Move> {
+    const { study, sums } = this;
+    for (const place of this.scope.amountsAt(address).slice(0, MOST_PLAIN_PARTS)) {
+      yield (draft) => sums.shift(draft, place, -draft.amount(place));
+      yield (draft) => sums.shift(draft, place, -1n);
+    }
+    yield (draft) => this.remove(draft, address);
+    yield (draft) => this.reguard(draft, address, false);
+    yield (draft) => plant(draft, solversBelow(address), true, false);
+    const account = study.honest.accounts.get(address)?.after ?? study.account(address);
+    for (const [place, value] of [...partsAt(address, account?.state)].slice(0, MOST_PLAIN_PARTS)) {
+      yield (draft) => draft.write(place, this.values.other(value, true));
+    }
   }
 
   /** Gives a check that refused the draft something that it names: an amount, a proposal or a witness. */
@@ -170,6 +188,7 @@ export class Moves {
   private scale(draft: Draft, amount: bigint, place: Place): void {
     const { honest } = this.study;
     const unit = size(honest.delta(place)) || 1n;
+    for (const address of draft.accounts.keys()) if (!honest.accounts.has(address)) draft.accounts.delete(address);
     for (const at of this.moved) {
       const wanted = (honest.delta(at) * amount) / unit;
       const isOthers = amount > unit && this.study.isCounterparty(at, place);

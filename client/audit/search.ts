@@ -1,7 +1,7 @@
 /*
- * The search. Half of the tries go, in order, through the plain moves from each of a list of starts: the honest
+ * The search. It goes in order through the plain moves from each of a list of starts: the honest
  * transaction, no transaction, the honest one less an intent or a witness, and whatever harmless draft later makes the
- * trees go a new way. The other half make a few random moves. If a check refuses a draft, the search tries to give that
+ * trees go a new way. Between those, and after them, it makes a few random moves at a time. If a check refuses a draft, the search tries to give that
  * check what it names. A harmless transaction that is accepted may become the first of two steps.
  */
 import { sha256 } from "#platform";
@@ -14,7 +14,7 @@ import { Draft } from "./draft.js";
 import { type Harm, keyOf, Verdicts } from "./harm.js";
 import { judgeAccounts } from "./judge-accounts.js";
 import { judgeAmounts } from "./judge-amounts.js";
-import { Moves } from "./moves.js";
+import { type Move, Moves } from "./moves.js";
 import { after, Outcome, type Run } from "./outcome.js";
 import { addressOf } from "./parts.js";
 import { Random } from "./random.js";
@@ -31,6 +31,7 @@ export interface Attempt {
 const MOST_KEPT = 2000;
 const MOST_FIRST_STEPS = 64;
 const MOST_VARIANTS = 8;
+const PLAIN_PER_RANDOM = 4;
 const REPAIRS = 3;
 /** After this many drafts in a row that were all tried before, there is little left to try. */
 const MOST_REPEATS = 2000;
@@ -83,10 +84,10 @@ export class Search {
     return draft;
   }
 
-  /** Judges one plain draft and one random draft, with their repairs. */
+  /** Judges some plain drafts and a random one, with their repairs. */
   step(): void {
     this.repeats++;
-    this.pursue(this.listed.next().value, 0.25);
+    for (let i = 0; i < PLAIN_PER_RANDOM; i++) this.pursue(this.listed.next().value, 0.15);
     this.pursue(this.randomAttempt(), 0.7);
   }
 
@@ -103,41 +104,43 @@ export class Search {
 
   /** Never ends. It gives undefined while no start is waiting. */
   private *plainAttempts(): Generator<Attempt | undefined> {
-    const { study, moves, random } = this;
-    const starts = this.plainStarts();
-    for (;;) {
-      const start = starts.next().value ?? this.waiting.shift();
-      if (!start) yield undefined;
-      for (const move of start ? moves.plain() : []) {
-        moves.sums.plain = true;
-        const attempt = changed(start, (draft) => {
-          move(draft);
-          followAmounts(study, draft, random);
-        });
-        moves.sums.plain = false;
-        yield attempt;
+    const { study, moves } = this;
+    const [honest, blank] = [{ draft: this.honest() }, { draft: this.blank() }];
+    const indices = [...honest.draft.intents.keys()].slice(0, MOST_VARIANTS);
+    const near = (change: Move): Iterable<Attempt | undefined> => this.each(changed(honest, change), moves.near());
+    yield* this.each(honest, moves.near());
+    yield* this.each(blank, moves.near());
+    yield* this.each(blank, moves.far());
+    for (const index of indices) {
+      for (const key of [...study.witnesses[index].keys()].slice(0, MOST_VARIANTS)) {
+        yield changed(honest, (draft) => draft.strip(index, key));
       }
+      if (indices.length > 1) yield* near((draft) => this.narrow(draft, [index]));
     }
+    for (const start of this.waiting.splice(0, MOST_VARIANTS)) yield* this.each(start, moves.near());
+    if (this.scope.calldataKeys.length > 0) {
+      yield* near((draft) => {
+        for (const index of draft.intents.keys()) takeOver(study, draft, index);
+        impersonate(study, draft, this.random);
+      });
+    }
+    for (const index of indices) yield* near((draft) => takeOver(study, draft, index));
+    yield* near((draft) => draft.accounts.clear());
+    yield* this.each(honest, moves.far());
+    for (;;) yield* this.waiting.length > 0 ? this.each(this.waiting.shift(), moves.near()) : [undefined];
   }
 
-  private *plainStarts(): Generator<Attempt | undefined> {
-    const { study } = this;
-    const honest = { draft: this.honest() };
-    const indices = [...honest.draft.intents.keys()].slice(0, MOST_VARIANTS);
-    yield honest;
-    yield { draft: this.blank() };
-    if (indices.length > 0) yield changed(honest, (draft) => draft.accounts.clear());
-    for (const index of indices) {
-      yield changed(honest, (draft) => takeOver(study, draft, index));
-      if (indices.length > 1) yield changed(honest, (draft) => this.narrow(draft, [index]));
-      for (const key of [...study.witnesses[index].keys()].slice(0, MOST_VARIANTS)) {
-        this.pursue(
-          changed(honest, (draft) => draft.strip(index, key)),
-          0,
-        );
-      }
+  private *each(start: Attempt | undefined, moves: Iterable<Move>): Generator<Attempt | undefined> {
+    const { sums } = this.moves;
+    for (const move of start ? moves : []) {
+      sums.plain = true;
+      const attempt = changed(start as Attempt, (draft) => {
+        move(draft);
+        followAmounts(this.study, draft, this.random);
+      });
+      sums.plain = false;
+      yield attempt;
     }
-    if (this.scope.calldataKeys.length > 0) yield changed(honest, (draft) => impersonate(study, draft, this.random));
   }
 
   private randomAttempt(): Attempt | undefined {
@@ -187,7 +190,8 @@ export class Search {
       this.kept.push(attempt);
       if (!receipt.accepted || first) return run;
       const intentPaths = paths.slice(0, draft.intents.size).join();
-      if (isNew(this.ways, `${[...draft.intents.keys()]} ${intentPaths}`)) this.waiting.push(attempt);
+      const isOtherWay = draft.intents.size > 0 && isNew(this.ways, `${[...draft.intents.keys()]} ${intentPaths}`);
+      if (isOtherWay && this.tried > 1) this.waiting.push(attempt);
       this.follow(run);
     }
     return run;
@@ -247,7 +251,7 @@ export class Search {
   }
 }
 
-function changed({ first, draft }: Attempt, change: (draft: Draft) => void): Attempt | undefined {
+function changed({ first, draft }: Attempt, change: Move): Attempt | undefined {
   const copy = draft.copy();
   return writable(() => {
     change(copy);

@@ -14,6 +14,7 @@ import { encodeTree } from "../../host/wire/tree.js";
 import { equalBytes, toHex } from "../../runtime/bytes.js";
 import type { Protocol } from "../../runtime/protocol.js";
 import { Assets, isAbove } from "./assets.js";
+import type { Check } from "./checks.js";
 import { type Consent, type Identify, Outcome, type Run } from "./outcome.js";
 import { addressOf, integerOf, type Place, partsAt, pathOf, valueIn, withPart } from "./parts.js";
 
@@ -133,6 +134,11 @@ export class Study {
     return change.before
       ? !found
       : found !== undefined && !equalBytes(found.predicates, (change.after as Account).predicates);
+  }
+
+  /** The checks of the honest transaction that name a place. */
+  checksOn(place: Place): Check[] {
+    return this.honest.consents.flatMap(({ checks }) => checks.filter((check) => check.names(place)));
   }
 
   /** Whether a place is on the other side of the exchange that pays from `payer`. */

@@ -35,10 +35,13 @@ export function followAmounts(study: Study, draft: Draft, random: Random): void 
   for (const [key, { bytes }] of study.witnesses.flatMap((calldata) => [...calldata])) {
     const told = bytes.length < 40 ? integerOf(valueIn(bytes)) : undefined;
     if (told === undefined || witnessIn(draft, key) === undefined) continue;
-    const options = [...honest.deltas].flatMap(([place, delta]) => {
-      if (size(delta) === told) return size(draft.delta(place));
-      return study.held(place) + delta === told ? draft.amount(place) : [];
-    });
+    const places = [...honest.deltas.keys()].filter((place) =>
+      [size(honest.delta(place)), study.held(place) + honest.delta(place)].includes(told),
+    );
+    const tied = places.filter((place) => study.checksOn(place).some(({ calldata }) => calldata.includes(key)));
+    const options = (tied.length > 0 ? tied : places).map((place) =>
+      size(honest.delta(place)) === told ? size(draft.delta(place)) : draft.amount(place),
+    );
     const value = random.pick(options) ?? told;
     if (value !== told) setWitness(draft, key, value);
   }
