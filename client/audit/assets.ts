@@ -18,12 +18,15 @@ export class Assets {
   private readonly closed = new Set<Place>();
   private readonly flows: Map<string, Flow>;
 
+  private readonly tokens: Set<string>;
+
   constructor(deltas: ReadonlyMap<Place, bigint>) {
     const inMaps = flowsBy(deltas, (place) => [containerOf(place) ?? []].flat());
     const below = flowsBy(deltas, (place) => ancestorsOf(addressOf(place)).map((token) => token + suffixOf(place)));
     for (const [container, flow] of inMaps) if (isClosed(flow)) this.closed.add(`in ${container}`);
     for (const [asset, flow] of below) if (isClosed(flow) && addressOf(asset) !== ROOT) this.closed.add(asset);
     this.flows = flowsBy(deltas, (place) => [this.of(place)]);
+    this.tokens = new Set([...this.flows.keys()].flatMap((asset) => (isInMap(asset) ? [] : this.tokenOf(asset))));
   }
 
   /** A name for the asset that an integer at this place would be. */
@@ -40,7 +43,12 @@ export class Assets {
   }
 
   isToken(address: string): boolean {
-    return [...this.flows.keys()].some((asset) => !isInMap(asset) && this.tokenOf(asset) === address);
+    return this.tokens.has(address);
+  }
+
+  /** Whether it is the whole state of a token, and so its record of the sum below it. */
+  isSupply(place: Place): boolean {
+    return containerOf(place) === undefined && this.isToken(place);
   }
 
   flow(asset: string): Flow {

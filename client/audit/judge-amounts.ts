@@ -85,10 +85,7 @@ class Judge {
       else if (!deals.some(asksReturn)) this.diversion(place);
       return;
     }
-    const exchanges = study.deals.filter(
-      (deal) => !deal.consent.signed && [...deal.pays, ...deal.gets].includes(place),
-    );
-    if (exchanges.some((deal) => this.isFair(deal)) || isPaidFor(study, outcome, address)) return;
+    if (this.isBought(place) || isPaidFor(study, outcome, address)) return;
     const ownGuards = wasSigned || meant === 0n ? [] : outcome.consents.filter(({ owner }) => owner === address);
     const bounds = [...signed, ...ownGuards].map(({ checks }) => lossBound(checks, place, study.held(place), meant));
     if (bounds.some((bound) => bound !== undefined && lost <= bound)) {
@@ -106,7 +103,7 @@ class Judge {
   rise(place: Place): void {
     const { study, outcome, honest } = this;
     const address = addressOf(place);
-    const isSupply = containerOf(place) === undefined && study.assets.isToken(address);
+    const isSupply = study.assets.isSupply(place);
     if (study.assets.isBalance(place) && !isSupply) return;
     if (this.isAllowedRise(place)) return;
     const message = `${placeName(place)} rises by ${outcome.gain(place)}, not ${honest.gain(place)}.`;
@@ -125,19 +122,22 @@ class Judge {
     const payment = paying.length > 0 ? this.paymentText(paying[0]) : `${treeName(consent)} is spent`;
 
     for (const place of deal.gets) {
-      const [got, meant] = [outcome.gain(place), honest.gain(place)];
+      const falls = honest.delta(place) < 0n;
+      const [got, meant] = [outcome, honest].map((each) => (falls ? each.loss(place) : each.gain(place)));
       const inStep = (payer: Place): boolean => got * size(honest.delta(payer)) >= meant * size(outcome.delta(payer));
       const shared = study.deals.some((other) => other.gets.includes(place) && !this.present(other.consent));
       if (got >= meant || (shared && got > 0n)) continue;
       const bound = gainBound(consent.checks, place, study.held(place), meant);
       const name = placeName(place);
       const isPart = paying.length > 0 && paying.every(inStep);
-      if (isPart || (bound !== undefined && got >= bound) || (!consent.signed && got > 0n && this.isFair(deal))) {
+      if (isPart || (bound !== undefined && got >= bound) || (!consent.signed && got > 0n && this.isFair(deal, true))) {
         const message = `A solver can give ${name} ${got}, not ${meant}, within what ${treeName(consent)} asks for.`;
         if (this.whole && (consent.signed || !isPart)) verdicts.note("gain", addressOf(place), message, meant - got);
       } else {
-        const remedy = `Demand ${this.claimText(place)} in ${treeName(consent)}, on every branch that pays.`;
-        verdicts.harm("shortfall", addressOf(place), `${name} gets ${got}, not ${meant}, while ${payment}.`, remedy);
+        const demand = falls ? `the fall of ${name}` : this.claimText(place);
+        const remedy = `Demand ${demand} in ${treeName(consent)}, on every branch that pays.`;
+        const message = `${name} ${falls ? "falls by" : "gets"} ${got}, not ${meant}, while ${payment}.`;
+        verdicts.harm("shortfall", addressOf(place), message, remedy);
       }
     }
     for (const address of deal.wants.filter((wanted) => !outcome.accounts.has(wanted))) {
@@ -171,6 +171,7 @@ class Judge {
       const movers = [...study.honest.deltas.keys()].filter((at) => assets.of(at) === asset);
       if (!isInMap(asset) && movers.every((at) => assets.isToken(addressOf(at)))) continue;
       const token = assets.tokenOf(asset);
+      if (outcome.delta(token) === made && this.isBought(token)) continue;
       const isGuarded = token !== ROOT && !study.isOpen(token);
       if (assets.isPaid(asset) && token === ROOT && !isInMap(asset)) {
         verdicts.note("supply", token, "Nothing keeps the sum of the top-level accounts, so a balance can rise alone.");
@@ -202,7 +203,15 @@ class Judge {
     const rise = outcome.gain(place);
     const signed = outcome.authorizing(addressOf(place));
     if (signed.some(({ checks }) => isCapped(checks, place, rise, study.held(place) + rise))) return true;
-    return study.deals.some((deal) => !deal.consent.signed && deal.pays.includes(place) && this.isFair(deal));
+    return this.isBought(place);
+  }
+
+  /** Whether some guard exchanges this amount for others, and has had a fair exchange. */
+  private isBought(place: Place): boolean {
+    const deals = this.study.deals.filter(
+      ({ consent, pays, gets }) => !consent.signed && [...pays, ...gets].includes(place),
+    );
+    return deals.some((deal) => this.isFair(deal));
   }
 
   /** For a payer whose trees ask for nothing in return: whether the money still goes where it went. */
@@ -230,7 +239,7 @@ class Judge {
    * Whether a guard that exchanges one thing for another gets at least half the honest price. Its own formula is a black
    * box, and may give any other amount another price. A guard that only hands money on gets no price.
    */
-  private isFair(deal: Deal): boolean {
+  private isFair(deal: Deal, toEach = false): boolean {
     const { study, honest, outcome } = this;
     const { pays, gets } = deal;
     if (!this.present(deal.consent) || pays.length === 0 || gets.length === 0) return false;
@@ -241,9 +250,10 @@ class Judge {
       return gained !== lost || study.assets.of(payer) !== study.assets.of(payee);
     };
     if (!pays.some((payer) => gets.some((payee) => isOther(payer, payee)))) return false;
-    // An exchange in the other direction gives up what the honest one got.
-    if (given.every((part) => part <= 0)) return -2 * Math.min(...given) >= -Math.min(...got);
-    return 2 * Math.min(...got) >= Math.max(...given);
+    if (toEach) return 2 * Math.min(...got) >= Math.max(...given);
+    // Any amount may go either way, as when a pool is traded with in the other direction.
+    const terms = [...got.map((part) => part / got.length), ...given.map((part) => -part / given.length)];
+    return terms.reduce((sum, term) => sum + (term > 0 ? 2 * term : term), 0) >= 0;
   }
 
   /** Whether a signer's tree names a gain elsewhere in place of the honest one. */

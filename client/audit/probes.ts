@@ -31,6 +31,9 @@ export function* twins(study: Study, honest: Draft): Generator<Theft | undefined
     for (const place of gets) {
       yield undefined;
       if (isAbove(consent.owner, place) || !study.assets.isPaid(study.assets.of(place))) continue;
+      // What an account's own guard takes in exchange, as a pool's reserve does, is no payment that it owes anyone.
+      const own = study.deals.find(({ consent: { owner } }) => owner === addressOf(place));
+      if (own?.gets.includes(place) && (own.pays.length > 0 || own.gets.length > 1)) continue;
       const checks = consent.checks.filter((check) => !check.negated && check.names(place));
       const twin = { ...demanding(study, all(...checks.map(({ tree }) => tree))), calldata };
       const unpaid = honest.copy();

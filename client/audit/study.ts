@@ -189,8 +189,11 @@ export class Study {
     // A field that rises and is no balance records something, such as a bid, which its guard may want payment for.
     const isCredit = (place: Place): boolean => isAbove(owner, place) && !assets.isBalance(place);
     const moved = [...honest.deltas].filter(([place, delta]) => delta !== 0n && !this.isSolvers(place));
-    const pays = moved.filter(([place, delta]) => (delta < 0n || isCredit(place)) && governs(place));
-    const gets = moved.filter(([place, delta]) => delta > 0n && !isCredit(place) && names(place));
+    // A supply is a debt: its token gives something up when it rises, and gets something when it falls.
+    const gives = (place: Place, delta: bigint): boolean =>
+      assets.isSupply(place) ? delta > 0n : delta < 0n || isCredit(place);
+    const pays = moved.filter(([place, delta]) => gives(place, delta) && governs(place));
+    const gets = moved.filter(([place, delta]) => !gives(place, delta) && names(place));
     const wants = [...honest.accounts.keys()].filter(
       (address) =>
         address !== owner &&
