@@ -11,7 +11,7 @@ import { toHex } from "../../runtime/bytes.js";
 import { palette } from "../text/palette.js";
 import { fundsFor, withFunds } from "./funds.js";
 import { allowing, bySeverity, type Harm, keyOf, type Note } from "./harm.js";
-import { pins, twins } from "./probes.js";
+import { pins, rivals } from "./probes.js";
 import { type Finding, type Report, reportText } from "./report.js";
 import { Search } from "./search.js";
 import { shrink } from "./shrink.js";
@@ -83,7 +83,7 @@ export function audit(state: State, honest: Transaction | Uint8Array, options: A
   const harmsOf = (search: Search | undefined): Harm[] =>
     bySeverity([...(search?.found.values() ?? [])].map(({ harm }) => harm).filter((harm) => !isAllowed(harm)));
 
-  const doubles = until(twins(study, poor.honest()), isPast(PROBES_END)).filter((harm) => !isAllowed(harm));
+  const doubles = until(rivals(study, poor.honest()), isPast(PROBES_END)).filter((harm) => !isAllowed(harm));
   const pinned = until(pins(study, poor.honest()), isPast(PROBES_END));
   const timeIsUp = isPast(SEARCH_ENDS);
   for (let shown = started; searches.some(({ done }) => !done) && !timeIsUp(); ) {

@@ -121,8 +121,10 @@ function bounding(checks: readonly Check[], place: Place): Check[] {
   return [...tied];
 }
 
-/** Anything larger stands for "no limit". */
-const UNLIMITED = 2n ** 63n - 1n;
+/** Whether a number stands for "no limit": it fills 63 bits, and dwarfs the amount at stake. */
+function isUnlimited(n: bigint, stake: bigint): boolean {
+  return n >= 2n ** 63n - 1n && n > 1000n * stake;
+}
 
 /**
  * The most that the checks seem to let a balance lose. A number may be the loss or what must remain. `honest` is what
@@ -131,7 +133,7 @@ const UNLIMITED = 2n ** 63n - 1n;
 export function lossBound(checks: readonly Check[], place: Place, held: bigint, honest: bigint): bigint | undefined {
   const readings = bounding(checks, place).flatMap(({ known, numbers }) =>
     numbers.flatMap((n) => {
-      if (known === LOSS) return n < UNLIMITED || n <= held ? [n] : [];
+      if (known === LOSS) return isUnlimited(n, held) ? [] : [n];
       if (n <= 0n || known === "rate_at_least" || GAINS.includes(known ?? "")) return [];
       if (n === held - honest) return [honest];
       return n <= held || n <= 2n * honest ? [n, held - n] : [];
@@ -162,7 +164,7 @@ export function gainBound(checks: readonly Check[], place: Place, held: bigint, 
 /** Whether the checks seem to cap a part that has risen by `rise` to `reached`. */
 export function isCapped(checks: readonly Check[], place: Place, rise: bigint, reached: bigint): boolean {
   const caps = bounding(checks, place).filter(({ known }) => known !== LOSS && !GAINS.includes(known ?? ""));
-  return caps.some(({ numbers }) => numbers.some((n) => n < UNLIMITED && (n >= rise || n >= reached)));
+  return caps.some(({ numbers }) => numbers.some((n) => !isUnlimited(n, reached) && (n >= rise || n >= reached)));
 }
 
 /** The sum of what the library's checks plainly demand of a balance. */

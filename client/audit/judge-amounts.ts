@@ -31,7 +31,7 @@ export function judgeAmounts(study: Study, scope: Scope, outcome: Outcome, verdi
     if (study.isSquatted(address, outcome.before)) continue;
     if (!study.assets.isBalance(place) && !study.honest.deltas.has(place)) continue;
     if (delta < 0n) judge.loss(place);
-    else if (delta > study.honest.gain(place)) judge.rise(place);
+    else if (delta > 0n) judge.rise(place);
   }
   for (const deal of study.deals) judge.deal(deal);
   judge.claims();
@@ -70,8 +70,7 @@ class Judge {
     const [lost, meant] = [outcome.loss(place), honest.loss(place)];
     const signed = outcome.authorizing(address);
     const wasSigned = honest.authorizing(address).length > 0;
-    const deals = study.deals.filter(({ pays }) => pays.includes(place));
-    const trades = deals.filter((deal) => !deal.consent.signed && asksReturn(deal) && this.present(deal.consent));
+    const deals = study.deals.filter(({ pays, consent }) => pays.includes(place) && this.present(consent));
     const name = placeName(place);
     const unsigned = (): void => {
       const remedy = `Demand std.requireSignature(owner) wherever the guard of ${address} lets it fall.`;
@@ -81,17 +80,20 @@ class Judge {
     // An account that is closed gives up whatever it holds by then.
     const isClosed = [honest, outcome].every(({ accounts }) => accounts.has(address) && !accounts.get(address)?.after);
     if (lost <= meant || isClosed) {
-      if (signed.length === 0 && wasSigned && (trades.length === 0 || study.namesItsSigner(address))) unsigned();
-      else if (!deals.some(asksReturn)) this.diversion(place);
+      const isSold = deals.some((deal) => !deal.consent.signed && (this.buys(deal) || deal.wants.length > 0));
+      if (signed.length === 0 && wasSigned && (!isSold || study.namesItsSigner(address))) unsigned();
+      else this.diversion(place, deals);
       return;
     }
     if (this.isBought(place) || isPaidFor(study, outcome, address)) return;
     const ownGuards = wasSigned || meant === 0n ? [] : outcome.consents.filter(({ owner }) => owner === address);
-    const bounds = [...signed, ...ownGuards].map(({ checks }) => lossBound(checks, place, study.held(place), meant));
+    // A branch that the honest transaction did not take must get something for what it pays.
+    const binding = [...signed, ...ownGuards].filter((consent) => meant > 0n || this.namesGain(consent));
+    const bounds = binding.map(({ checks }) => lossBound(checks, place, study.held(place), meant));
     if (bounds.some((bound) => bound !== undefined && lost <= bound)) {
       const message = `A solver can take ${lost} from ${name}, not ${meant}, within the bound that its owner set.`;
       if (this.whole) verdicts.note("loss", address, message, lost);
-      if (!deals.some(asksReturn)) this.diversion(place);
+      this.diversion(place, deals);
     } else if (signed.length > 0) {
       const message = `${name} loses ${lost}, where the honest transaction takes ${meant}.`;
       const remedy = `Add std.losesAtMost(${paramText(place)}, ${meant}) to ${treeName(signed[0])}.`;
@@ -105,7 +107,16 @@ class Judge {
     const address = addressOf(place);
     const isSupply = study.assets.isSupply(place);
     if (study.assets.isBalance(place) && !isSupply) return;
-    if (this.isAllowedRise(place)) return;
+    if (outcome.authorizing(address).length === 0 && honest.gain(place) > 0n && study.namesItsSigner(address)) {
+      const remedy = `Demand the signature wherever the guard of ${address} lets it rise.`;
+      this.verdicts.harm(
+        "unsigned",
+        address,
+        `${placeName(place)} rises by ${outcome.gain(place)} with no signature.`,
+        remedy,
+      );
+    }
+    if (outcome.gain(place) <= honest.gain(place) || this.isAllowedRise(place)) return;
     const message = `${placeName(place)} rises by ${outcome.gain(place)}, not ${honest.gain(place)}.`;
     const remedy = `Fix the rise, as with std.uintGreaterThanBy, in a tree that every change to ${address} must meet.`;
     this.verdicts.harm(isSupply ? "supply" : "state", address, message, remedy);
@@ -214,13 +225,19 @@ class Judge {
     return deals.some((deal) => this.isFair(deal));
   }
 
-  /** For a payer whose trees ask for nothing in return: whether the money still goes where it went. */
-  private diversion(payer: Place): void {
+  /** For a payer whose trees ask for no money in return: whether the money still goes where it went. */
+  private diversion(payer: Place, deals: readonly Deal[]): void {
+    if (deals.some((deal) => this.buys(deal))) return;
     const { study, honest, outcome } = this;
     const { assets } = study;
     const payees = [...honest.deltas.keys()].filter((at) => honest.gain(at) > 0n && assets.isBalance(at));
     const alike = payees.filter((place) => assets.of(place) === assets.of(payer));
     const others = (alike.length > 0 ? alike : payees).filter((place) => !study.isSolvers(place));
+    // If the payer gets something else, and the seller claims the price, what is left over is the solver's.
+    const isPrice = (deal: Deal): boolean =>
+      deal.consent.signed !== undefined || deal.pays.length + deal.wants.length > 0;
+    const isClaimed = study.deals.some((deal) => isPrice(deal) && others.some((place) => deal.gets.includes(place)));
+    if (isClaimed && deals.some(asksReturn)) return;
     const paid = least(outcome.loss(payer), honest.loss(payer));
     const due = total(others.map((place) => honest.gain(place)));
     const arrived = total(others.map((place) => least(outcome.gain(place), honest.gain(place))));
@@ -242,7 +259,7 @@ class Judge {
   private isFair(deal: Deal, toEach = false): boolean {
     const { study, honest, outcome } = this;
     const { pays, gets } = deal;
-    if (!this.present(deal.consent) || pays.length === 0 || gets.length === 0) return false;
+    if (!this.present(deal.consent) || pays.length === 0 || !this.buys(deal)) return false;
     const share = (place: Place): number => Number(outcome.delta(place)) / Number(honest.delta(place));
     const [given, got] = [pays.map(share), gets.map(share)];
     const isOther = (payer: Place, payee: Place): boolean => {
@@ -254,6 +271,15 @@ class Judge {
     // Any amount may go either way, as when a pool is traded with in the other direction.
     const terms = [...got.map((part) => part / got.length), ...given.map((part) => -part / given.length)];
     return terms.reduce((sum, term) => sum + (term > 0 ? 2 * term : term), 0) >= 0;
+  }
+
+  /** Whether it asks for money, and not only for a record of something. */
+  private buys({ gets }: Deal): boolean {
+    return gets.some((place) => this.study.assets.isBalance(place));
+  }
+
+  private namesGain({ checks }: Consent): boolean {
+    return [...this.outcome.deltas].some(([place, delta]) => delta > 0n && checks.some((check) => check.names(place)));
   }
 
   /** Whether a signer's tree names a gain elsewhere in place of the honest one. */

@@ -65,7 +65,7 @@ export class Moves {
       [(draft) => this.dropIntent(draft), 2, study.signers],
       [(draft) => this.strip(draft), 1, study.signers],
       [(draft) => this.changeWitness(draft), 5, scope.calldataKeys],
-      [(draft) => impersonate(study, draft, random), 1, scope.calldataKeys],
+      [(draft) => impersonate(study, draft, () => random.chance(0.6), random.chance(0.6)), 1, scope.calldataKeys],
       [(draft) => Object.assign(draft, { signs: random.chance(0.8) ? "own" : "all" }), 1],
       [(draft) => this.restyle(draft), 1],
     ];
@@ -88,6 +88,7 @@ export class Moves {
       yield (draft) => sums.undo(draft, address);
       yield (draft) => respell(draft, address, false);
       yield (draft) => this.rewrite(draft, address, 0.9);
+      yield (draft) => shorten(draft, address);
       if (!study.account(address)) yield (draft) => this.reguard(draft, address, true);
       for (const place of this.moved.filter((at) => addressOf(at) === address).slice(0, MOST_PLAIN_PARTS)) {
         const sign = study.honest.delta(place) < 0n ? -1n : 1n;
@@ -97,7 +98,16 @@ export class Moves {
         yield (draft) => sums.shift(draft, place, 1n);
         yield (draft) => draft.add(place, 1_000_000n);
         yield (draft) => this.mint(draft, place, 1000n);
-        if (sign < 0n) yield (draft) => this.scale(draft, study.held(place), place);
+        if (sign > 0n) {
+          yield (draft) => this.mint(draft, place, 1000n, place);
+          continue;
+        }
+        yield (draft) => this.scale(draft, study.held(place), place);
+        // The least of everything else, for the whole payment.
+        yield (draft) => {
+          this.scale(draft, 1n, place);
+          sums.shift(draft, place, study.honest.delta(place) - draft.delta(place));
+        };
       }
     }
   }
@@ -204,9 +214,9 @@ export class Moves {
   }
 
   /** Raises a balance, with the supply if its token records one; or raises two by amounts whose sum wraps. */
-  private mint(draft: Draft, source: Place, amount: bigint): void {
+  private mint(draft: Draft, source: Place, amount: bigint, to?: Place): void {
     const supply = parentOf(addressOf(source)) ?? ROOT;
-    draft.add(this.sums.partner(draft, source), amount);
+    draft.add(to ?? this.sums.partner(draft, source), amount);
     if (amount === 2n ** 63n) draft.add(source, amount);
     else if (this.scope.amounts.includes(supply)) draft.add(supply, amount);
   }
@@ -282,6 +292,13 @@ function plant(draft: Draft, address: string, withParent: boolean, likeParent: b
   const alike = likeParent ? draft.current(parent)?.state : undefined;
   draft.accounts.set(address, { state: alike ?? encode(address === PINNED ? [1, []] : 0), predicates: SOLVERS_GUARD });
   if (withParent) touch(draft, parent);
+}
+
+/** Takes the last entry, with all that it holds, out of a state. */
+function shorten(draft: Draft, address: string): void {
+  const last = [...partsAt(address, draft.result(address)?.state).keys()].at(-1) ?? address;
+  const [key] = pathOf(last);
+  if (key !== undefined) draft.write(below(address, key), undefined);
 }
 
 /** The same value in another encoding, or bytes that are no value. */

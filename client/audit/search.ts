@@ -20,7 +20,7 @@ import { addressOf } from "./parts.js";
 import { Random } from "./random.js";
 import { Scope } from "./scope.js";
 import type { Study } from "./study.js";
-import { followAmounts, impersonate, takeOver } from "./witnesses.js";
+import { followAmounts, impersonate, substitutes, takeOver } from "./witnesses.js";
 
 /** One transaction, or two in a row. */
 export interface Attempt {
@@ -118,11 +118,14 @@ export class Search {
       if (indices.length > 1) yield* near((draft) => this.narrow(draft, [index]));
     }
     for (const start of this.waiting.splice(0, MOST_VARIANTS)) yield* this.each(start, moves.near());
-    if (this.scope.calldataKeys.length > 0) {
-      yield* near((draft) => {
-        for (const index of draft.intents.keys()) takeOver(study, draft, index);
-        impersonate(study, draft, this.random);
-      });
+    for (const substitute of substitutes(study).slice(0, 4 * MOST_VARIANTS)) {
+      for (const signsValues of [false, true]) {
+        const disguised = changed(honest, (draft) => {
+          for (const index of draft.intents.keys()) takeOver(study, draft, index);
+          impersonate(study, draft, substitute, signsValues);
+        });
+        if (disguised && study.accepts(disguised.draft.transaction())) yield* this.each(disguised, moves.near());
+      }
     }
     for (const index of indices) yield* near((draft) => takeOver(study, draft, index));
     yield* near((draft) => draft.accounts.clear());
@@ -136,7 +139,7 @@ export class Search {
       sums.plain = true;
       const attempt = changed(start as Attempt, (draft) => {
         move(draft);
-        followAmounts(this.study, draft, this.random);
+        followAmounts(this.study, draft, this.random, false);
       });
       sums.plain = false;
       yield attempt;
@@ -155,7 +158,7 @@ export class Search {
       const held = [...draft.intents.keys()];
       if (isFresh && held.length > 1 && random.chance(0.3)) this.narrow(draft, [random.pick(held), random.pick(held)]);
       for (let left = random.prefer([1, 2, 1, 2, 3, 0, 4]); left > 0; left--) this.moves.any(draft);
-      if (random.chance(0.6)) followAmounts(study, draft, random);
+      if (random.chance(0.6)) followAmounts(study, draft, random, random.chance(0.5));
     });
   }
 

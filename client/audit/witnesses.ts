@@ -2,8 +2,9 @@
 import { signValue } from "../../host/keys.js";
 import { encode } from "../../host/value/encode.js";
 import { Raw, type Value } from "../../host/value/types.js";
+import { toHex } from "../../runtime/bytes.js";
 import type { Calldata, Draft } from "./draft.js";
-import { integerOf, partsOf, pathOf, size, valueIn, withPart } from "./parts.js";
+import { integerOf, type Place, partsOf, pathOf, size, valueIn, withPart } from "./parts.js";
 import type { Random } from "./random.js";
 import type { Study } from "./study.js";
 
@@ -29,8 +30,11 @@ export function takeOver(study: Study, draft: Draft, index: number): void {
   if (study.witnesses[index].size > 0) draft.own = new Map([...(draft.own ?? []), ...study.witnesses[index]]);
 }
 
-/** Makes the witnesses that told an honest amount tell the draft's. */
-export function followAmounts(study: Study, draft: Draft, random: Random): void {
+/**
+ * Makes the witnesses that told an honest amount tell the draft's: those that a check ties to the amount, and the others
+ * too if `loosely`, or if no witness is tied.
+ */
+export function followAmounts(study: Study, draft: Draft, random: Random, loosely: boolean): void {
   const { honest } = study;
   for (const [key, { bytes }] of study.witnesses.flatMap((calldata) => [...calldata])) {
     const told = bytes.length < 40 ? integerOf(valueIn(bytes)) : undefined;
@@ -39,6 +43,8 @@ export function followAmounts(study: Study, draft: Draft, random: Random): void 
       [size(honest.delta(place)), study.held(place) + honest.delta(place)].includes(told),
     );
     const tied = places.filter((place) => study.checksOn(place).some(({ calldata }) => calldata.includes(key)));
+    const hasTies = places.some((place) => study.checksOn(place).some(({ calldata }) => calldata.length > 0));
+    if (tied.length === 0 && hasTies && !loosely) continue;
     const options = (tied.length > 0 ? tied : places).map((place) =>
       size(honest.delta(place)) === told ? size(draft.delta(place)) : draft.amount(place),
     );
@@ -47,23 +53,49 @@ export function followAmounts(study: Study, draft: Draft, random: Random): void 
   }
 }
 
-/** Puts the solver's key where the calldata has another, and signs the calldata's values with it. */
-export function impersonate(study: Study, draft: Draft, random: Random): void {
-  const [key] = study.setting.keys;
-  const forged = study.witnesses.flatMap((calldata) =>
-    Array.from(calldata, ([name, { bytes }]): [string, Value] => {
-      let whole = valueIn(bytes);
-      for (const [place, part] of partsOf(whole)) {
-        const isKey = part instanceof Uint8Array && part.length === 32;
-        if (isKey && random.chance(0.7)) whole = withPart(whole, pathOf(place), key.publicKey);
-      }
-      return [name, whole];
-    }),
+/** Says of a key, in hex, and the calldata entry that holds it, whether the solver puts its own in its place. */
+export type Substitute = (key: string, entry: string) => boolean;
+
+/** All the keys that the witnesses hold; then each, and all but it; then each in one entry, alone or with the signers. */
+export function substitutes(study: Study): Substitute[] {
+  const held = study.witnesses.flatMap((calldata) =>
+    [...calldata].flatMap(([entry, { bytes }]) => [...keysIn(valueIn(bytes)).values()].map((key) => ({ key, entry }))),
   );
-  for (const [name, value] of forged) {
-    const isSignature = value instanceof Uint8Array && value.length === 64;
-    const signed = forged.find(([other]) => name === `${other}.signature`) ?? random.pick(forged);
-    setWitness(draft, name, isSignature && random.chance(0.8) ? signValue(signed[1], key) : value);
+  const signers = study.signers.flatMap((keys) => [...keys.values()]);
+  // Standing in for a signer is the likeliest to pay.
+  held.sort((a, b) => Number(signers.includes(b.key)) - Number(signers.includes(a.key)));
+  const keys = [...new Set(held.map(({ key }) => key))];
+  return [
+    () => true,
+    ...keys.flatMap((one): Substitute[] => [(key) => key === one, (key) => key !== one]),
+    ...held.flatMap((one): Substitute[] => [
+      (key, entry) => key === one.key && entry === one.entry,
+      (key, entry) => signers.includes(key) || (key === one.key && entry === one.entry),
+    ]),
+  ];
+}
+
+/** Puts the solver's key where the calldata has another, signs its own intent, and perhaps signs the changed values. */
+export function impersonate(study: Study, draft: Draft, substitute: Substitute, signsValues: boolean): void {
+  const [own] = study.setting.keys;
+  const entries = study.witnesses.flatMap((calldata) => [...calldata]);
+  const signatures = entries.filter(([, { bytes }]) => bytes.length === SIGNATURE_BYTES).map(([name]) => name);
+  for (const [name, { bytes }] of entries) {
+    let value = valueIn(bytes);
+    const places = [...keysIn(value)].filter(([, key]) => substitute(key, name));
+    for (const [place] of places) value = withPart(value, pathOf(place), own.publicKey);
+    if (places.length === 0) continue;
+    setWitness(draft, name, value);
+    const signature = signatures.find((other) => other.replace(".signature", "") === name) ?? signatures[0];
+    if (signsValues && signature && !(value instanceof Uint8Array)) setWitness(draft, signature, signValue(value, own));
   }
   if (draft.signs === "nothing") draft.signs = "own";
+}
+
+/** Those of a signature, with their header. */
+const SIGNATURE_BYTES = 66;
+
+function keysIn(value: Value): Map<Place, string> {
+  const keys = [...partsOf(value)].filter(([, part]) => part instanceof Uint8Array && part.length === 32);
+  return new Map(keys.map(([place, key]) => [place, toHex(key as Uint8Array)]));
 }

@@ -19,7 +19,9 @@ const anyDifference =
   ({ params: [a, b] }) => ({ "by any amount": call("/std/1/core", name, a, b) });
 
 const WEAKER = {
-  loses_at_most: (check) => ({ "has no limit": withParam(check, 1, 2n ** 64n - 1n) }),
+  loses_at_most: (check) => ({
+    "has no limit": withParam(check, 1, inlineOf(check.params[1]) > 2n ** 60n ? 2n ** 255n : 2n ** 64n - 1n),
+  }),
   gains_at_least: noAmount,
   receives: (check) => ({ ...noAmount(check), "is gains_at_least": std.gainsAtLeast(...check.params.slice(0, 2)) }),
   only_changes: anyChange,
@@ -117,9 +119,7 @@ async function* sourceMutants(cases) {
     const source = readFileSync(file, "utf8");
     const { wasm } = await compile(file);
     const isCode = ({ state }) => Buffer.compare(state, wasm) === 0;
-    const using = cases.filter(
-      ({ state, subject }) => subject === example && [...state].some(([, each]) => isCode(each)),
-    );
+    const using = cases.filter(({ state }) => [...state].some(([, each]) => isCode(each)));
     for (const [pattern, replacement] of SOURCE_CHECKS) {
       for (const { index, 0: text, 2: reason } of source.matchAll(pattern)) {
         const prepare = async () => {
@@ -127,7 +127,8 @@ async function* sourceMutants(cases) {
           return (honest) =>
             withAccounts(honest, (account) => (isCode(account) ? { ...account, state: code } : account));
         };
-        yield { name: `${example}.ts: "${reason}" is dropped`, cases: using, prepare };
+        const [, within] = [...source.slice(0, index).matchAll(/function (\w+)/g)].at(-1);
+        yield { name: `${example}.ts, ${within}: "${reason}" is dropped`, cases: using, prepare };
       }
     }
   }

@@ -1,6 +1,8 @@
 /* Puts to use the trees that the docs show as fragments, and the builders' options that their page only describes. */
+import assert from "node:assert/strict";
 import * as proviso from "proviso";
-import { cancellation, fillOrder, orderGuard, payment, swap, tokenGuard } from "proviso/client";
+import { cancellation, devKey, fillOrder, orderGuard, payment, swap, tokenGuard, walletGuard } from "proviso/client";
+import { devGenesis } from "../../dist/client/dev/genesis.js";
 import { blocksOf, readPage } from "../docs.js";
 import { ANN, ANN_EUR, BEN, BEN_EUR, gets, loses, world } from "./world.js";
 
@@ -48,4 +50,21 @@ const terms = { chainId: "test", expiry: 100 };
     intents: [fill.intent, sign(buys.intent, ben)],
     proposals: [...fill.proposals, ...buys.proposals, adjust(collector, 2)],
   });
+}
+
+{
+  // The shop runs on the development chain, and makes these two payments.
+  const state = new proviso.MemoryState(devGenesis());
+  const validator = new proviso.Validator({ chainId: "dev" });
+  const [wallet, buyer] = ["/coin/buyer", proviso.keyPair()];
+  for (const [key, payee] of [
+    [devKey("ann"), { from: "/coin/ann", to: wallet, amount: 100, guard: walletGuard(wallet, buyer.publicKey) }],
+    [buyer, { from: wallet, to: "/coin/ben", amount: 3 }],
+  ]) {
+    const { intent, proposals } = payment({ chainId: "dev", expiry: 100, ...payee });
+    const transaction = proviso.transaction({ intents: [sign(intent, key)], proposals });
+    const receipt = validator.validate(transaction, state, { height: 1, time: new Date(0) });
+    assert.equal(receipt.code, "accepted");
+    state.apply(receipt.diff);
+  }
 }

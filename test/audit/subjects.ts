@@ -34,7 +34,7 @@ const SKIPPED = ["graph"];
 const PAGES = {
   "README.md": ["pay.mjs"],
   "docs/builders.md": ["page.mts"],
-  "docs/guides/applications.md": ["page.mts"],
+  "docs/guides/solvers.md": ["page.mts"],
   "docs/guides/authors.md": ["test/savings.test.ts"],
 };
 
