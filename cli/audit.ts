@@ -39,6 +39,7 @@ export function auditFiles(stateFile: string, transactionFile: string, options: 
   checkEach("--allow", allow, (entry) => allowing([entry]));
   checkEach("--solver", solver, checkAddress);
   checkEach("--chain-id", [options.chainId ?? ""], (chainId) => new Validator({ chainId, workers: 0 }));
+  if (tries === 0) throw new InputError({ message: "--tries must be at least 1" });
   const stored = readStateFile(stateFile);
   const document = readAnyFile(transactionFile, "transaction");
   if (document.kind !== "transaction") throw wrongKind(transactionFile, document, "one transaction");

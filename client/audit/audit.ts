@@ -141,7 +141,7 @@ function fundsIn({ transactions }: Finding, funds: readonly Write[]): Write[] {
 }
 
 function riskOf({ address, message, remedy }: Finding): Note {
-  return { address, message: `If the solver had money of its own: ${message} ${remedy}` };
+  return { address, message: `If the solver had a balance of its own: ${message} ${remedy}` };
 }
 
 function until<T>(items: Iterable<T | undefined>, isLate: () => boolean): T[] {

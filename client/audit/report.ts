@@ -29,7 +29,7 @@ export function reportText(report: Omit<Report, "text">, paint: Palette, after?:
   const { findings, notes, tried, accepted, seed, timedOut } = report;
   const blocks = findings.map(({ kind, message, remedy, transactions, funds }, i) => {
     const steps = transactions.length > 1 ? " It takes two transactions." : "";
-    const cost = funds.length > 0 ? " It takes money of the solver's own." : "";
+    const cost = funds.length > 0 ? " It takes a balance of the solver's own." : "";
     const lines = [remedy, ...(after?.(i) ?? [])].map((line) => `\n   ${line}`);
     return `${i + 1}. ${paint.red(kind)}: ${message}${steps}${cost}${lines.join("")}`;
   });

@@ -51,6 +51,8 @@ export class Search {
   private readonly kept: Attempt[] = [];
   /** The accepted ones among them, which the plain moves have yet to start from. */
   private readonly waiting: Attempt[] = [];
+  /** The same, for the honest transaction after each first step. */
+  private readonly seconds: Attempt[] = [];
   private readonly firstSteps: Run[];
   private readonly listed: Iterator<Attempt | undefined> = this.plainAttempts();
   private repeats = 0;
@@ -130,19 +132,22 @@ export class Search {
     for (const index of indices) yield* near((draft) => takeOver(study, draft, index));
     yield* near((draft) => draft.accounts.clear());
     yield* this.each(honest, moves.far());
-    for (;;) yield* this.waiting.length > 0 ? this.each(this.waiting.shift(), moves.near()) : [undefined];
+    for (;;) {
+      const starts = [this.seconds.shift(), this.waiting.shift()];
+      for (const start of starts) yield* this.each(start, moves.near());
+      yield undefined;
+    }
   }
 
   private *each(start: Attempt | undefined, moves: Iterable<Move>): Generator<Attempt | undefined> {
     const { sums } = this.moves;
     for (const move of start ? moves : []) {
       sums.plain = true;
-      const attempt = changed(start as Attempt, (draft) => {
-        move(draft);
-        followAmounts(this.study, draft, this.random, false);
-      });
+      const moved = changed(start as Attempt, move);
       sums.plain = false;
-      yield attempt;
+      for (const loosely of this.scope.calldataKeys.length > 0 ? [false, true] : [false]) {
+        yield moved && changed(moved, (draft) => followAmounts(this.study, draft, this.random, loosely));
+      }
     }
   }
 
@@ -223,7 +228,9 @@ export class Search {
     );
     if (!matters || this.firstSteps.length >= MOST_FIRST_STEPS) return;
     this.firstSteps.push(first);
-    this.pursue({ first, draft: this.honest(first) }, 0);
+    const second = { first, draft: this.honest(first) };
+    this.pursue(second, 0);
+    this.seconds.push(second);
     const absolute = { first, draft: this.honest(first, true) };
     this.pursue(
       changed(absolute, (draft) => this.moves.sums.balance(draft, [...this.study.honest.deltas.keys()])),

@@ -168,7 +168,7 @@ test("a fixed balance is a note, and a finding once the solver has money to pay 
   const { findings, notes } = reportOf(chain, honest, { funded: false });
   expect(findings).toEqual([]);
   expect(notes.map(({ message }) => message)).toEqual([
-    expect.stringMatching(/^If the solver had money of its own: \/usd\/ann loses/),
+    expect.stringMatching(/^If the solver had a balance of its own: \/usd\/ann loses/),
     expect.stringContaining("fixes what /usd/ann ends with"),
   ]);
   const solver = { accounts: [CAT], keys: [chain.key("cat")] };

@@ -8,7 +8,7 @@ const HARMLESS = [
   // The token keeps the sum, and the mint key authorizes no other account, so the other pins fix this amount.
   /ends in uint_equal: uint_equal/,
   /ends in uint_less_than_by: uint_less_than_by/,
-  // loses_at_most fails on a new guard, and allows deleting only an account that the payment empties. None here is.
+  // loses_at_most fails on a new guard, and allows deleting only an emptied account. Here none is, or its token refuses.
   /^(orders|builders|wallet), the intent .*: only_changes (is dropped|allows every kind)/,
   /ends in uint_greater_than_by: only_changes (is dropped|allows every kind)/,
   // The token refuses an account below a balance, and gains_at_least refuses the other kinds of change.

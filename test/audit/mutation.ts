@@ -15,7 +15,6 @@ import { subjects } from "./subjects.js";
 const options = { tries: { type: "string", default: "3000" }, only: { type: "string", default: "" } } as const;
 const { values } = parseArgs({ options });
 const FIRST_TRIES = 300;
-const MOST_CASES = 12;
 
 const originals = [];
 for await (const { name, cases } of subjects(["examples/", "builders"])) {
@@ -52,12 +51,9 @@ const counts = {
 for await (const { name, cases, prepare } of mutantsOf(originals)) {
   if (!new RegExp(values.only).test(name)) continue;
   const apply = await prepare();
-  const usable = [];
-  for (const honest of cases
-    .filter(({ subject }) => subject !== "orders" || name.startsWith(subject))
-    .toSorted(bySize)) {
-    if (usable.length < MOST_CASES) usable.push(...[apply(honest)].filter(isAccepted));
-  }
+  // An order book's state is large, and its trees are the token's.
+  const wanted = cases.filter(({ subject }) => subject !== "orders" || name.startsWith(subject));
+  const usable = wanted.toSorted(bySize).map(apply).filter(isAccepted);
   const label = labelOf(name);
   const finding = findingIn(usable, label);
   let result = label ?? "missed";
