@@ -4,6 +4,7 @@ import {
   CheckTxType,
   type Request,
   type RequestFinalizeBlock,
+  type RequestInfo,
   type RequestInitChain,
   type Response,
   type ResponseFinalizeBlock,
@@ -22,15 +23,16 @@ import { Validator } from "../validator.js";
 import { Timestamp } from "../value/types.js";
 import { checkNatural } from "../wire/intent.js";
 import { Checks, Declined } from "./checks.js";
-import { type Genesis, gasWarning, handshakeWarning, keyWarning, originOf, validatorUpdateOf } from "./genesis.js";
+import { type Genesis, originOf } from "./genesis.js";
 import { type Log, type LogEntry, millisecondsSince } from "./log.js";
 import { type ApplicationOptions, atLeast } from "./options.js";
 import { declaredGas, isProposable, prepare } from "./proposal.js";
 import { natural, ProtocolError } from "./protocol-error.js";
 import { query } from "./query.js";
-import { checkResultOf, eventsOf, resultOf } from "./results.js";
+import { checkResultOf, eventsOf, resultOf, validatorUpdateOf } from "./results.js";
 import { SnapshotSink, SnapshotSource } from "./state-sync.js";
 import { Turns } from "./turns.js";
+import { gasWarning, handshakeWarning, keyWarning, versionWarning } from "./warnings.js";
 
 const { version } = createRequire(import.meta.url)("proviso/package.json");
 const NO_BYTES = new Uint8Array();
@@ -103,7 +105,7 @@ export class Application {
     if (Object.values(request).filter(Boolean).length > 1) throw new ProtocolError("a request names two methods");
     if (echo) return { echo };
     if (request.flush) return { flush: {} };
-    if (request.info) return { info: this.info() };
+    if (request.info) return { info: this.info(request.info) };
     this.session = "running";
     if (checkTx) {
       const recheck = checkTx.type === CheckTxType.RECHECK;
@@ -172,9 +174,10 @@ export class Application {
     return this.lastHeight >= this.haltHeight;
   }
 
-  private info(): ResponseInfo {
+  private info(request: RequestInfo): ResponseInfo {
     if (this.session === "none") {
       this.session = "greeted";
+      this.warn(versionWarning(request));
       if (this.chain?.hasBlocks) this.warn(gasWarning(this.chain.blockGasLimit));
     } else this.session = "running";
     const lastBlockAppHash = this.chain?.hasBlocks ? this.chain.hash : NO_BYTES;

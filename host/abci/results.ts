@@ -3,7 +3,9 @@ import {
   type EventAttribute,
   type ExecTxResult,
   ResponseCheckTx,
+  type ValidatorUpdate,
 } from "cosmjs-types/tendermint/abci/types";
+import type { ValidatorPower } from "../chain/validators.js";
 import { CODES, type Receipt } from "../validate/receipt.js";
 import { type Checked, Declined } from "./checks.js";
 import { eventValue, NODE_CODESPACE, NodeCode, underValues } from "./messages.js";
@@ -52,4 +54,8 @@ export function eventsOf({ diff }: Receipt): Event[] {
 
 function indexed(key: string, value: string): EventAttribute {
   return { key, value, index: true };
+}
+
+export function validatorUpdateOf({ publicKey, power }: ValidatorPower): ValidatorUpdate {
+  return { pubKey: { ed25519: publicKey }, power: BigInt(power) };
 }

@@ -117,6 +117,13 @@ describe("warnings", () => {
     expect(warnings(node)).toEqual([expect.stringContaining("lacks ed25519")]);
   });
 
+  test("name another version of ABCI", async () => {
+    const [known, later] = [await serve(), await serve()];
+    await known.ask({ info: { abciVersion: "2.0.0" } });
+    await later.ask({ info: { abciVersion: "2.1.0" } });
+    expect([warnings(known), warnings(later)]).toEqual([[], [expect.stringContaining('ABCI "2.1.0"')]]);
+  });
+
   test("say what to do when CometBFT leaves right after the handshake", async () => {
     const first = await started();
     await first.block(1);

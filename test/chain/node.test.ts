@@ -1,5 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { Chain } from "proviso";
+import { LmdbStore } from "proviso/lmdb";
 import { afterAll, expect, test } from "vitest";
 import { formatState } from "../../dist/client/json/index.js";
 import { dial, initChain, startNode } from "./client.js";
@@ -67,7 +68,9 @@ test("starts from app_state, logs each block, stops on a signal and resumes", as
 test("a full disk stops the node, which continues once there is room", async () => {
   const data = folders.path();
   // The limit on a file's size makes the system refuse writes as a full disk does, and needs no privilege.
-  const cramped = run(data, undefined, ["bash", "-c", 'ulimit -f 600 && exec "$@"', "bash", process.execPath]);
+  const limited = (kB) =>
+    run(data, undefined, ["bash", "-c", `ulimit -f ${kB} && exec "$@"`, "bash", process.execPath]);
+  const cramped = limited(600);
   const first = await dial(await cramped.port);
   await first.ask(initChain());
   const blockAt = (height) => mixedBlock(height, 20, 20_000);
@@ -77,7 +80,12 @@ test("a full disk stops the node, which continues once there is room", async () 
   }
   expect(chain.height).toBeGreaterThan(0);
   expect((await cramped.exit).code).toBe(3);
-  expect(cramped.log.at(-1)).toMatchObject({ event: "fault", reason: expect.stringContaining("the disk is full") });
+  // A write that straddles the limit is cut short, which on a disk that has room passes for any I/O error.
+  expect(cramped.log.at(-1)).toMatchObject({ event: "fault", reason: expect.stringContaining("cannot write to") });
+  const full = limited(12);
+  await (await dial(await full.port)).block(chain.height + 1, blockAt(chain.height + 1));
+  await full.exit;
+  expect(full.log.at(-1)).toMatchObject({ code: "disk-full", reason: expect.stringContaining("the disk is full") });
 
   const second = await dial(await run(data).port);
   const { info } = await second.ask({ info: {} });
@@ -114,6 +122,19 @@ test("listens on a Unix socket, again after a kill, and ends with the shell that
   expect(second.log.at(-1).event).toBe("stopped");
   const late = run(data, ["--chain-id", chainId, "--upgrade", "2:5"]);
   expect(await refusal(late)).toContain("cannot be at height 5: this chain made it at height 1");
+});
+
+test("a mistake deep in a large genesis is bad input, and leaves the folder empty", async () => {
+  const [file, data] = [folders.path("large.json"), folders.path()];
+  const entry = (state) => ({ state, predicates: { all: [] } });
+  const accounts = { "/": entry(0), "/big": entry("x".repeat(600_000)), "/big2": entry("x".repeat(600_000)), "/z": {} };
+  writeFileSync(file, JSON.stringify({ chainId, accounts }));
+  const node = run(data, ["--genesis", file]);
+  expect(await (await dial(await node.port)).ask(initChain())).toBeUndefined();
+  expect(await refusal(node)).toContain("large.json");
+  const store = new LmdbStore(data);
+  expect([store.head(), ...store.list()]).toEqual([undefined]);
+  await store.close();
 });
 
 test.each([

@@ -55,9 +55,8 @@ async function submitOnce({ rpc }, tx: Uint8Array) {
 }
 
 /** Each payer sends one transaction to one validator. The merchant starts with nothing, and spends what is still pending. */
-async function busyDay(validators) {
+async function busyDay(validators, payments: Uint8Array[]) {
   const [first] = validators;
-  const payments = payers.map((payer) => payment(payer, MERCHANT, payer.price));
   const spendings = new Set<string>();
   const started = performance.now();
   let [next, paidAtFirst] = [0, 0];
@@ -109,7 +108,7 @@ async function busyDay(validators) {
   );
 }
 
-/** Where two conditions on the old event would confuse one account with another, or with those below it. */
+/** A search for one account finds none below it, with or without a clause on the height. */
 async function search({ rpc }) {
   const hex = (address) => Buffer.from(address).toString("hex");
   const count = async (query) => (await rpc.txSearch({ query, per_page: 1 })).totalCount;
@@ -122,11 +121,12 @@ async function search({ rpc }) {
 
 export async function payments({ network }) {
   const genesis = accounts();
+  const signed = payers.map((payer) => payment(payer, MERCHANT, payer.price));
   const config = { "consensus.timeout_commit": "1s", "consensus.timeout_propose": "3s" };
   const validators = await network({ chainId, genesis, config });
   await Promise.all(validators.map((validator) => validator.start(["--metrics", "0"])));
   await Promise.all(validators.map((validator) => validator.reaches(2)));
-  await busyDay(validators);
+  await busyDay(validators, signed);
   await search(validators[0]);
   await flood(validators, chainId, () => payment(payers[0], MERCHANT, 1));
   const present = ["/", MERCHANT, "/std/1/core", ...payers.slice(0, 20).map(({ address }) => address)];
