@@ -35,7 +35,9 @@ export async function joinBySync(joiner, peers, interval: number, args: string[]
     "statesync.chunk_request_timeout": "5s",
   });
   await joiner.start(args);
-  assert.equal((await joiner.rpc.broadcastTxSync({ tx: Uint8Array.of(1) })).code, 100, "it has no chain, and is busy");
+  // It has no chain yet. CometBFT 0.38 passes a transaction on all the same, and later versions do not.
+  const early = await joiner.rpc.broadcastTxSync({ tx: Uint8Array.of(1) }).catch((error) => error);
+  assert.match(early.log ?? early.message, /no chain yet|catching up/);
   await until("a bad chunk", () => {
     spoil();
     return events(joiner, "warning").some(({ reason }) => reason.startsWith("chunk 0 from"));
