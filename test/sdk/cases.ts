@@ -19,13 +19,14 @@ function sourceOf(prelude: string, cases: readonly Case[]) {
   return [prelude.replaceAll("\n", " "), ...lines].join("\n");
 }
 
-/** Gives a function that calls a case, and returns its answer or "failed". */
+/** `answerOf` calls a case, and returns its answer or "failed". */
 export async function buildCases(prelude: string, cases: readonly Case[], overflowChecks: boolean) {
   const module = await compile(FILE, { source: sourceOf(prelude, cases), overflowChecks, protocol: 2 });
-  return (wanted: Case, args) => {
+  const answerOf = (wanted: Case, args) => {
     const { verdict, logs } = module.call(`case${cases.indexOf(wanted)}`, args);
     return verdict === "failed" ? verdict : logs?.[0];
   };
+  return { module, answerOf };
 }
 
 /** For each case, its errors: the underlined text, the message and the help. */

@@ -39,7 +39,7 @@ const all = [...operations.flat(), ...constants, ...expressions, ...STATEMENTS];
 const answerers = new Map();
 for (let at = 0; at < all.length; at += 250) {
   const part = all.slice(at, at + 250);
-  const answerOf = await buildCases(PRELUDE, part, true);
+  const { answerOf } = await buildCases(PRELUDE, part, true);
   for (const each of part) answerers.set(each, answerOf);
 }
 const answer = (each, args) => answerers.get(each)(each, args);

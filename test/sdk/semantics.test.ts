@@ -1,10 +1,12 @@
 // Code that looks right to a TypeScript programmer does the right thing, or does not compile.
+import { all, call, proposal, replaceState, signValue } from "proviso";
+import { TestChain } from "proviso/testing";
 import { describe, expect, test } from "vitest";
 import { buildCases, errorsOfCases } from "./cases.js";
 
 const PRELUDE = `
   import { Address, checkedAdd, checkedMul, checkedSub, deepEqual, i256, log, mulDiv, optional, Param } from "proviso/sdk";
-  import { Timestamp, u256, Value } from "proviso/sdk";
+  import { Timestamp, Transaction, Trigger, u256, Value, verifyValue } from "proviso/sdk";
   const UNIT = 10 ** 18; const BIG = 10 ** 30; const HIGH = 1 << 31;
   enum Phase { Commit, Reveal, Done = 7 }
   const enum Flag { Low = 1 << 0, Top = 1 << 31 }
@@ -17,6 +19,10 @@ const PRELUDE = `
   class Square implements Shape { constructor(public side: i32) {} area(): i32 { return this.side ** 2; } }
   class Stack extends Array<i32> {}
   function read<T>(value: Value): T { return value.as<T>(); }
+  export function reveals(phase: Param, trigger: Trigger, tx: Transaction, banned: Uint8Array): bool {
+    return phase.afterOr(Phase.Commit) == Phase.Reveal && !trigger.signers.includes(banned) && tx.proposals.includes(tx.proposal("/lot")!);
+  }
+  export function is_signed(nft: Nft, key: Uint8Array, signature: Uint8Array): bool { return verifyValue(key, Value.from(nft), signature); }
   let ticks = 0; function tick(): i32 { return ticks++; }`;
 
 const bytes = (...values) => Uint8Array.from(values);
@@ -113,12 +119,34 @@ const ANSWERS = {
   ],
 };
 
-const answerOf = await buildCases(PRELUDE, Object.values(ANSWERS).flat(), false);
+const { module, answerOf } = await buildCases(PRELUDE, Object.values(ANSWERS).flat(), false);
 
 describe.each(Object.entries(ANSWERS))("%s", (_, cases) => {
   test.each(cases.map((each) => [each[1], each]))("%s", (_, each) => {
     expect(answerOf(each, each[2])).toBe(`${each[3]}`);
   });
+});
+
+test("a guard finds a banned signer, and checks an enum in a state", () => {
+  const chain = new TestChain({ protocol: 2 });
+  chain.set(
+    "/lot",
+    0,
+    all(call(chain.deploy("/code", module), "reveals", proposal("/lot"), chain.key("mallory").publicKey)),
+  );
+  const codeOf = (signer, phase) =>
+    chain.trySubmit({ signers: [signer], proposals: [replaceState("/lot", phase)] }).code;
+  expect([codeOf("ann", "Reveal"), codeOf("ann", 1)]).toEqual(["accepted", "accepted"]);
+  expect([codeOf("mallory", 1), codeOf("ann", 99)]).toEqual(["guard-refused", "guard-refused"]);
+});
+
+test("a record's signature can be checked", () => {
+  const key = new TestChain().key("ann");
+  const signature = signValue({ ...nft, phase: 7 }, key);
+  const verdicts = [nft, { ...nft, id: 2 }].map(
+    (record) => module.call("is_signed", [record, key.publicKey, signature]).verdict,
+  );
+  expect(verdicts).toEqual(["true", "false"]);
 });
 
 test("what cannot be right gets one error, at its place, with help", async () => {
