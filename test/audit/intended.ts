@@ -3,7 +3,7 @@ const INTENDED = {
   // The story's thief signs for anything, with a stolen phone, to show what the guards alone then allow.
   "examples/wallet": ({ transaction: { intents } }) =>
     intents.length > 0 && intents.every(({ expects }) => expects.trees?.length === 0)
-      ? { allow: ["wasted:/wallet-token", "state:/wallets"] }
+      ? { allow: ["wasted:/wallet-token", "shortfall:/wallet-token", "state:/wallets"] }
       : {},
 };
 

@@ -11,6 +11,7 @@ const HARMLESS = [
   // loses_at_most fails on a new guard, and allows deleting only an emptied account. Here none is, or its token refuses.
   /^(orders|builders|wallet), the intent .*: only_changes (is dropped|allows every kind)/,
   /ends in uint_greater_than_by: only_changes (is dropped|allows every kind)/,
+  /^pool, the intent for \/pool-eth\/(alice|bob) .*: only_changes_under (is|allows)/,
   // The token refuses an account below a balance, and gains_at_least refuses the other kinds of change.
   /the guard of \/funding-token\/usd\/pot: only_changes_under /,
   // The ledger's own guard lets it change only while the pot gains, or as both are deleted.
@@ -35,6 +36,8 @@ const INSIDER = [
   /the guard of \/tavern: podlog_(sum_of|lt_eq|set_not_contains) is dropped/,
   // Someone at the end of a true chain of three or more attestations.
   /the guard of \/club: (equal (8|10|12|14|16|18)|podlog_sum_of( \d)?|podlog_lt_eq) is dropped/,
+  // The issuer, who could mint again.
+  /the guard of \/pool-eth: is_nil 2 is dropped/,
   // One of the two keyholders.
   /the guard of \/treasury\/usd\/treasury: (only_changes_under|loses_at_most|multisig 2 needs)/,
   // The owner, a thief with the owner's phone, or guardians.

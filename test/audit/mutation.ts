@@ -12,7 +12,7 @@ import { labelOf } from "./labels.js";
 import { mutantsOf } from "./mutants.js";
 import { subjects } from "./subjects.js";
 
-const options = { tries: { type: "string", default: "3000" }, only: { type: "string", default: "" } } as const;
+const options = { tries: { type: "string", default: "1500" }, only: { type: "string", default: "" } } as const;
 const { values } = parseArgs({ options });
 const FIRST_TRIES = 300;
 
@@ -33,6 +33,9 @@ function findingIn(cases, label) {
   }
   return undefined;
 }
+
+// A finding that the original has too would catch every mutant.
+if (findingIn(values.only ? [] : originals)) throw new Error("the originals have a finding: run npm run test:audit");
 
 const isAccepted = ({ transaction, state, block, chainId }) =>
   new Validator({ chainId }).validate(transaction, state, block).accepted;

@@ -17,7 +17,7 @@ import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { decodeTransaction, encodeTransaction, keyPair, MemoryState, Validator } from "proviso";
+import { decodeTransaction, encodeTransaction, genesis, keyPair, MemoryState, Validator } from "proviso";
 import { parseState, parseTransaction } from "proviso/json";
 import { blocksOf, commandsOf, filesOf, readPage } from "../docs.js";
 import { seeded } from "../runtime/generate.js";
@@ -30,11 +30,13 @@ export const KEYS = new Map();
 /** Examples that validate no transaction, or that another subject stands for. */
 const SKIPPED = ["graph"];
 
-/** For each page, the files to run among those that it shows. page.mts joins its blocks that have no title. */
+/** For each page, the files to run among those that it shows. page.mts joins its blocks that have no title, and script.mjs is its first that makes a genesis. */
 const PAGES = {
   "README.md": ["pay.mjs"],
   "docs/builders.md": ["page.mts"],
   "docs/guides/solvers.md": ["page.mts"],
+  "docs/guides/validators.md": ["script.mjs"],
+  "docs/guides/embedding.md": ["script.mjs"],
   "docs/guides/authors.md": ["test/savings.test.ts"],
 };
 
@@ -79,7 +81,8 @@ function programs() {
   const pages = Object.entries(PAGES).map(([page, names]) => {
     const text = readPage(page);
     const whole = blocksOf(text, "ts").flatMap(({ title, code }) => (title ? [] : code));
-    return [page, running({ ...filesOf(text), "page.mts": whole.join("\n") }, names)];
+    const script = blocksOf(text, "js").find(({ code }) => code.includes("genesis({"));
+    return [page, running({ ...filesOf(text), "page.mts": whole.join("\n"), "script.mjs": script?.code ?? "" }, names)];
   });
   const template = ["assembly/index.ts", "test/index.test.ts"].map((name) => [name, readPage(`sdk/template/${name}`)]);
   return [
@@ -115,6 +118,12 @@ function replace(owner, name, wrap) {
   };
 }
 
+/** Of a state that cannot be listed, such as the one that a chain admits on: the library, and what a transaction reads. */
+function partOf(state, { reads }) {
+  const addresses = [...genesis({ protocol: 2 }).keys(), ...reads];
+  return new MemoryState(addresses.flatMap((address) => (state.get(address) ? [[address, state.get(address)]] : [])));
+}
+
 async function watch(program) {
   const cases = [];
   const shapes = new Map();
@@ -140,7 +149,13 @@ async function watch(program) {
     function (transaction, state, block) {
       const result = original.call(this, transaction, state, block);
       const isOwn = (result.receipt ?? result).accepted && !/client.audit/.test(new Error().stack);
-      if (isOwn && Symbol.iterator in state) keep(this, transaction, state, block);
+      if (isOwn)
+        keep(
+          this,
+          transaction,
+          Symbol.iterator in state ? state : partOf(state, this.accessSet(transaction, state)),
+          block,
+        );
       return result;
     };
   const random = seeded(20);
