@@ -54,6 +54,8 @@ class Judge {
   private readonly honest: Outcome;
   /** With an intent left out, an amount that differs is no slack. */
   private readonly whole: boolean;
+  /** A guard may count what the first of two steps paid it, so its exchanges are judged on both steps together. */
+  private readonly isSecond: boolean;
 
   constructor(
     private readonly study: Study,
@@ -61,6 +63,7 @@ class Judge {
     private readonly verdicts: Verdicts,
   ) {
     this.honest = study.honest;
+    this.isSecond = outcome.before !== study.setting.state;
     this.whole = this.honest.consents.every((consent) => !consent.signed || this.present(consent));
   }
 
@@ -126,7 +129,7 @@ class Judge {
   deal(deal: Deal): void {
     const { study, honest, outcome, verdicts } = this;
     const consent = this.present(deal.consent);
-    if (!consent) return;
+    if (!consent || (this.isSecond && !consent.signed)) return;
     const paying = deal.pays.filter((place) => outcome.delta(place) * honest.delta(place) > 0n);
     const acts = paying.length > 0 || (consent.signed && deal.gets.some((place) => outcome.gain(place) > 0n));
     if (!acts || (consent.signed && this.tookAnotherBranch(deal, consent))) return;
@@ -182,7 +185,7 @@ class Judge {
       const movers = [...study.honest.deltas.keys()].filter((at) => assets.of(at) === asset);
       if (!isInMap(asset) && movers.every((at) => assets.isToken(addressOf(at)))) continue;
       const token = assets.tokenOf(asset);
-      if (outcome.delta(token) === made && this.isBought(token)) continue;
+      if (outcome.gain(token) >= made && this.isBought(token)) continue;
       const isGuarded = token !== ROOT && !study.isOpen(token);
       if (assets.isPaid(asset) && token === ROOT && !isInMap(asset)) {
         verdicts.note("supply", token, "Nothing keeps the sum of the top-level accounts, so a balance can rise alone.");
@@ -267,6 +270,7 @@ class Judge {
       return gained !== lost || study.assets.of(payer) !== study.assets.of(payee);
     };
     if (!pays.some((payer) => gets.some((payee) => isOther(payer, payee)))) return false;
+    if (this.isSecond) return true;
     if (toEach) return 2 * Math.min(...got) >= Math.max(...given);
     // Any amount may go either way, as when a pool is traded with in the other direction.
     const terms = [...got.map((part) => part / got.length), ...given.map((part) => -part / given.length)];

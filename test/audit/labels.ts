@@ -11,7 +11,7 @@ const HARMLESS = [
   // loses_at_most fails on a new guard, and allows deleting only an emptied account. Here none is, or its token refuses.
   /^(orders|builders|wallet), the intent .*: only_changes (is dropped|allows every kind)/,
   /ends in uint_greater_than_by: only_changes (is dropped|allows every kind)/,
-  /^pool, the intent for \/pool-eth\/(alice|bob) .*: only_changes_under (is|allows)/,
+  /^pool, the intent for \/pool-eth\/(alice|bob) .*: only_changes_under (2 )?(is|allows)/,
   // The token refuses an account below a balance, and gains_at_least refuses the other kinds of change.
   /the guard of \/funding-token\/usd\/pot: only_changes_under /,
   // The ledger's own guard lets it change only while the pot gains, or as both are deleted.
@@ -19,6 +19,7 @@ const HARMLESS = [
   // Reading the new state fails for every other kind of change.
   /funding.ts, donation: "a donation replaces the ledger's state"/,
   /wallet.ts, daily_spending: "a payment replaces the states/,
+  /pool.ts, shares_add_up: "the supply and its guard are there for good"/,
   // The registry above the token refuses the same.
   /token.ts, token: "a token and its guard are there for good"/,
   // receives demands the same gain.
@@ -43,7 +44,7 @@ const INSIDER = [
   // The owner, a thief with the owner's phone, or guardians.
   /the guard of \/wallet-token\/usd\/ann: (only_changes_under|require_signature|multisig needs)/,
   /the guard of \/wallets\/ann: only_changes_under/,
-  /wallet.ts, daily_spending: "(a deposit is not booked|that makes)/,
+  /wallet.ts, daily_spending: "a deposit is not booked"/,
   // A wallet's owner, deleting it or replacing its guard.
   /builders, the guard of \/usd: only_changes_under/,
   /token.ts, wallet: "a wallet keeps its guard"/,
