@@ -55,6 +55,13 @@ async function ends({ child, exit }) {
   return exit;
 }
 
+/** CometBFT can hang on its way out once it has lost the node. Its unit then kills it, and so does this. */
+async function reap(comet) {
+  const timer = setTimeout(() => comet.child.kill("SIGKILL"), 5000);
+  await ends(comet);
+  clearTimeout(timer);
+}
+
 async function stop(...commands) {
   for (const command of commands) {
     command.child.kill("SIGTERM");
@@ -92,11 +99,11 @@ async function follow({ shell, start, url, localised }, cwd: string) {
 
   await stop(node);
   assert.equal(lines(node).at(-1).event, "stopped", "SIGTERM to npx stops the node");
-  await ends(comet);
+  await reap(comet);
   const haltHeight = lines(node).at(-1).height + 3;
   [node, comet] = await both(`${nodeCommand} --halt-height ${haltHeight}`);
   assert.equal(await ends(node), 0);
-  await stop(comet);
+  await reap(comet);
   const halted = lines(node).at(-1);
   assert.equal(halted.height, haltHeight);
 
@@ -116,7 +123,7 @@ async function follow({ shell, start, url, localised }, cwd: string) {
   console.log(`it halts at ${haltHeight}, is rolled back, and goes on under the units' commands`);
 
   node.child.kill("SIGKILL");
-  await Promise.all([ends(node), ends(comet)]);
+  await Promise.all([ends(node), reap(comet)]);
   comet = start(cometUnit);
   await until("CometBFT to look for the node", () => /failed to connect/i.test(comet.output));
   node = start(unit);

@@ -73,8 +73,9 @@ export async function changeValidators(all, { chainId, admin }) {
     const found = validators.map(({ pubkey }) => Buffer.from(pubkey.data).toString("base64"));
     assert.deepEqual(found.sort(), expected.toSorted());
   };
-  const powers = Object.fromEntries(names.map((name) => [name, 1]));
+  const powers = Object.fromEntries(names.slice(0, 4).map((name) => [name, 1]));
   await change(p.create("/validators", { version: 1, powers }, p.std.requireEd25519Signature(admin.publicKey)));
+  await change(p.setEntry("/validators", ["powers", names[4]], 1));
   await hasSet(names);
   await change(p.replaceState("/validators", { version: 1, powers: {} }), "invalid-validators");
   await change(p.removeEntry("/validators", ["powers", names[all.indexOf(leaver)]]));
