@@ -13,6 +13,8 @@ const REPORT_SHIFT = 32;
 export const REPORT_SCALE: number = 2 ** REPORT_SHIFT;
 /** Less gas than this leaves a report within the 53 bits that an `f64` holds exactly. */
 const LITTLE_GAS = 1 << 19;
+/** Node 20 is slow to make a global that is no `i32`. After so many, a copy is kept as two that are. */
+const MOST_WIDE_COPIES = 32;
 
 /** What a harnessed predicate module exports. Gas crosses as `f64`, which is exact here and needs no `bigint`. */
 export interface Harnessed {
@@ -79,12 +81,26 @@ export function harness(module: Module, { fenced, noting, profiling }: Build): U
 
   const save = new Emitter();
   const begin = new Emitter();
+  let wideCopies = 0;
   const keep = (type: number, index: number): void => {
+    if (type !== I32 && ++wideCopies > MOST_WIDE_COPIES) {
+      const [low, high] = [extension.global(I32), extension.global(I32)];
+      save.op(Op.GlobalGet, index).erase(type).op(Op.I32WrapI64).op(Op.GlobalSet, low);
+      save
+        .op(Op.GlobalGet, index)
+        .erase(type)
+        .op(Op.I64Const, 32)
+        .list(Op.I64ShrU, Op.I32WrapI64)
+        .op(Op.GlobalSet, high);
+      begin.op(Op.GlobalGet, high).op(Op.I64ExtendI32U).op(Op.I64Const, 32).op(Op.I64Shl);
+      begin.op(Op.GlobalGet, low).list(Op.I64ExtendI32U, Op.I64Add).unerase(type).op(Op.GlobalSet, index);
+      return;
+    }
     const saved = extension.global(type);
     save.op(Op.GlobalGet, index).op(Op.GlobalSet, saved);
     begin.op(Op.GlobalGet, saved).op(Op.GlobalSet, index);
   };
-  for (const [index, { type, mutable }] of module.globals.entries()) if (mutable) keep(type, index);
+  for (const [index, { type }] of module.globals.entries()) if (module.setGlobals.has(index)) keep(type, index);
   if (fence !== undefined) keep(I32, fence);
   const exportOf = (name: string): number => (module.exports.get(name) as Export).index;
   const [budget, result] = [extension.global(I64), extension.global(I32)];

@@ -161,9 +161,10 @@ function instanceGasOf({ protocol, memory, table, elements, dataSegments, functi
   return prices.instance + (memory?.min ?? 0) * prices.instancePage + parts * prices.instanceElement;
 }
 
-function compilingGasOf({ protocol, types, bodies, complexity }: Module): number {
+function compilingGasOf({ protocol, types, globals, bodies, complexity }: Module): number {
   const prices = protocol.loadPrices;
   let gas = types.length * prices.type + bodies.length * prices.function + complexity * prices.complexity;
+  gas += globals.length * prices.dear;
   for (const { dear, slots } of bodies) {
     gas += dear * (prices.dear + Math.floor(slots / protocol.complexity.widthSlots) * prices.dearWidth);
   }

@@ -4,6 +4,8 @@ import type { Module } from "./wasm/module.js";
 
 /** V8 gives each new instance this much for each call in a function that it enters, and frees it late. */
 const BYTES_PER_CALL = 16;
+/** Node 20 can take two microseconds to give a new instance a global, so each counts like this many bytes. */
+const BYTES_PER_GLOBAL = 256;
 /** An error's stack trace searches each function in it for a place. With more positions in one, gas would not pay. */
 const TRACED_POSITIONS = 1000;
 /** A call that strays outside memory is slow if it takes more nanoseconds than this for each unit of gas. */
@@ -29,14 +31,14 @@ export class Tuning {
 
   /** `loadGas` is also about how many nanoseconds another build takes. */
   constructor(
-    { bodies, grows, protocol }: Module,
+    { bodies, globals, grows, protocol }: Module,
     instanceGas: number,
     private readonly loadGas: number,
     wanted: Partial<Build>,
   ) {
     // A new instance may leave no more bytes behind than the growth that spoilt the last one paid gas.
     const calls = bodies.reduce((sum, body) => sum + (body.long ? body.positions : body.calls), 0);
-    const bytes = grows ? BYTES_PER_CALL * calls : 0;
+    const bytes = grows ? BYTES_PER_CALL * calls + BYTES_PER_GLOBAL * globals.length : 0;
     this.sparePages = Math.ceil(Math.max(0, bytes - instanceGas) / protocol.instructionPrices.growPage);
     this.build = { profiling: false, noting: true, ...wanted, fenced: wanted.fenced === true || this.sparePages > 0 };
     this.untraced = bodies.some(({ positions }) => positions > TRACED_POSITIONS);

@@ -159,6 +159,8 @@ export function moduleOf(genome: Genome, salt: number): Uint8Array {
     .op(Op.Call, firstWorker)
     .op(Op.Call, firstHelper + Type.Gives);
   realloc.op(Op.I32Const, 8);
+  // A global that nothing sets need not be restored.
+  for (let i = 9; i < 9 + globals && genome.sink === 1; i++) evaluate.op(Op.GlobalGet, i % 4).op(Op.GlobalSet, i);
   for (let i = 0; i < Math.min(touched, pages); i++) {
     evaluate
       .op(Op.I32Const, Math.floor((i * pages) / touched) * PAGE_BYTES)

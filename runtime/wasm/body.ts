@@ -234,10 +234,14 @@ class Pass {
       cursor.signed(opcode === Op.I32Const ? 32 : 64);
       operands.push(opcode === Op.I32Const ? I32 : I64);
     } else if (opcode === Op.GlobalGet || opcode === Op.GlobalSet) {
-      const global = this.module.globals[cursor.index(this.module.globals.length, "global")];
-      if (opcode === Op.GlobalGet) this.fetch(global.type);
-      else if (global.mutable) operands.pop(global.type);
-      else cursor.invalid("a constant global is set");
+      const index = cursor.index(this.module.globals.length, "global");
+      const { type, mutable } = this.module.globals[index];
+      if (opcode === Op.GlobalGet) this.fetch(type);
+      else {
+        if (!mutable) cursor.invalid("a constant global is set");
+        operands.pop(type);
+        this.module.setGlobals.add(index);
+      }
     } else if (opcode === Op.F32Const || opcode === Op.F64Const) {
       cursor.skip(opcode === Op.F32Const ? 4 : 8);
       operands.push(opcode === Op.F32Const ? F32 : F64);
@@ -359,6 +363,8 @@ class Pass {
     this.unpad(results);
     this.operands.pushAll(results);
     this.fetched += results.length;
+    // Protocol 2 prices exactly the parameters that are erased, so the family of signatures cannot change without it.
+    if (erased) this.dear += params.length;
     this.region.calls = true;
     this.calls += indirect ? 2 : 1;
     this.positions += indirect ? 4 : 1;

@@ -1,5 +1,5 @@
 import { Output } from "../output.js";
-import { F32, F64 } from "./cursor.js";
+import { F32, F64, I64 } from "./cursor.js";
 import type { FunctionType } from "./module.js";
 import { FUNCTION_FORM, Op, VOID } from "./op.js";
 
@@ -102,6 +102,17 @@ export class Emitter extends Output {
     return this.op(get, index)
       .op(Op.I32Or)
       .op(get === Op.LocalGet ? Op.LocalSet : Op.GlobalSet, index);
+  }
+
+  /** Turns the top operand into the bits of an `i64`. */
+  erase(type: number): this {
+    if (type === F32) this.op(Op.I32ReinterpretF32);
+    return type === I64 ? this : this.op(type === F64 ? Op.I64ReinterpretF64 : Op.I64ExtendI32U);
+  }
+
+  unerase(type: number): this {
+    if (type !== I64) this.op(type === F64 ? Op.F64ReinterpretI64 : Op.I32WrapI64);
+    return type === F32 ? this.op(Op.F32ReinterpretI32) : this;
   }
 
   /** Makes the top operand canonical if it is a NaN, with the help of a local of its type. */

@@ -229,8 +229,8 @@ class Instrumenter {
   private erasure({ kind, start, value, detail }: Site): void {
     const { out } = this;
     if (kind === Kind.Local) out.op(this.module.bytes[start], value);
-    else if (kind === Kind.Erase) this.erase(value);
-    else if (kind === Kind.Unerase) this.unerase(value);
+    else if (kind === Kind.Erase) out.erase(value);
+    else if (kind === Kind.Unerase) out.unerase(value);
     else if (kind === Kind.UneraseBelow) this.uneraseBelow(detail as number[]);
     else if (kind === Kind.BlockType) out.signed(this.extension.type(shownBlock(detail as FunctionType)));
     else if (kind === Kind.Unpad) out.repeat(Op.Drop, value);
@@ -241,27 +241,17 @@ class Instrumenter {
     }
   }
 
-  private erase(type: number): void {
-    if (type === F32) this.out.op(Op.I32ReinterpretF32);
-    if (type !== I64) this.out.op(type === F64 ? Op.I64ReinterpretF64 : Op.I64ExtendI32U);
-  }
-
-  private unerase(type: number): void {
-    if (type !== I64) this.out.op(type === F64 ? Op.F64ReinterpretI64 : Op.I32WrapI64);
-    if (type === F32) this.out.op(Op.F32ReinterpretI32);
-  }
-
   private uneraseBelow(types: readonly number[]): void {
     const { out, parking } = this;
     const last = types.length - 1;
     for (let i = 0; i < last; i++) {
-      if (types[i] > 0) this.erase(types[i]);
+      if (types[i] > 0) out.erase(types[i]);
       parking[i] ??= this.extension.global(I64);
       out.op(Op.GlobalSet, parking[i]);
     }
     for (let i = last; i >= 0; i--) {
       if (i < last) out.op(Op.GlobalGet, parking[i]);
-      this.unerase(Math.abs(types[i]));
+      out.unerase(Math.abs(types[i]));
     }
   }
 }

@@ -109,6 +109,8 @@ export class Module {
   readonly bodies: Body[] = [];
   /** The function in each slot of the table that a segment with a constant offset fills. */
   readonly tableFunctions: (number | undefined)[] = [];
+  /** The globals that some instruction sets. */
+  readonly setGlobals = new Set<number>();
   importedFunctions = 0;
   table: Bounds | undefined;
   memory: Bounds | undefined;

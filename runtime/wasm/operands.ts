@@ -86,7 +86,9 @@ export class Operands {
   }
 
   popAll(types: readonly number[], erased: boolean): void {
+    const first = this.sites.list.length;
     for (let i = types.length - 1; i >= 0; i--) this.pop(types[i], erased);
+    if (erased) this.sites.reverseSince(first);
   }
 
   drop(): void {

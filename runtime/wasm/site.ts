@@ -68,7 +68,7 @@ export interface Site {
 /** The sites of one function. */
 export class Sites {
   readonly list: Site[] = [];
-  private sorted = true;
+  private inserted = false;
 
   add(kind: Site["kind"], start: number, end: number, value = 0, detail?: Site["detail"]): Site {
     const site = { kind, start, end, value, detail };
@@ -78,12 +78,24 @@ export class Sites {
 
   /** A point that may lie before sites which were added already. */
   insert(kind: Site["kind"], at: number, value: number): void {
-    this.sorted = false;
+    this.inserted = true;
     this.add(kind, at, at, value);
+  }
+
+  /** Operands are popped last first. Turning their sites round often leaves nothing to sort. */
+  reverseSince(first: number): void {
+    const { list } = this;
+    for (let i = first, j = list.length - 1; i < j; i++, j--) {
+      const site = list[i];
+      list[i] = list[j];
+      list[j] = site;
+    }
   }
 
   /** In the order of the code. Those at one point stay in the order in which they were added. */
   finish(): readonly Site[] {
-    return this.sorted ? this.list : this.list.sort((a, b) => a.start - b.start || a.end - b.end);
+    const { list } = this;
+    if (!this.inserted || list.every((site, i) => i === 0 || list[i - 1].end <= site.start)) return list;
+    return list.sort((a, b) => a.start - b.start || a.end - b.end);
   }
 }

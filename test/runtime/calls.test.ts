@@ -68,6 +68,22 @@ test.each(["1", "3", "17", "40"])(
   },
 );
 
+test("each of very many globals is restored to the bit", () => {
+  const values = [
+    ["i64", "-0x123456789a"],
+    ["f32", "-nan:0x1"],
+    ["f64", "nan:0x80000001"],
+  ];
+  const each = (text) => times(60, (i) => text(i, ...values[i % 3]));
+  const bits = (type, value) => (type === "i64" ? value : `(i${type.slice(1)}.reinterpret_${type} ${value})`);
+  const fields = `${each((_, type) => `(global (mut ${type}) (${type}.const 7))`)} (start $start)
+    (func $start ${each((i, type, value) => `(global.set ${i} (${type}.const ${value}))`)})`;
+  const check = (i, type, value) => `(i32.and (i${type.slice(1)}.eq ${bits(type, `(global.get ${i})`)}
+    ${bits(type, `(${type}.const ${value})`)})) (global.set ${i} (${type}.const 0))`;
+  const module = load(predicateModule(`(i32.const 1) ${each(check)}`, { fields }));
+  expect([module.call("p", []).verdict, module.call("p", []).verdict]).toEqual(["true", "true"]);
+});
+
 describe("gas", () => {
   test.each(["memory.fill", "memory.copy"])("%s is charged by size, beforehand, without overflow", (op) => {
     const code = (size) => `(${op} (i32.const 0) (i32.const 0) (i32.const ${size}))`;

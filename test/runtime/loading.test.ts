@@ -21,6 +21,8 @@ test.each([
   ["(drop (i32.rem_u (i32.const 1) (i32.trunc_sat_f32_s (f32.neg (f32.const 1)))))", 3],
   ["(call_indirect (i32.const 0))", 1],
   ["(call $two) drop drop", 2],
+  ["unreachable (call_indirect (param f32 i64)) (call_indirect (param i32 i32 i64))", 5],
+  [`unreachable ${times(2, (i) => `(call_indirect (param ${times(10 + i, "i32")}))`)}`, 13],
   ["(call $two) (block (param i32 i32) (result i32 i32) (br_if 0 (i32.const 0))) drop drop", 8],
 ])("%s has %i dear parts", (code, count) => {
   expect(dearGas(code)).toBe(count * dear);
