@@ -76,8 +76,9 @@ export function audit(state: State, honest: Transaction | Uint8Array, options: A
   const study = studyOf(state, honest, options);
   const funds = fundsFor(study);
   const fundedTries = funds.length > 0 ? Math.floor(tries * FUNDED_SHARE) : 0;
-  const poor = new Search(study, seed, tries - fundedTries);
-  const rich = fundedTries > 0 ? new Search(withMoney(study, funds), seed, fundedTries) : undefined;
+  const timeIsUp = isPast(SEARCH_ENDS);
+  const poor = new Search(study, seed, tries - fundedTries, timeIsUp);
+  const rich = fundedTries > 0 ? new Search(withMoney(study, funds), seed, fundedTries, timeIsUp) : undefined;
   const searches = rich ? [poor, rich] : [poor];
   const total = (count: "tried" | "accepted"): number => searches.reduce((sum, search) => sum + search[count], 0);
   const harmsOf = (search: Search | undefined): Harm[] =>
@@ -85,7 +86,6 @@ export function audit(state: State, honest: Transaction | Uint8Array, options: A
 
   const doubles = until(rivals(study, poor.honest()), isPast(PROBES_END)).filter((harm) => !isAllowed(harm));
   const pinned = until(pins(study, poor.honest()), isPast(PROBES_END));
-  const timeIsUp = isPast(SEARCH_ENDS);
   for (let shown = started; searches.some(({ done }) => !done) && !timeIsUp(); ) {
     for (const search of [poor, ...searches]) if (!search.done) search.step();
     if (!onProgress || performance.now() - shown < 100) continue;

@@ -52,6 +52,7 @@ export function isPaidFor(study: Study, outcome: Outcome, address: string): bool
 
 class Judge {
   private readonly honest: Outcome;
+  private readonly ran: Map<Consent["owner"], Consent>;
   /** With an intent left out, an amount that differs is no slack. */
   private readonly whole: boolean;
   /** A guard may count what the first of two steps paid it, so its exchanges are judged on both steps together. */
@@ -63,6 +64,7 @@ class Judge {
     private readonly verdicts: Verdicts,
   ) {
     this.honest = study.honest;
+    this.ran = new Map(outcome.consents.toReversed().map((consent) => [consent.owner, consent]));
     this.isSecond = outcome.before !== study.setting.state;
     this.whole = this.honest.consents.every((consent) => !consent.signed || this.present(consent));
   }
@@ -301,7 +303,7 @@ class Judge {
 
   /** The same tree in this outcome, if it ran. */
   private present({ owner }: Consent): Consent | undefined {
-    return this.outcome.consents.find((other) => other.owner === owner);
+    return this.ran.get(owner);
   }
 
   private paymentText(payer: Place): string {

@@ -79,11 +79,11 @@ export class Moves {
   }
 
   /** The simplest theft of each kind from the accounts that the honest transaction changes. */
-  *near(): Generator<Move> {
+  *near(addresses: Iterable<string> = this.study.honest.accounts.keys()): Generator<Move> {
     const { study, sums } = this;
     yield () => {};
     if (this.moved.length > 0) yield (draft) => this.scale(draft, 0n, this.moved[0]);
-    for (const address of study.honest.accounts.keys()) {
+    for (const address of addresses) {
       yield* this.against(address);
       yield (draft) => sums.undo(draft, address);
       yield (draft) => respell(draft, address, false);

@@ -61,11 +61,16 @@ export class Search {
     readonly study: Study,
     seed: number,
     private readonly most: number,
+    private readonly isLate: () => boolean,
   ) {
     this.scope = new Scope(study);
     this.random = new Random(seed);
     this.moves = new Moves(study, this.scope, this.random);
     this.firstSteps = [study.run];
+  }
+
+  private get isLarge(): boolean {
+    return this.study.signers.length > MOST_VARIANTS;
   }
 
   get done(): boolean {
@@ -89,8 +94,8 @@ export class Search {
   /** Judges some plain drafts and a random one, with their repairs. */
   step(): void {
     this.repeats++;
-    for (let i = 0; i < PLAIN_PER_RANDOM; i++) this.pursue(this.listed.next().value, 0.15);
-    this.pursue(this.randomAttempt(), 0.7);
+    for (let i = 0; i < PLAIN_PER_RANDOM && !this.isLate(); i++) this.pursue(this.listed.next().value, 0.15);
+    if (!this.isLate()) this.pursue(this.randomAttempt(), 0.7);
   }
 
   /** What an accepted transaction amounts to: by itself, and together with the step before it. */
@@ -110,6 +115,11 @@ export class Search {
     const [honest, blank] = [{ draft: this.honest() }, { draft: this.blank() }];
     const indices = [...honest.draft.intents.keys()].slice(0, MOST_VARIANTS);
     const near = (change: Move): Iterable<Attempt | undefined> => this.each(changed(honest, change), moves.near());
+    // A transaction of many intents is slow to judge, and most of its faults show in one intent alone.
+    for (const index of this.isLarge ? honest.draft.intents.keys() : []) {
+      const alone = changed(honest, (draft) => this.narrow(draft, [index]));
+      yield* this.each(alone, moves.near([...(alone?.draft.accounts.keys() ?? [])]));
+    }
     yield* this.each(honest, moves.near());
     yield* this.each(blank, moves.near());
     yield* this.each(blank, moves.far());
@@ -161,14 +171,15 @@ export class Search {
     const isFresh = kept.length === 0 || random.chance(0.6);
     return changed(isFresh ? fresh() : random.pick(kept), (draft) => {
       const held = [...draft.intents.keys()];
-      if (isFresh && held.length > 1 && random.chance(0.3)) this.narrow(draft, [random.pick(held), random.pick(held)]);
+      if (isFresh && held.length > 1 && random.chance(this.isLarge ? 0.95 : 0.3))
+        this.narrow(draft, [random.pick(held), random.pick(held)]);
       for (let left = random.prefer([1, 2, 1, 2, 3, 0, 4]); left > 0; left--) this.moves.any(draft);
       if (random.chance(0.6)) followAmounts(study, draft, random, random.chance(0.5));
     });
   }
 
   private pursue(attempt: Attempt | undefined, persistence: number): void {
-    for (let left = REPAIRS; attempt && this.tried < this.most; left--) {
+    for (let left = REPAIRS; attempt && this.tried < this.most && !this.isLate(); left--) {
       const run = this.try(attempt);
       if (!run || left === 0 || !this.random.chance(persistence)) return;
       const refused = run.explanation.trees.find(

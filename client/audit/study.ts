@@ -71,7 +71,12 @@ export class Study {
     this.indices = new Map(intents.map(({ salt }, i) => [salt, i]));
     this.honest = new Outcome([run], this.identify);
     this.assets = new Assets(this.honest.deltas);
-    this.deals = this.honest.consents.map((consent) => this.dealOf(consent));
+    const movedAt = new Map<string, [Place, bigint][]>();
+    for (const [place, delta] of this.honest.deltas) {
+      if (delta === 0n || this.isSolvers(place)) continue;
+      if (!movedAt.get(addressOf(place))?.push([place, delta])) movedAt.set(addressOf(place), [[place, delta]]);
+    }
+    this.deals = this.honest.consents.map((consent) => this.dealOf(consent, movedAt));
     this.witnesses = intents.map(
       ({ calldata }, i) => new Map([...calldata].filter(([key]) => !this.signers[i].has(key))),
     );
@@ -178,7 +183,7 @@ export class Study {
     return new Map(signers.filter(([, signer]) => !solvers.includes(signer)));
   }
 
-  private dealOf(consent: Consent): Deal {
+  private dealOf(consent: Consent, movedAt: ReadonlyMap<string, [Place, bigint][]>): Deal {
     const { honest, assets } = this;
     const { owner, signed, checks } = consent;
     // Nobody stands behind an intent with no signature.
@@ -188,18 +193,17 @@ export class Study {
       names(place) || addressOf(place) === owner || signed?.authorizes.includes(addressOf(place)) === true;
     // A field that rises and is no balance records something, such as a bid, which its guard may want payment for.
     const isCredit = (place: Place): boolean => isAbove(owner, place) && !assets.isBalance(place);
-    const moved = [...honest.deltas].filter(([place, delta]) => delta !== 0n && !this.isSolvers(place));
+    const named = new Set(checks.flatMap(({ proposals }) => proposals.map(addressOf)));
+    const concerned = [...new Set([...named, ...(signed?.authorizes ?? []), String(owner)])].sort();
+    const moved = concerned.flatMap((address) => movedAt.get(address) ?? []);
     // A supply is a debt: its token gives something up when it rises, and gets something when it falls.
     const gives = (place: Place, delta: bigint): boolean =>
       assets.isSupply(place) ? delta > 0n : delta < 0n || isCredit(place);
     const pays = moved.filter(([place, delta]) => gives(place, delta) && governs(place));
     const gets = moved.filter(([place, delta]) => !gives(place, delta) && names(place));
-    const wants = [...honest.accounts.keys()].filter(
+    const wants = [...named].filter(
       (address) =>
-        address !== owner &&
-        !this.isSolvers(address) &&
-        !moved.some(([place]) => addressOf(place) === address) &&
-        checks.some(({ proposals }) => proposals.some((place) => addressOf(place) === address)),
+        address !== owner && honest.accounts.has(address) && !this.isSolvers(address) && !movedAt.has(address),
     );
     return { consent, pays: pays.map(([place]) => place), gets: gets.map(([place]) => place), wants };
   }

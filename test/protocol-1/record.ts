@@ -19,7 +19,7 @@ import { transactionLimits } from "./cases/limits.js";
 import { moduleCases } from "./cases/modules.js";
 import { stepCases } from "./cases/steps.js";
 import { digestOf, fileOf, judgeOf } from "./replay.js";
-import { CHAIN_ID, HEIGHT, holding, KEYS, sha256 } from "./wire.js";
+import { CHAIN_ID, HEIGHT, holding, KEYS, pack, sha256, Verbatim } from "./wire.js";
 
 const [folder, number = "1"] = process.argv.slice(2);
 if (!folder || !existsSync(resolve(folder, "dist/host/index.js"))) {
@@ -52,8 +52,17 @@ const record = {
   chains: [],
 };
 const judge = judgeOf(proviso, record);
-const asCase = (input) => (input instanceof Uint8Array ? { bytes: input } : input);
+/** A root that a case brings must say, as the standard one does, which protocol the state follows. */
+function marked(accounts) {
+  if (!accounts?.["/"] || !rules.marksRoot || accounts["/"] === record.accounts["/"]) return accounts;
+  const { state, predicates } = accounts["/"];
+  return { ...accounts, "/": { state, predicates: pack([0, protocol, new Verbatim(predicates)]) } };
+}
+const asCase = (input) =>
+  input instanceof Uint8Array ? { bytes: input } : { ...input, accounts: marked(input.accounts) };
 const accepts = (input) => judge(asCase(input)).startsWith("accepted");
+
+const astray = [];
 
 /** What the files of cases are given. An input is a transaction's bytes, or `{ bytes, accounts }`. */
 const recorder = {
@@ -61,11 +70,13 @@ const recorder = {
   rules,
   record,
   from,
+  marked,
   /** `expected` is a code. It shows that the case reaches what its name says. */
   add(name, input, expected) {
-    const result = judge(asCase(input));
-    if (expected) assert.equal(result.split(" ")[0], expected, name);
-    record.cases.push({ name, ...asCase(input), result });
+    const each = asCase(input);
+    const result = judge(each);
+    if (expected && !result.startsWith(`${expected} `)) astray.push(`${name}: ${result}, not ${expected}`);
+    record.cases.push({ name, ...each, result });
     return Number(result.split(" ")[1]);
   },
   /** An input of the size `most`, which is accepted, and one that is larger by 1. */
@@ -88,6 +99,7 @@ for (const cases of [stepCases, libraryCases, transactionLimits, moduleCases, la
   await cases(recorder);
 }
 
+assert.deepEqual(astray, [], "these cases do not reach what their names say");
 const blocks = record.chains.flatMap((chain) => chain.blocks);
 const results = [...record.cases.map(({ result }) => result), ...blocks.flatMap((block) => block.results)];
 const codes = Object.fromEntries((await from("dist/host/validate/receipt.js")).CODES.map((code) => [code, 0]));

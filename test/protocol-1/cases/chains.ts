@@ -62,7 +62,7 @@ function traffic(seed, decode) {
   };
 }
 
-export async function recordChains({ proviso, record }) {
+export async function recordChains({ proviso, record, marked }) {
   async function chain(name, { accounts = {}, options = {} }, count, transactionsAt) {
     const { store, hash, apply } = startChain(proviso, record, { accounts, options });
     const blocks = [];
@@ -96,7 +96,7 @@ export async function recordChains({ proviso, record }) {
     [w.remove("/"), w.create("/", 1), w.replace("/ada", 1)],
   ];
   const accounts = Object.fromEntries(["/", "/std", "/std/1", "/spent"].map((address) => [address, holding(null)]));
-  await chain("whose root allows everything", { accounts }, steps.length, (height) =>
+  await chain("whose root allows everything", { accounts: marked(accounts) }, steps.length, (height) =>
     steps[height - 1].map((change) => w.proposing(change)),
   );
 }

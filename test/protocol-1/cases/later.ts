@@ -102,12 +102,54 @@ function formats(add) {
   }
 }
 
+/** Well-formed edits, claims and sets of validators, which reach the codes of protocol 2. */
+function edits(add) {
+  const editing = (proposals, ...trees) =>
+    transaction(
+      trees.map((tree, i) => intent(tree, { salt: Uint8Array.of(i) })),
+      proposals,
+      1e7,
+      2,
+    );
+  const changes = {
+    "an addition": ["/usd/bob", 4, [[0, [], 5]]],
+    "a wide addition": ["/usd/bob", 4, [[0, [], w.wide(2n ** 200n)]]],
+    "an addition below 0": ["/usd/bob", 4, [[0, [], -21]]],
+    "an addition to a map": ["/ada", 4, [[0, [], 1]]],
+    "an addition that creates": ["/usd/dan", 4, [[0, [], 5]], w.pack(0), w.stored(all())],
+    "edits of fields": [
+      "/ada",
+      4,
+      [
+        [0, ["age"], 1],
+        [1, ["town"], "Oslo"],
+        [2, ["name"]],
+      ],
+    ],
+    "the removal of an absent entry": ["/ada", 4, [[2, ["town"]]]],
+    "1,024 edits": ["/usd/bob", 4, list(1024, () => [0, [], 1])],
+    "1,025 edits": ["/usd/bob", 4, list(1025, () => [0, [], 1])],
+  };
+  for (const [name, change] of Object.entries(changes)) add(name, editing([change]));
+  for (const amounts of [[5], [6], [2, 3], [3, 3]]) {
+    const claims = amounts.map((amount) => std("claims", "receives", w.proposal("/usd/bob"), inline(amount)));
+    add(`claims of ${amounts} on an addition of 5`, editing([changes["an addition"]], ...claims));
+  }
+  const powers = { [Buffer.from(KEYS[1].publicKey).toString("base64")]: 10 };
+  for (const [name, set] of Object.entries({
+    "a set": { version: 1, powers },
+    "an empty set": { version: 1, powers: {} },
+  })) {
+    add(`${name} of validators`, { bytes: proposing(w.create("/validators", set)), accounts: { "/": holding(null) } });
+  }
+}
+
 function signatures(add) {
   const schemes = ["ed25519", "eth", "ethereum", "eip712", "secp256k1", "passkey", "webauthn", "p256", "sig", "signer"];
   const shapes = [zeros(0), zeros(63), zeros(64).fill(1), zeros(65).fill(27), zeros(72), "text", null];
   shapes.push([zeros(37), zeros(100), zeros(64)], [zeros(37), "{}", zeros(64)], { signature: zeros(64) });
   for (const scheme of schemes) {
-    for (const bytes of [20, 32, 33, 65]) {
+    for (const bytes of [20, 32, 33, 64, 65]) {
       const calldata = Object.fromEntries(
         shapes.map((shape, i) => [`${scheme}:${w.hex(zeros(bytes).fill(2 + i))}`, shape]),
       );
@@ -132,7 +174,16 @@ function signatures(add) {
 
 function modules(add) {
   const known = { transaction: 1, proposals: 3, sha256: 3, log: 2, reason: 2, fail: 2 };
-  const later = ["claim", "receives", "protocol", "keccak256", "verify-p256", "verify-secp256k1", "recover-secp256k1"];
+  const later = [
+    "claim",
+    "claim-alone",
+    "receives",
+    "protocol",
+    "keccak256",
+    "verify-p256",
+    "verify-secp256k1",
+    "recover-secp256k1",
+  ];
   const importing = (module, name, count, result = "") => {
     const fields = `(import ${module} "${name}" (func (param ${times(count, "i32")}) ${result}))`;
     add(`importing ${module} ${name}, ${count} ${result}`, calling(predicateModule("(i32.const 1)", { fields })));
@@ -142,7 +193,8 @@ function modules(add) {
   }
   for (const module of [HOST, '"proviso:predicate/host@1.1.0"']) {
     for (const name of later) {
-      for (const count of [3, 4, 6]) for (const result of ["", "(result i32)"]) importing(module, name, count, result);
+      for (const count of [1, 3, 5, 6])
+        for (const result of ["", "(result i32)"]) importing(module, name, count, result);
     }
   }
   for (const manifest of ["1.1.0\npredicate p()", "2.0.0\npredicate p()", "1.0.0\npredicate p(amount: u256)"]) {
@@ -193,5 +245,5 @@ function addresses(add) {
 }
 
 export function laterBytes({ add }) {
-  for (const cases of [integers, formats, signatures, modules, addresses]) cases(add);
+  for (const cases of [integers, formats, edits, signatures, modules, addresses]) cases(add);
 }

@@ -42,7 +42,12 @@ export async function libraryCases({ proviso, add, from, record }) {
       // A false call and a failed one differ in gas, since only the second pays for a trap.
       const use = (label, params, expected) => {
         const signers = /signature|multisig/.test(name) ? w.KEYS.slice(0, 2) : [];
-        const bytes = w.expecting(w.call(address, name, ...params), { calldata, signers, proposals: PROPOSALS });
+        const bytes = w.expecting(w.call(address, name, ...params), {
+          calldata,
+          signers,
+          proposals: PROPOSALS,
+          gasLimit: 10_000_000,
+        });
         add(`${name}: ${label}`, bytes, expected);
       };
       use("typical", typical, "accepted");
