@@ -21,6 +21,16 @@ export function judgeAccounts(study: Study, scope: Scope, outcome: Outcome, verd
       // The solver may do as it likes with its own.
     } else if (scope.isUnguarded(address)) {
       verdicts.note("open", address, `The guard of ${address} is all(), so anyone may change it.`);
+    } else if (
+      scope.isBlank(address) &&
+      change.after &&
+      equalBytes(change.after.predicates, (change.before as Account).predicates)
+    ) {
+      verdicts.note(
+        "blank",
+        address,
+        `Anyone may write a state to ${address}, which holds nil and which no tree reads.`,
+      );
     } else if (study.account(address) || isReliedOn(study, outcome, address)) {
       judgeChange(study, outcome, address, change, verdicts);
     }
@@ -113,11 +123,15 @@ function judgeParts(study: Study, outcome: Outcome, address: string, out: Verdic
 }
 
 function judgeWaste(study: Study, outcome: Outcome, verdicts: Verdicts): void {
+  // If someone else pays all that was to be paid, such as a fee, the intent has had its effect.
+  const gains = [...study.honest.deltas].filter(([, delta]) => delta > 0n);
+  const isPaid = gains.length > 0 && gains.every(([place, delta]) => outcome.delta(place) >= delta);
   for (const { owner, signed } of outcome.consents) {
     if (!signed) continue;
     const { checks } = study.honest.consents[owner as number];
     const named = [...signed.authorizes, ...checks.flatMap(({ proposals }) => proposals.map(addressOf))];
     const meant = named.filter((address) => study.honest.accounts.has(address));
+    if (isPaid && meant.every((address) => study.honest.loss(address) > 0n)) continue;
     if (meant.length === 0 || meant.some((address) => outcome.accounts.has(address))) continue;
     const message = `Intent ${owner} is spent, and can never be used, though ${meant[0]} does not change.`;
     const remedy = "Make its tree demand the change, with an amount above 0 that is not the solver's to choose.";

@@ -76,14 +76,24 @@ export class Scope {
     return this.study.isOpen(address) && !this.study.honest.accounts.has(address) && !this.trusted.has(address);
   }
 
+  /** Whether it holds nil, and is there only to guard the accounts below it. */
+  isBlank(address: string): boolean {
+    const holdsNil = partsAt(address, this.study.account(address)?.state).get(address) === null;
+    return (
+      holdsNil &&
+      !this.study.honest.accounts.has(address) &&
+      !this.trusted.has(address) &&
+      this.childrenOf(address).length > 0
+    );
+  }
+
   /** Whether an account is a thing of its own, and not a place where accounts are opened. */
   isLeaf(address: string): boolean {
     const { study } = this;
-    const holdsNothing = partsAt(address, study.account(address)?.state).get(address) === null;
     const isFolder =
       study.changesBelow(address) || study.assets.isToken(address) || this.childrenOf(address).length > 0;
     const isStudied = study.honest.accounts.has(address) || study.honest.authorizing(address).length > 0;
-    return isStudied && !isFolder && !(holdsNothing && !study.honest.accounts.has(address));
+    return isStudied && !isFolder;
   }
 
   private childrenOf(parent: string): string[] {

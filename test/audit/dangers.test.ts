@@ -225,11 +225,7 @@ describe("it finds nothing in", () => {
 
   test("a sound payment under protocol 1, unless it lacks exclusive", () => {
     const chain = new TestChain();
-    chain.set(
-      "/usd",
-      null,
-      all(std.isMissing(proposal("/usd")), std.sumConserved("/usd"), std.onlyChangesUnder("/usd", ["state"])),
-    );
+    chain.set("/usd", null, all(std.sumConserved("/usd"), std.onlyChangesUnder("/usd", ["state"])));
     for (const name of ["ann", "ben"]) {
       const signed = std.requireEd25519Signature(chain.key(name).publicKey);
       chain.set(`/usd/${name}`, 100, any(gains(`/usd/${name}`, 0), signed));
