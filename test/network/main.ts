@@ -30,11 +30,15 @@ async function network({ genesis, spare = 0, ...rest }) {
 }
 
 async function cleanUp() {
-  await Promise.all(running.splice(0).map((validator) => validator.stop("SIGKILL")));
+  await Promise.all(running.map((validator) => validator.stop("SIGKILL")));
   for (const task of exitTasks.splice(0)) await task();
 }
 
-process.once("exit", () => folders.remove());
+process.once("exit", () => {
+  // A step that ran beside a failure may have started a validator since the last clean-up.
+  for (const validator of running) validator.stop("SIGKILL");
+  folders.remove();
+});
 process.once("SIGINT", () => cleanUp().then(() => process.exit(130)));
 process.once("SIGTERM", () => cleanUp().then(() => process.exit(143)));
 
