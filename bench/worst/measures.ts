@@ -3,6 +3,7 @@ import { type ChildProcess, fork } from "node:child_process";
 import { AdmissionError } from "../../runtime/admission-error.js";
 import { admit } from "../../runtime/admit.js";
 import { chosenProtocol } from "../../runtime/protocol.js";
+import { OPTIMISER_ONLY } from "../../test/runtime/tiers.js";
 import { GENE_GROUPS } from "./code.js";
 import type { Genome, Knob, Space } from "./genome.js";
 import { moduleOf, RECURSIVE } from "./module.js";
@@ -61,7 +62,8 @@ class Probe {
       };
       const timer = setTimeout(end, PATIENCE_MILLISECONDS);
       child.once("message", end).once("exit", () => end());
-      child.send(task);
+      // If the message cannot be sent, the process has ended, and its exit says so.
+      child.send(task, () => {});
     });
   }
 }
@@ -116,7 +118,7 @@ export function measures(version: number): { all: Record<string, Measure>; stop(
   const weigher = new Probe(["--expose-gc"]);
   const tiers = [
     { probe: new Probe(["--liftoff-only"]), hot: false },
-    { probe: new Probe(["--no-liftoff", "--no-wasm-inlining"]), hot: false },
+    { probe: new Probe(OPTIMISER_ONLY), hot: false },
     // Only here does the optimiser know which calls are hot, and so inline them if it can.
     { probe: new Probe(["--wasm-tiering-budget=1000"]), hot: true },
   ];

@@ -10,6 +10,8 @@ export interface Scene {
 }
 
 export const CHAIN_ID = "worst";
+/** More than decoding costs for a byte, and under the most gas for the most bytes. */
+const DECODING_GAS = 90;
 const STATE_BYTES = 12 << 20;
 const { account, all, any, call, encode, field } = proviso;
 
@@ -100,6 +102,11 @@ export function sceneOf(genome: Genome, salt: number, protocol: number): Scene {
   };
   const first = proviso.intent({ ...terms, expiry: 1, expects: tree });
   const signed = range(intents + 1).map((i) => proviso.sign({ ...first, expiry: 1 + i }, ...signing));
-  const transaction = proviso.encodeTransaction(proviso.transaction({ intents: signed, proposals: changes, gasLimit }));
+  const encoded = (limit: number): Uint8Array =>
+    proviso.encodeTransaction(proviso.transaction({ intents: signed, proposals: changes, gasLimit: limit }));
+  let transaction = encoded(gasLimit);
+  // Decoding comes before payment, so a limit that cannot pay for it would give any score at all.
+  const decoding = DECODING_GAS * transaction.length;
+  if (decoding > gasLimit) transaction = encoded(decoding);
   return { accounts: [...accounts], transaction };
 }

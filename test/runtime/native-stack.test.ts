@@ -3,6 +3,7 @@ import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { recursionModule } from "../conformance/recursions.js";
 import { times } from "../wat.js";
+import { OPTIMISER_ONLY } from "./tiers.js";
 
 const recursing = (count: number, type: string, work: string) => `(func $r (param $n i32) (local ${times(count, type)})
   ${work} (if (local.get $n) (then (call $r (i32.sub (local.get $n) (i32.const 1))))) ${work})`;
@@ -23,7 +24,7 @@ const MODULES = [
     (func $r (param $n i32) (call $wide ${times(97, "(f32.const 1)")}) (return))`,
 ].map((functions) => Buffer.from(recursionModule(functions)).toString("base64"));
 
-test.each([["--liftoff-only"], ["--no-liftoff", "--no-wasm-inlining"]])(
+test.each([["--liftoff-only"], OPTIMISER_ONLY])(
   "with %s, the stack limit comes before the end of two thirds of the native stack, here and in a worker",
   (...flags) => {
     const script = fileURLToPath(new URL("deepest.js", import.meta.url));
