@@ -53,6 +53,10 @@ it("prints what the client's page shows, and runs the guide's program", async ()
   write("pay.mjs", filesOf(guide)["pay.mjs"].replace(DEFAULT_URL, url));
   expect(node("pay.mjs")).toBe(blocksOf(guide, "text")[0].code);
 
+  // The page's transaction above has given Ben 5 already.
+  write("pay.mjs", filesOf(readPage("README.md"))["send.mjs"].replace(DEFAULT_URL, url));
+  expect(node("pay.mjs")).toBe("accepted 1000015\n");
+
   expect(json("dev", "--listen", String(port))).toMatchObject({
     status: 2,
     data: { error: expect.stringContaining("cannot listen") },
