@@ -40,7 +40,16 @@ export interface AbciServer {
   close(): Promise<void>;
 }
 
-/** Serves a store to CometBFT. Resolves once it listens. */
+/**
+ * Serves a store to CometBFT. Resolves once it listens.
+ *
+ * @example
+ * const store = new LmdbStore("chain");
+ * const server = await serveAbci(store, { chainId: "demo", genesis: genesis({ protocol: 2 }), port: 26658 });
+ * process.once("SIGINT", () => server.close());
+ * await server.closed;
+ * await store.close();
+ */
 export async function serveAbci(store: Store, options: AbciOptions): Promise<AbciServer> {
   checkAddresses(options);
   const { host = LOOPBACK, port = 26658, path } = options;

@@ -42,7 +42,13 @@ export interface ExecutedBlock {
   readonly validatorUpdates: readonly ValidatorPower[];
 }
 
-/** Applies blocks to a store. The same genesis and blocks give the same hash on every machine. */
+/**
+ * Applies blocks to a store. The same genesis and blocks give the same hash on every machine.
+ *
+ * @example
+ * const chain = new Chain(new MemoryState(), { chainId: "demo", genesis: genesis({ protocol: 2 }) });
+ * const { receipts, hash } = await chain.apply(transactions, { height: 1, time: new Date() });
+ */
 export class Chain {
   readonly chainId: string;
   readonly blockGasLimit: number;

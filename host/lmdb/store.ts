@@ -36,7 +36,15 @@ export function openDatabase(path: string, readOnly: boolean): Database {
   return open({ path, readOnly, noSubdir: false, encoding: "binary", overlappingSync: false, pageSize: PAGE_BYTES });
 }
 
-/** Accounts in a folder, which is created if need be. A commit is on disk when it returns. */
+/**
+ * Accounts in a folder, which is created if need be. A commit is on disk when it returns.
+ *
+ * @example
+ * const store = new LmdbStore("chain");
+ * const chain = new Chain(store, { chainId: "demo", genesis: genesis({ protocol: 2 }) });
+ * await chain.apply(transactions, { height: chain.height + 1, time: new Date() });
+ * await store.close();
+ */
 export class LmdbStore implements Store {
   /** @internal */
   readonly [FACILITIES]: FolderFacilities;

@@ -127,8 +127,10 @@ describe("proofs", () => {
         expect(() => verifyProof(chain.hash, address, proof.with(i, proof[i] ^ (1 << (i % 8))))).toThrow(refused);
         expect(() => verifyProof(chain.hash, address, proof.subarray(0, i))).toThrow(refused);
       }
-      expect(() => verifyProof(chain.hash, "/4", proof)).toThrow(refused);
-      expect(() => verifyProof(withAccounts(8).hash, address, proof)).toThrow("another state root");
+      const withCode = (code) => expect.objectContaining({ name: "ProofError", code });
+      expect(() => verifyProof(chain.hash, address, new Uint8Array())).toThrow(withCode("malformed"));
+      expect(() => verifyProof(chain.hash, "/4", proof)).toThrow(withCode("other-address"));
+      expect(() => verifyProof(withAccounts(8).hash, address, proof)).toThrow(withCode("other-root"));
     }
   });
 
@@ -139,7 +141,9 @@ describe("proofs", () => {
     for (const address of addresses) {
       for (const [left, right] of paths.flatMap((left) => paths.map((right) => [left, right]))) {
         const forged = CommitmentProof.encode({ nonexist: { key: Buffer.from(address), left, right } }).finish();
-        expect(() => verifyProof(chain.hash, address, forged)).toThrow("does not show");
+        expect(() => verifyProof(chain.hash, address, forged)).toThrow(
+          (left ?? right) ? "does not show" : "not an ICS-23 proof",
+        );
       }
     }
   });

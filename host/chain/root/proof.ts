@@ -23,9 +23,19 @@ import {
   sharedBits,
 } from "./hashes.js";
 
-/** A proof that does not show what it should. */
+/**
+ * A proof that does not show what it should. Its `code` is `malformed` for bytes that are no proof, `other-root` for a proof
+ * of another state, and `other-address` for one that says nothing of this address.
+ */
 export class ProofError extends Error {
   override readonly name: string = "ProofError";
+
+  constructor(
+    readonly code: "malformed" | "other-root" | "other-address",
+    message: string,
+  ) {
+    super(message);
+  }
 }
 
 /** An account, and the hashes beside the way to its leaf, from the root down. */
@@ -71,14 +81,17 @@ export function verifyProof(root: Uint8Array, address: string, proof: Uint8Array
   const commitment = fieldsOf(proof);
   const present = readPath(commitment[Commitment.exist]?.[0], root);
   if (present) {
-    if (present.address !== address) throw new ProofError(`the proof is about ${present.address}, not ${address}`);
+    if (present.address !== address) {
+      throw new ProofError("other-address", `the proof is about ${present.address}, not ${address}`);
+    }
     if (!equalBytes(proof, presenceProof(present))) throw malformed();
     return present.account;
   }
   const absence = fieldsOf(commitment[Commitment.nonexist]?.[0]);
   const [left, right] = [NonExistence.left, NonExistence.right].map((side) => readPath(absence[side]?.[0], root));
+  if (!(left ?? right)) throw malformed();
   if (!(equalBytes(proof, absenceProof(address, left, right)) && surround(keyOf(address), left, right))) {
-    throw new ProofError(`the proof does not show that ${address} is absent`);
+    throw new ProofError("other-address", `the proof does not show that ${address} is absent`);
   }
   return undefined;
 }
@@ -115,7 +128,7 @@ function readPath(bytes: Uint8Array | undefined, root: Uint8Array): Path | undef
       bitOf(leaf.key, depth) === 1 ? hashPair(INNER_PREFIX, sibling, hash) : hashPair(INNER_PREFIX, hash, sibling),
     leaf.hash as Uint8Array,
   );
-  if (!equalBytes(reached, root)) throw new ProofError("the proof leads to another state root");
+  if (!equalBytes(reached, root)) throw new ProofError("other-root", "the proof leads to another state root");
   return { address, account, siblings };
 }
 
@@ -142,7 +155,7 @@ function surround(key: Uint8Array, left: Path | undefined, right: Path | undefin
       path.siblings.every((hash, depth) => depth <= fork || bitOf(own, depth) !== side || equalBytes(hash, EMPTY_HASH))
     );
   };
-  return Boolean(left ?? right) && isNext(left, 0) && isNext(right, 1);
+  return isNext(left, 0) && isNext(right, 1);
 }
 
 /** A protobuf field of bytes. */
@@ -175,5 +188,5 @@ function fieldsOf(bytes: Uint8Array = new Uint8Array()): (Uint8Array[] | undefin
 }
 
 function malformed(): ProofError {
-  return new ProofError("the bytes are not an ICS-23 proof of an account");
+  return new ProofError("malformed", "the bytes are not an ICS-23 proof of an account");
 }
