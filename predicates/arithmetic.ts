@@ -1,4 +1,4 @@
-import { bytesEqual, concatBytes, fail, i256, sha256, u256, Value, ValueKind } from "proviso/sdk";
+import { bytesEqual, concatBytes, fail, i256, sha256, Timestamp, u256, Value, ValueKind } from "proviso/sdk";
 import { expectKind, expectSize } from "./parts/kinds";
 
 const PAIR_HEAD: u8 = 0x92;
@@ -34,6 +34,25 @@ export function product_of(result: Value, a: Value, b: Value): bool {
 export function max_of(result: Value, a: Value, b: Value): bool {
   expectInteger("result", result);
   return result.equals(expectInteger("a", a).compare(expectInteger("b", b)) < 0 ? b : a);
+}
+
+/** The sign of `end − start − seconds`. */
+function orderElapsed(start: Timestamp, end: Timestamp, seconds: i256): i32 {
+  const order = i256.from(end.seconds).sub(i256.from(start.seconds)).compare(seconds);
+  return order != 0 ? order : <i32>end.nanoseconds - <i32>start.nanoseconds;
+}
+
+/** The timestamp `result` is exactly `seconds` after `start`, or before it if `seconds` is negative. */
+export function add_seconds(result: Timestamp, start: Timestamp, seconds: i256): bool {
+  return orderElapsed(start, result, seconds) == 0;
+}
+
+/**
+ * `end ≥ start + seconds`. With `time()` as `end` it says that a wait is over, and under `not` that a deadline has not
+ * come. It needs no calldata.
+ */
+export function elapsed_at_least(start: Timestamp, end: Timestamp, seconds: i256): bool {
+  return orderElapsed(start, end, seconds) >= 0;
 }
 
 /** `result` is the 32-byte SHA-256 of the canonical encoding of `[a, b]`, for any two values. */

@@ -1,5 +1,5 @@
-import { Param, ParamKind, Timestamp, Value, ValueKind } from "proviso/sdk";
-import { hash_of, max_of, product_of, sum_of } from "./arithmetic";
+import { i256, Param, ParamKind, Timestamp, Value, ValueKind } from "proviso/sdk";
+import { add_seconds, hash_of, max_of, product_of, sum_of } from "./arithmetic";
 import { equal, lt, lt_eq } from "./compare";
 import { container_delete, container_insert, container_update, contains, not_contains } from "./containers";
 import { emptyOf, holdsEmpty, isEmpty, normal } from "./parts/empty";
@@ -16,6 +16,15 @@ function integer(parameter: string, param: Param): Value {
 function comparable(parameter: string, param: Param, other: Param): Value {
   const areTimes = param.value.kind == ValueKind.Timestamp && other.value.kind == ValueKind.Timestamp;
   return areTimes ? param.value : integer(parameter, param);
+}
+
+function isMoment(param: Param): bool {
+  return param.kind != ParamKind.Time && param.value.kind == ValueKind.Timestamp;
+}
+
+/** Only a literal counts as seconds: `Sum(count, witness, next)` must not let a solver turn a count into a timestamp. */
+function addsSeconds(start: Param, seconds: Param): bool {
+  return seconds.kind == ParamKind.Inline && seconds.value.kind == ValueKind.Integer && isMoment(start);
 }
 
 /** What is sought differs from everything that holds an empty value, unless it holds one too. */
@@ -53,17 +62,24 @@ export function podlog_lt_eq(a: Param, b: Param): bool {
   return lt_eq(comparable("a", a, b), comparable("b", b, a));
 }
 
-/** Podlog's `SumOf`, for integers. The block's time is its whole Unix seconds. */
+/**
+ * Podlog's `SumOf`, for integers. The block's time is its whole Unix seconds. To any other timestamp it adds an inline
+ * number of seconds, as `add_seconds` does.
+ */
 export function podlog_sum_of(result: Param, a: Param, b: Param): bool {
+  if (isMoment(result)) {
+    if (addsSeconds(a, b)) return add_seconds(result.as<Timestamp>(), a.as<Timestamp>(), b.as<i256>());
+    if (addsSeconds(b, a)) return add_seconds(result.as<Timestamp>(), b.as<Timestamp>(), a.as<i256>());
+  }
   return sum_of(integer("result", result), integer("a", a), integer("b", b));
 }
 
-/** Podlog's `ProductOf`, for what `podlog_sum_of` takes. */
+/** Podlog's `ProductOf`, for integers. The block's time is its whole Unix seconds. */
 export function podlog_product_of(result: Param, a: Param, b: Param): bool {
   return product_of(integer("result", result), integer("a", a), integer("b", b));
 }
 
-/** Podlog's `MaxOf`, for what `podlog_sum_of` takes. */
+/** Podlog's `MaxOf`, for what `podlog_product_of` takes. */
 export function podlog_max_of(result: Param, a: Param, b: Param): bool {
   return max_of(integer("result", result), integer("a", a), integer("b", b));
 }

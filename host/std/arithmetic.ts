@@ -15,6 +15,15 @@ export interface Predicates {
    */
   readonly maxOf: (result: proviso.Arg<proviso.Value>, a: proviso.Arg<proviso.Value>, b: proviso.Arg<proviso.Value>) => proviso.Tree;
   /**
+   * The timestamp `result` is exactly `seconds` after `start`, or before it if `seconds` is negative.
+   */
+  readonly addSeconds: (result: proviso.Arg<Date | proviso.Timestamp>, start: proviso.Arg<Date | proviso.Timestamp>, seconds: proviso.Arg<number | bigint>) => proviso.Tree;
+  /**
+   * `end ≥ start + seconds`. With `time()` as `end` it says that a wait is over, and under `not` that a deadline has not
+   * come. It needs no calldata.
+   */
+  readonly elapsedAtLeast: (start: proviso.Arg<Date | proviso.Timestamp>, end: proviso.Arg<Date | proviso.Timestamp>, seconds: proviso.Arg<number | bigint>) => proviso.Tree;
+  /**
    * `result` is the 32-byte SHA-256 of the canonical encoding of `[a, b]`, for any two values.
    */
   readonly hashOf: (result: proviso.Arg<Uint8Array>, a: proviso.Arg<proviso.Value>, b: proviso.Arg<proviso.Value>) => proviso.Tree;
@@ -38,6 +47,8 @@ export function bind(code: proviso.Code): Predicates {
     sumOf: builder("sum_of", 3, 3),
     productOf: builder("product_of", 3, 3),
     maxOf: builder("max_of", 3, 3),
+    addSeconds: builder("add_seconds", 3, 3),
+    elapsedAtLeast: builder("elapsed_at_least", 3, 3),
     hashOf: builder("hash_of", 3, 3),
     rateAtLeast: builder("rate_at_least", 4, 4),
   };

@@ -19,15 +19,16 @@ export interface Predicates {
    */
   readonly podlogLtEq: (a: proviso.Arg<proviso.Value>, b: proviso.Arg<proviso.Value>) => proviso.Tree;
   /**
-   * Podlog's `SumOf`, for integers. The block's time is its whole Unix seconds.
+   * Podlog's `SumOf`, for integers. The block's time is its whole Unix seconds. To any other timestamp it adds an inline
+   * number of seconds, as `add_seconds` does.
    */
   readonly podlogSumOf: (result: proviso.Arg<proviso.Value>, a: proviso.Arg<proviso.Value>, b: proviso.Arg<proviso.Value>) => proviso.Tree;
   /**
-   * Podlog's `ProductOf`, for what `podlog_sum_of` takes.
+   * Podlog's `ProductOf`, for integers. The block's time is its whole Unix seconds.
    */
   readonly podlogProductOf: (result: proviso.Arg<proviso.Value>, a: proviso.Arg<proviso.Value>, b: proviso.Arg<proviso.Value>) => proviso.Tree;
   /**
-   * Podlog's `MaxOf`, for what `podlog_sum_of` takes.
+   * Podlog's `MaxOf`, for what `podlog_product_of` takes.
    */
   readonly podlogMaxOf: (result: proviso.Arg<proviso.Value>, a: proviso.Arg<proviso.Value>, b: proviso.Arg<proviso.Value>) => proviso.Tree;
   /**

@@ -95,6 +95,8 @@ export const TYPICAL_USES: Readonly<Record<string, readonly Arg[]>> = {
   sum_of: [70, 100, -30],
   product_of: [1200, 30, 40],
   max_of: [40, 30, 40],
+  add_seconds: [JUNE, JANUARY, 151 * 86_400],
+  elapsed_at_least: [JANUARY, time(), 30 * 86_400],
   hash_of: [sha256(encode(["ada", 42])), "ada", 42],
   rate_at_least: [31, 20, 3, 2],
 

@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import fc from "fast-check";
-import { decode, EncodingError, encode, raw } from "proviso";
+import { account, decode, EncodingError, encode, raw, std, Timestamp, time } from "proviso";
 import { expect, test } from "vitest";
 import { mutated } from "../values.js";
-import { callStd } from "./library.js";
+import { BLOCK, callStd, judge } from "./library.js";
 import { agrees, isBytes, isInteger, isNatural, need, RUNS, SEED } from "./model.js";
 import { bytes, encodeWide, hex, integer, MAX, MIN, NARROW_MAX, NARROW_MIN, natural, value } from "./values.js";
 
@@ -99,3 +99,37 @@ agrees(
     return received * denominator >= paid * numerator;
   },
 );
+
+const moment = fc
+  .tuple(fc.constantFrom(0n, 5n, -5n, 2n ** 40n, NARROW_MIN, -NARROW_MIN - 1n), fc.constantFrom(0, 0, 1, 999_999_999))
+  .map(([seconds, nanoseconds]) => new Timestamp(seconds, nanoseconds));
+const spans = fc.tuple(moment, moment).chain(([start, end]) => {
+  const gap = end.seconds - start.seconds;
+  return fc.constantFrom(gap, gap, gap + 1n, gap - 1n, BigInt.asIntN(64, gap), MAX, MIN).map((n) => [start, end, n]);
+});
+
+/** `end − start − seconds`, in nanoseconds. */
+function excess(start, end, seconds) {
+  need(start instanceof Timestamp && end instanceof Timestamp && isInteger(seconds));
+  return (end.seconds - start.seconds - seconds) * 10n ** 9n + BigInt(end.nanoseconds - start.nanoseconds);
+}
+
+agrees("elapsed_at_least", spans, (start, end, seconds) => excess(start, end, seconds) >= 0n);
+agrees(
+  "add_seconds",
+  spans.map(([start, end, seconds]) => [end, start, seconds]),
+  (result, start, seconds) => excess(start, result, seconds) === 0n,
+);
+
+test("Podlog's Sum adds only literal seconds to a timestamp, and the block's time stays a number", () => {
+  const [start, due] = [BLOCK.time, new Date(BLOCK.time.getTime() + 60_000)];
+  const sum = (...args) => judge(std.podlogSumOf(...args), { accounts: { "/count": 60, "/start": start } });
+  expect([sum(due, account("/start"), 60), sum(due, 60, start), sum(due, start, 61)]).toEqual([
+    "true",
+    "true",
+    "false",
+  ]);
+  expect(sum(due.getTime() / 1000, time(), 60)).toBe("true");
+  const refused = [sum(due, account("/count"), start), sum(due, time(), 60), sum(time(), due, -60), sum(60, start, 0)];
+  expect(refused).toEqual(Array(4).fill("failed"));
+});
