@@ -1,7 +1,8 @@
-import { type Calldata, withCalldata } from "../../../host/intent.js";
+import { type Calldata, intent, withCalldata } from "../../../host/intent.js";
 import type { Proposal } from "../../../host/proposal.js";
 import type { State } from "../../../host/state.js";
 import { transaction } from "../../../host/transaction.js";
+import { all } from "../../../host/tree.js";
 import type { Receipt } from "../../../host/validate/receipt.js";
 import type { Block, Validator } from "../../../host/validator.js";
 import type { Intent } from "../../../host/wire/intent.js";
@@ -15,6 +16,8 @@ export interface Parts {
   /** Witnesses join the intent's calldata, which its signatures do not cover. */
   readonly intents?: readonly (Intent | { readonly intent: Intent; readonly witnesses: Calldata })[];
   readonly proposals?: readonly Proposal[];
+  /** For guards. They travel in one more intent, which expects nothing and needs no signature. */
+  readonly witnesses?: Calldata;
 }
 
 export interface AssembleOptions {
@@ -32,13 +35,27 @@ export interface Assembled {
 }
 
 const MOST_GAS = NEWEST.transactionLimits.transactionGas;
+/** In blocks. */
+const CARRIER_LIFETIME = 300;
 
-/** Puts a transaction together, and finds its gas limit by trying it. It changes no state. */
+/**
+ * Puts a transaction together, and finds its gas limit by trying it. It changes no state.
+ *
+ * @example
+ * const { transaction, receipt } = assemble({ intents, proposals }, { validator, state, block });
+ * if (receipt.accepted) state.apply(receipt.diff);
+ */
 export function assemble(parts: Parts, options: AssembleOptions): Assembled {
   const { validator, state, block, margin = 0.1 } = options ?? {};
   if (!(validator && state && block)) throw new SolverError("assemble needs a validator, a state and a block to try");
   if (!(Number.isFinite(margin) && margin >= 0)) throw new SolverError(`margin must be from 0 up, not ${show(margin)}`);
-  const intents = parts.intents?.map((each) => ("intent" in each ? withCalldata(each.intent, each.witnesses) : each));
+  const intents = (parts.intents ?? []).map((each) =>
+    "intent" in each ? withCalldata(each.intent, each.witnesses) : each,
+  );
+  if (parts.witnesses !== undefined) {
+    const expiry = block.height + CARRIER_LIFETIME;
+    intents.push(intent({ chainId: validator.chainId, expiry, expects: all(), calldata: parts.witnesses }));
+  }
   const built = (gasLimit: number): Transaction => transaction({ intents, proposals: parts.proposals, gasLimit });
   const search = fitGas<Receipt>(MOST_GAS, margin);
   let step = search.next();

@@ -18,6 +18,10 @@ export interface TreePattern<C> {
 /**
  * A pattern is a tree, built with the usual builders, in which captures stand for params and subtrees. The children of
  * `all` and `any` match in any order, and each must be matched. A capture that stands twice must match equal things.
+ *
+ * @example
+ * const claim = pattern({ to: "proposal", amount: "integer" }, ($) => std.receives($.to, $.amount));
+ * claim.match(std.receives(proposal("/coin/ben"), 5)); // { to: "/coin/ben", amount: 5n }
  */
 export function pattern<const K extends CaptureKinds>(
   kinds: K,

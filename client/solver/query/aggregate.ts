@@ -30,6 +30,31 @@ export function mean(term: Numeric): Term<number | undefined> {
   );
 }
 
+/**
+ * The standard deviation: that of a sample, which needs two values, unless the values are the whole population.
+ *
+ * @example
+ * select(stdDev(variable("x", [2, 4, 6]))).one(); // 2
+ */
+export function stdDev(term: Numeric, of: "sample" | "population" = "sample"): Term<number | undefined> {
+  if (of !== "sample" && of !== "population") {
+    throw new SolverError(`stdDev takes "sample" or "population", not ${show(of)}`);
+  }
+  return aggregate("stdDev", term, (values, name) => {
+    // Distances from the first value keep the digits that wide integers would lose as floats.
+    const origin = integerOf(values[0]);
+    const gaps = values.map((value) => {
+      const integer = integerOf(value);
+      if (integer !== undefined && origin !== undefined) return Number(integer - origin);
+      return Number(numberIn(value, name)) - Number(numberOf(values[0]));
+    });
+    const freedom = gaps.length - Number(of === "sample");
+    if (freedom < 1) return undefined;
+    const centre = gaps.reduce((sum, gap) => sum + gap, 0) / gaps.length;
+    return Math.sqrt(gaps.reduce((sum, gap) => sum + (gap - centre) ** 2, 0) / freedom);
+  });
+}
+
 export function min<T>(term: Symbolic<T>): Term<NonNullable<T> | undefined> {
   return aggregate("min", term, (values) => extreme(values, -1));
 }
@@ -43,12 +68,17 @@ export function collect<T>(term: Symbolic<T>): Term<NonNullable<T>[]> {
   return aggregate("collect", term, (values) => values);
 }
 
+function numberIn(value: unknown, name: string): number | bigint {
+  const number = numberOf(value);
+  if (number === undefined) throw new SolverError(`${name} met ${show(value)}, which is no number`);
+  return number;
+}
+
 function total(values: unknown[], name: string): number | bigint {
   let integers = 0n;
   let floats: number | undefined;
   for (const value of values) {
-    const number = numberOf(value);
-    if (number === undefined) throw new SolverError(`${name} met ${show(value)}, which is no number`);
+    const number = numberIn(value, name);
     const integer = integerOf(value);
     if (integer === undefined) floats = (floats ?? 0) + Number(number);
     else integers += integer;

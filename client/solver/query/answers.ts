@@ -75,6 +75,14 @@ export class Answers<T> implements Iterable<T> {
     return this.followedBy("difference", (log) => unique([among(this.produce(log), Answers.read(other, log), false)]));
   }
 
+  /** Those on one side only: first the left side's, and then the other's. */
+  symmetricDifference<U>(other: Iterable<U>): Answers<T | U> {
+    return this.followedBy("symmetric difference", (log) => {
+      const [left, right]: (T | U)[][] = [[...this.produce(log)], [...Answers.read(other, log)]];
+      return unique([among(left, right, false), among(right, left, false)]);
+    });
+  }
+
   /** Runs the query, and gives its steps in the order in which they first ran, with the rows that left each. */
   explain(): Step[] {
     const log: Step[] = [];
