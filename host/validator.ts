@@ -7,13 +7,13 @@ import { checkOptions } from "./options.js";
 import { protocolOf, type State } from "./state.js";
 import { type AccessSet, accessSetOf } from "./validate/access.js";
 import type { Setting } from "./validate/collect.js";
-import { decodeCandidate } from "./validate/decode.js";
+import { type Candidate, decodeCandidate } from "./validate/decode.js";
 import { type Explanation, explanationOf } from "./validate/explanation.js";
-import { type Duty, receiptFor } from "./validate/judge.js";
+import { receiptFor, type TriggeredTree } from "./validate/judge.js";
 import { Meter } from "./validate/meter.js";
 import { ownTransaction } from "./validate/own.js";
 import { type Receipt, Rejection, rejected } from "./validate/receipt.js";
-import { claimsOf, SignatureCache } from "./validate/signers.js";
+import { SignatureCache, signatureEntriesOf } from "./validate/signers.js";
 import { Timestamp, toTimestamp } from "./value/types.js";
 import { checkNatural } from "./wire/intent.js";
 import type { Transaction } from "./wire/transaction.js";
@@ -46,7 +46,8 @@ const abandoned = new FinalizationRegistry<Pool>((pool) => pool.close());
 export class Validator {
   readonly chainId: string;
   readonly blockGasLimit: number;
-  private readonly signatures: SignatureCache;
+  /** @internal */
+  readonly signatures: SignatureCache;
   private readonly pool: Pool;
 
   constructor(options: ValidatorOptions) {
@@ -71,8 +72,8 @@ export class Validator {
 
   /** The receipt that `validate` gives, and what happened in each tree. */
   explain(transaction: Transaction | Uint8Array, state: State, block: Block): Explanation {
-    const duties: Duty[] = [];
-    return explanationOf(this.run(transaction, state, block, duties), duties);
+    const trees: TriggeredTree[] = [];
+    return explanationOf(this.run(transaction, state, block, trees), trees);
   }
 
   /** What the transaction may read and write, found without running code. One that does not decode writes nothing. */
@@ -94,9 +95,26 @@ export class Validator {
     block: Block,
   ): Promise<BlockResult> {
     if (!Array.isArray(transactions)) throw new TypeError("validateBlock takes an array of transactions");
-    const { blockGasLimit: gasLimit, signatures, pool } = this;
+    return this.validatePart(transactions, state, block, this.blockGasLimit);
+  }
+
+  /** @internal As `validateBlock`, for a run of a block's transactions, when the block has room for `gasLimit`. */
+  validatePart(
+    transactions: readonly (Transaction | Uint8Array)[],
+    state: State,
+    block: Block,
+    gasLimit: number,
+  ): Promise<BlockResult> {
+    const { signatures, pool } = this;
     const own = transactions.map(ownTransaction);
     return new Schedule(own, state, { setting: this.setting(state, block), gasLimit, signatures, pool }).run();
+  }
+
+  /** @internal As `validate`, for a transaction decoded under the state's protocol from bytes that nobody changes. */
+  judge(candidate: Candidate, state: State, block: Block): { receipt: Receipt; sawClock: boolean } {
+    const setting = this.setting(state, block);
+    const meter = new Meter(candidate.transaction.gasLimit, state, setting.protocol);
+    return { receipt: this.decide(candidate, setting, meter), sawClock: meter.sawClock };
   }
 
   /** Stops the workers, which a later block would start again. They never keep a process alive, so this is optional. */
@@ -104,15 +122,18 @@ export class Validator {
     return this.pool.close();
   }
 
-  private run(input: Transaction | Uint8Array, state: State, block: Block, duties?: Duty[]): Receipt {
+  private run(input: Transaction | Uint8Array, state: State, block: Block, trees?: TriggeredTree[]): Receipt {
     const setting = this.setting(state, block);
     const candidate = decodeCandidate(ownTransaction(input), setting.protocol);
     if (candidate instanceof Rejection) return rejected(candidate.judgement(0));
-    const claims = claimsOf(candidate.transaction, setting.protocol);
-    this.signatures.recall(candidate, claims);
-    const meter = new Meter(candidate.transaction.gasLimit, state, setting.protocol);
-    const receipt = receiptFor(candidate, claims, setting, meter, duties);
-    if (receipt.accepted) this.signatures.remember(candidate, claims);
+    return this.decide(candidate, setting, new Meter(candidate.transaction.gasLimit, state, setting.protocol), trees);
+  }
+
+  private decide(candidate: Candidate, setting: Setting, meter: Meter, trees?: TriggeredTree[]): Receipt {
+    const entries = signatureEntriesOf(candidate.transaction, setting.protocol);
+    this.signatures.recall(candidate, entries);
+    const receipt = receiptFor(candidate, entries, setting, meter, trees);
+    if (receipt.accepted) this.signatures.remember(candidate, entries);
     return receipt;
   }
 

@@ -9,7 +9,7 @@ import { type Candidate, decodeCandidate } from "../validate/decode.js";
 import { judge } from "../validate/judge.js";
 import { Meter } from "../validate/meter.js";
 import { type Judgement, Rejection } from "../validate/receipt.js";
-import { type Claim, claimsOf, intentSigners } from "../validate/signers.js";
+import { intentSigners, type SignatureEntry, signatureEntriesOf } from "../validate/signers.js";
 import { Timestamp } from "../value/types.js";
 import { WireReader } from "../wire/reader.js";
 
@@ -38,23 +38,27 @@ export interface Answer {
   readonly records: (string | readonly string[])[];
 }
 
-/** What is known of each claim, as one character. */
-export function signaturesOf(claims: readonly Claim[]): string {
+/** What is known of each entry, as one character. */
+export function validityOf(entries: readonly SignatureEntry[]): string {
   let text = "";
-  for (const { valid } of claims) text += valid === undefined ? "?" : valid ? "y" : "n";
+  for (const { valid } of entries) text += valid === undefined ? "?" : valid ? "y" : "n";
   return text;
 }
 
-export function learnSignatures(claims: readonly Claim[], text: string): void {
-  for (let i = 0; i < text.length; i++) if (text[i] !== "?") claims[i].valid = text[i] === "y";
+export function learnValidity(entries: readonly SignatureEntry[], text: string): void {
+  for (let i = 0; i < text.length; i++) if (text[i] !== "?") entries[i].valid = text[i] === "y";
 }
 
 const NO_ACCOUNTS: State = { get: () => undefined };
 
 /** Checks as many of a transaction's signatures as its gas limit would pay for. */
-export function checkSignatures({ transaction }: Candidate, claims: readonly Claim[], protocol: Protocol): void {
+export function checkSignatures(
+  { transaction }: Candidate,
+  entries: readonly SignatureEntry[],
+  protocol: Protocol,
+): void {
   try {
-    intentSigners(transaction, claims, new Meter(transaction.gasLimit, NO_ACCOUNTS, protocol));
+    intentSigners(transaction, entries, new Meter(transaction.gasLimit, NO_ACCOUNTS, protocol));
   } catch (error) {
     if (!(error instanceof Rejection)) throw error;
   }
@@ -78,9 +82,9 @@ export function evaluateBatch({ setting: sent, signaturesOnly, bytes }: Batch): 
   const protocol = chosenProtocol(sent.protocol);
   const setting: Setting = { ...sent, protocol, time: new Timestamp(sent.time.seconds, sent.time.nanoseconds) };
   const answer: Answer = { judgements: [], signatures: [], records: [] };
-  const add = (judgement: Judgement | null, claims: readonly Claim[], records: readonly string[]): void => {
+  const add = (judgement: Judgement | null, entries: readonly SignatureEntry[], records: readonly string[]): void => {
     answer.judgements.push(judgement?.code === "accepted" ? judgement.gasUsed : judgement);
-    answer.signatures.push(signaturesOf(claims));
+    answer.signatures.push(validityOf(entries));
     answer.records.push(records.length === 1 ? records[0] : records);
   };
   const reader = new WireReader(bytes, protocol);
@@ -96,15 +100,15 @@ export function evaluateBatch({ setting: sent, signaturesOnly, bytes }: Batch): 
         continue;
       }
       const { transaction, records } = candidate;
-      const claims = claimsOf(transaction, protocol);
-      learnSignatures(claims, signatures);
+      const entries = signatureEntriesOf(transaction, protocol);
+      learnValidity(entries, signatures);
       if (signaturesOnly) {
-        checkSignatures(candidate, claims, protocol);
-        add(null, claims, []);
+        checkSignatures(candidate, entries, protocol);
+        add(null, entries, []);
         continue;
       }
       state.records = new Set(records);
-      add(judge(candidate, claims, setting, new Meter(transaction.gasLimit, state, protocol)), claims, records);
+      add(judge(candidate, entries, setting, new Meter(transaction.gasLimit, state, protocol)), entries, records);
     }
   } catch {
     // The block's own thread evaluates the rest, and throws if it meets the same fault.

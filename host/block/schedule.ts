@@ -24,9 +24,9 @@ import { resolvedIfFitting } from "../validate/edits.js";
 import { receiptFor } from "../validate/judge.js";
 import { Meter } from "../validate/meter.js";
 import { accepted, diffOf, type Judgement, type Receipt, Rejection, rejected } from "../validate/receipt.js";
-import { type Claim, claimsOf, type SignatureCache } from "../validate/signers.js";
+import { type SignatureCache, type SignatureEntry, signatureEntriesOf } from "../validate/signers.js";
 import { hasEdits, type Transaction } from "../wire/transaction.js";
-import { type Answer, checkSignatures, learnSignatures, signaturesOf } from "./batch.js";
+import { type Answer, checkSignatures, learnValidity, validityOf } from "./batch.js";
 import { Guesses, type Slot, sawTruth } from "./guesses.js";
 import { Committed } from "./overlay.js";
 import { Packer } from "./packer.js";
@@ -208,14 +208,14 @@ export class Schedule {
 
   private cachedSignatures(bytes: Uint8Array): string {
     const candidate = this.resources.signatures.empty ? undefined : decodeCandidate(bytes, this.protocol);
-    return candidate === undefined || candidate instanceof Rejection ? "" : signaturesOf(this.claims(candidate, ""));
+    return candidate === undefined || candidate instanceof Rejection ? "" : validityOf(this.entries(candidate, ""));
   }
 
-  private claims(candidate: Candidate, known: string): Claim[] {
-    const claims = claimsOf(candidate.transaction, this.protocol);
-    if (known === "") this.resources.signatures.recall(candidate, claims);
-    else learnSignatures(claims, known);
-    return claims;
+  private entries(candidate: Candidate, known: string): SignatureEntry[] {
+    const entries = signatureEntriesOf(candidate.transaction, this.protocol);
+    if (known === "") this.resources.signatures.recall(candidate, entries);
+    else learnValidity(entries, known);
+    return entries;
   }
 
   private evaluateNext(): void {
@@ -224,17 +224,17 @@ export class Schedule {
     this.pending.push(pending);
     const candidate = decodeCandidate(pending.input, protocol);
     if (candidate instanceof Rejection || !this.reserve(pending, candidate.transaction.gasLimit)) return;
-    const claims = this.claims(candidate, "");
-    if (this.signaturesOnly) checkSignatures(candidate, claims, protocol);
+    const entries = this.entries(candidate, "");
+    if (this.signaturesOnly) checkSignatures(candidate, entries, protocol);
     else {
       guesses.sweep(this.pending[0].index);
       const meter = new Meter(pending.gasLimit, guesses, protocol);
-      const receipt = receiptFor(candidate, claims, this.resources.setting, meter);
+      const receipt = receiptFor(candidate, entries, this.resources.setting, meter);
       pending.judgement = receipt.accepted ? receipt.gasUsed : receipt;
       // Its records were really read, and are among its writes, so they need no check of their own.
       this.assume(pending, guesses.readBy(pending.index, meter.reads.keys()), receipt.diff);
     }
-    pending.signatures = signaturesOf(claims);
+    pending.signatures = validityOf(entries);
   }
 
   /** Says whether an earlier evaluation could stand. */
@@ -279,7 +279,7 @@ export class Schedule {
     }
     this.gasLeft -= gasLimit;
     const meter = new Meter(gasLimit, this.committed, this.protocol);
-    return receiptFor(candidate, this.claims(candidate, signatures), this.resources.setting, meter);
+    return receiptFor(candidate, this.entries(candidate, signatures), this.resources.setting, meter);
   }
 }
 

@@ -3,7 +3,7 @@ import type { Param } from "../param.js";
 import { type Code, childrenOf, type Tree } from "../tree.js";
 import { partName } from "./edits.js";
 import type { Step } from "./evaluate.js";
-import type { Duty } from "./judge.js";
+import type { TriggeredTree } from "./judge.js";
 import type { Receipt, Trigger } from "./receipt.js";
 import type { Resolved } from "./resolve.js";
 
@@ -30,7 +30,7 @@ export interface Explanation {
   readonly trees: readonly { readonly trigger: Trigger; readonly trace: Trace }[];
 }
 
-export function explanationOf(receipt: Receipt, duties: readonly Duty[]): Explanation {
+export function explanationOf(receipt: Receipt, trees: readonly TriggeredTree[]): Explanation {
   const interrupted = receipt.code === "out-of-gas" ? "out-of-gas" : "failed";
   const trace = (tree: Tree, step: Step | undefined): Trace => {
     const verdict = step ? (step.verdict ?? interrupted) : "skipped";
@@ -53,5 +53,5 @@ export function explanationOf(receipt: Receipt, duties: readonly Duty[]): Explan
     );
     return claims?.length ? { ...call, claims } : call;
   };
-  return { receipt, trees: duties.map(({ trigger, tree, step }) => ({ trigger, trace: trace(tree, step) })) };
+  return { receipt, trees: trees.map(({ trigger, tree, step }) => ({ trigger, trace: trace(tree, step) })) };
 }

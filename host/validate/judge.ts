@@ -7,27 +7,27 @@ import { Evaluator, Step } from "./evaluate.js";
 import type { Meter } from "./meter.js";
 import { accepted, diffOf, type Judgement, type Receipt, Rejection, rejected, type Trigger } from "./receipt.js";
 import { Resolver } from "./resolve.js";
-import { type Claim, consentOf, guardSigners, intentSigners } from "./signers.js";
+import { consentOf, guardSigners, intentSigners, type SignatureEntry } from "./signers.js";
 import { checkValidatorSet } from "./validator-set.js";
 import { View } from "./view.js";
 
 /** A tree that the transaction must make true, and what happened if it ran. */
-export interface Duty {
+export interface TriggeredTree {
   readonly trigger: Trigger;
   readonly tree: Tree;
   step?: Step;
 }
 
-/** Decides a decoded transaction. If `duties` is given, it is left holding every tree with its record. */
+/** Decides a decoded transaction. If `trees` is given, it is left holding every tree with its record. */
 export function judge(
   candidate: Candidate,
-  claims: readonly Claim[],
+  entries: readonly SignatureEntry[],
   setting: Setting,
   meter: Meter,
-  duties?: Duty[],
+  trees?: TriggeredTree[],
 ): Judgement {
   try {
-    decide(candidate, claims, setting, meter, duties);
+    decide(candidate, entries, setting, meter, trees);
     return { code: "accepted", gasUsed: meter.used };
   } catch (error) {
     if (error instanceof Rejection) return error.judgement(meter.used);
@@ -38,13 +38,13 @@ export function judge(
 /** The same, with the diff. */
 export function receiptFor(
   candidate: Candidate,
-  claims: readonly Claim[],
+  entries: readonly SignatureEntry[],
   setting: Setting,
   meter: Meter,
-  duties?: Duty[],
+  trees?: TriggeredTree[],
 ): Receipt {
   try {
-    const proposals = decide(candidate, claims, setting, meter, duties);
+    const proposals = decide(candidate, entries, setting, meter, trees);
     return accepted(meter.used, diffOf(proposals, candidate.records, meter.reads, meter.protocol));
   } catch (error) {
     if (error instanceof Rejection) return rejected(error.judgement(meter.used));
@@ -55,15 +55,15 @@ export function receiptFor(
 /** Throws a `Rejection`, or gives the proposals with their edits resolved. */
 function decide(
   candidate: Candidate,
-  claims: readonly Claim[],
+  entries: readonly SignatureEntry[],
   setting: Setting,
   meter: Meter,
-  kept?: Duty[],
+  kept?: TriggeredTree[],
 ): readonly Proposal[] {
   const { transaction } = candidate;
-  const duties = kept ?? [];
+  const trees = kept ?? [];
   transaction.intents.forEach(({ expects }, index) => {
-    duties.push({ trigger: { kind: "intent", index }, tree: expects });
+    trees.push({ trigger: { kind: "intent", index }, tree: expects });
   });
   meter.charge(decodingGas(transaction, meter.protocol));
   checkIntents(candidate, setting, meter);
@@ -71,20 +71,20 @@ function decide(
   checkValidatorSet(proposals, meter);
   const resolved = proposals === transaction.proposals ? transaction : { ...transaction, proposals };
   const guards = collectGuards(proposals, meter);
-  for (const { address, tree } of guards) duties.push({ trigger: { kind: "guard", address }, tree });
+  for (const { address, tree } of guards) trees.push({ trigger: { kind: "guard", address }, tree });
 
-  const ofIntents = intentSigners(transaction, claims, meter);
+  const ofIntents = intentSigners(transaction, entries, meter);
   const consent = consentOf(transaction, ofIntents);
   const view = new View(resolved, ofIntents, meter);
   const evaluator = new Evaluator(meter, new Resolver(resolved, guards, setting, meter), view);
-  for (let i = 0; i < duties.length; i++) {
-    const duty = duties[i];
-    const { trigger, tree } = duty;
+  for (let i = 0; i < trees.length; i++) {
+    const triggered = trees[i];
+    const { trigger, tree } = triggered;
     const signers = i < ofIntents.length ? ofIntents[i] : guardSigners(guards[i - ofIntents.length], consent);
     const step = new Step(tree);
-    if (kept) duty.step = step;
+    if (kept) triggered.step = step;
     if (evaluator.run(step, trigger, signers) !== "true") {
-      const forged = claims.filter(({ valid }) => !valid).map(({ intent }) => intent);
+      const forged = entries.filter(({ valid }) => !valid).map(({ intent }) => intent);
       throw blame(trigger, step, forged, meter.protocol.edits > 0 ? transaction.proposals : []);
     }
   }

@@ -9,6 +9,8 @@ export class Meter {
   left: number;
   /** Every account that was read. The verdict depends on nothing else in the state. */
   readonly reads = new Map<string, Account | undefined>();
+  /** Whether a tree was given the block's height or time. */
+  sawClock = false;
   private bytesRead = 0;
 
   constructor(

@@ -87,6 +87,7 @@ export class Resolver {
 
   private clock(kind: "height" | "time"): Uint8Array {
     this.meter.charge(this.meter.prices.field);
+    this.meter.sawClock = true;
     return encode(this.setting[kind]);
   }
 

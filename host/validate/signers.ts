@@ -19,7 +19,7 @@ export interface Signer {
 export type Signers = readonly Signer[];
 
 /** A signature entry of one of a transaction's intents. */
-export interface Claim extends Entry {
+export interface SignatureEntry extends Entry {
   readonly intent: number;
   /** Its key in the calldata. */
   readonly name: string;
@@ -27,15 +27,15 @@ export interface Claim extends Entry {
   valid: boolean | undefined;
 }
 
-export function claimsOf({ intents }: Decoded, protocol: Protocol): Claim[] {
-  const claims: Claim[] = [];
+export function signatureEntriesOf({ intents }: Decoded, protocol: Protocol): SignatureEntry[] {
+  const entries: SignatureEntry[] = [];
   intents.forEach(({ calldata }, intent) => {
     for (const [name, { bytes }] of calldata) {
       const scheme = schemeOf(name, protocol);
-      if (scheme) claims.push({ intent, name, scheme, key: keyIn(name, scheme), value: bytes, valid: undefined });
+      if (scheme) entries.push({ intent, name, scheme, key: keyIn(name, scheme), value: bytes, valid: undefined });
     }
   });
-  return claims;
+  return entries;
 }
 
 function priceOf(scheme: Scheme, addresses: number, { transactionPrices, cryptoPrices }: Protocol): number {
@@ -51,15 +51,15 @@ function priceOf(scheme: Scheme, addresses: number, { transactionPrices, cryptoP
 }
 
 /** Each intent's signers. An entry that does not hold is paid for, and is no signature. */
-export function intentSigners({ intents, ids }: Decoded, claims: readonly Claim[], meter: Meter): Signers[] {
+export function intentSigners({ intents, ids }: Decoded, entries: readonly SignatureEntry[], meter: Meter): Signers[] {
   const signers = intents.map((): Signer[] => []);
   // Calldata is sorted, and an Ed25519 key is its own signer, so those alone come in order.
   let ordered = true;
-  for (const claim of claims) {
-    const { scheme, name, key, intent } = claim;
+  for (const entry of entries) {
+    const { scheme, name, key, intent } = entry;
     meter.charge(priceOf(scheme, intents[intent].authorizes.length, meter.protocol));
-    claim.valid ??= isSignature(claim, intents[intent], ids[intent], meter.protocol);
-    if (!claim.valid) continue;
+    entry.valid ??= isSignature(entry, intents[intent], ids[intent], meter.protocol);
+    if (!entry.valid) continue;
     const publicKey = signerOf(scheme, key as Uint8Array);
     ordered &&= publicKey === key;
     signers[intent].push({ publicKey, key: publicKey === key ? name.slice(scheme.length + 1) : toHex(publicKey) });
@@ -122,17 +122,17 @@ export class SignatureCache {
     return this.valid.size === 0;
   }
 
-  recall({ records }: Candidate, claims: readonly Claim[]): void {
+  recall({ records }: Candidate, entries: readonly SignatureEntry[]): void {
     if (this.empty) return;
-    for (const claim of claims) {
-      const known = this.valid.get(records[claim.intent] + claim.name);
-      if (known && equalBytes(known, claim.value)) claim.valid = true;
+    for (const entry of entries) {
+      const known = this.valid.get(records[entry.intent] + entry.name);
+      if (known && equalBytes(known, entry.value)) entry.valid = true;
     }
   }
 
-  remember({ records }: Candidate, claims: readonly Claim[]): void {
+  remember({ records }: Candidate, entries: readonly SignatureEntry[]): void {
     if (this.capacity === 0) return;
-    for (const { valid, intent, name, value } of claims) {
+    for (const { valid, intent, name, value } of entries) {
       if (valid) this.valid.set(records[intent] + name, copyBytes(value), Math.ceil(value.length / USUAL_BYTES));
     }
   }

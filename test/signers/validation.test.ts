@@ -14,7 +14,7 @@ import {
 import { TestChain } from "proviso/testing";
 import { expect, onTestFinished, test } from "vitest";
 import { decodeCandidate } from "../../dist/host/validate/decode.js";
-import { claimsOf, SignatureCache } from "../../dist/host/validate/signers.js";
+import { SignatureCache, signatureEntriesOf } from "../../dist/host/validate/signers.js";
 import { NEWEST } from "../../dist/runtime/protocol.js";
 import { CREDENTIAL, entryCases, passkeyEntry, WALLET, walletEntry } from "../conformance/entries.js";
 import { hex } from "../values.js";
@@ -145,7 +145,7 @@ test("the cache vouches for a signature only under its own name, value, intent a
 test("a signature that the cache holds is not checked again", () => {
   const { intent, change } = guarded(all());
   const candidate = decodeCandidate(transaction(change([intent(NAMES)])), NEWEST);
-  const [checked, fresh] = [0, 1].map(() => claimsOf(candidate.transaction, NEWEST));
+  const [checked, fresh] = [0, 1].map(() => signatureEntriesOf(candidate.transaction, NEWEST));
   const cache = new SignatureCache(3);
   cache.remember(
     candidate,
