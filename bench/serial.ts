@@ -4,7 +4,7 @@ import type { Pool } from "../dist/host/block/pool.js";
 import { Schedule } from "../dist/host/block/schedule.js";
 import { protocolOf } from "../dist/host/state.js";
 import { ownTransaction } from "../dist/host/validate/own.js";
-import { SignatureCache } from "../dist/host/validate/signers.js";
+import { SignatureCache } from "../dist/host/validate/signature-cache.js";
 import { Timestamp } from "../dist/host/value/types.js";
 import { BLOCK, CHAIN_ID, type Workload } from "./workload.js";
 

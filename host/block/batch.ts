@@ -9,6 +9,7 @@ import { type Candidate, decodeCandidate } from "../validate/decode.js";
 import { judge } from "../validate/judge.js";
 import { Meter } from "../validate/meter.js";
 import { type Judgement, Rejection } from "../validate/receipt.js";
+import { SignatureCache } from "../validate/signature-cache.js";
 import { intentSigners, type SignatureEntry, signatureEntriesOf } from "../validate/signers.js";
 import { Timestamp } from "../value/types.js";
 import { WireReader } from "../wire/reader.js";
@@ -23,6 +24,8 @@ export interface Batch {
   readonly setting: SentSetting;
   /** It then holds no accounts, and asks for no judgements. */
   readonly signaturesOnly: boolean;
+  /** What the validator's signature cache knows of its transactions. */
+  readonly signatures: readonly string[];
   readonly bytes: Uint8Array<ArrayBuffer>;
 }
 
@@ -65,20 +68,25 @@ export function checkSignatures(
 }
 
 /** The accounts that a batch has given. Reading any other is a fault, so that none is taken to be absent by mistake. */
-class Given implements State {
+class BatchState implements State {
   readonly accounts = new Map<string, Account | undefined>();
   /** Those of the transaction that is being judged. Only the block's thread can tell whether they exist. */
-  records: ReadonlySet<string> = new Set();
+  private records: ReadonlySet<string> | string | undefined;
+
+  leaveOut(records: readonly string[]): void {
+    this.records = records.length > 1 ? new Set(records) : records[0];
+  }
 
   get(address: string): Account | undefined {
-    if (this.records.has(address)) return undefined;
+    const { records } = this;
+    if (typeof records === "object" ? records.has(address) : records === address) return undefined;
     const account = this.accounts.get(address);
     if (!(account || this.accounts.has(address))) throw new Error(`the batch does not hold ${address}`);
     return account;
   }
 }
 
-export function evaluateBatch({ setting: sent, signaturesOnly, bytes }: Batch): Answer {
+export function evaluateBatch({ setting: sent, signaturesOnly, signatures, bytes }: Batch): Answer {
   const protocol = chosenProtocol(sent.protocol);
   const setting: Setting = { ...sent, protocol, time: new Timestamp(sent.time.seconds, sent.time.nanoseconds) };
   const answer: Answer = { judgements: [], signatures: [], records: [] };
@@ -88,26 +96,26 @@ export function evaluateBatch({ setting: sent, signaturesOnly, bytes }: Batch): 
     answer.records.push(records.length === 1 ? records[0] : records);
   };
   const reader = new WireReader(bytes, protocol);
-  const state = new Given();
+  const state = new BatchState();
+  const cache = SignatureCache.borrowing(signatures);
   try {
     while (reader.at < bytes.length) {
       while (reader.atString) state.accounts.set(reader.text("an address"), readAccount(reader));
       reader.next();
       const candidate = decodeCandidate(reader.lastBytes(), protocol);
-      const signatures = reader.text("signatures");
       if (candidate instanceof Rejection) {
         add(null, [], []);
         continue;
       }
       const { transaction, records } = candidate;
       const entries = signatureEntriesOf(transaction, protocol);
-      learnValidity(entries, signatures);
+      cache.recall(candidate, entries);
       if (signaturesOnly) {
         checkSignatures(candidate, entries, protocol);
         add(null, entries, []);
         continue;
       }
-      state.records = new Set(records);
+      state.leaveOut(records);
       add(judge(candidate, entries, setting, new Meter(transaction.gasLimit, state, protocol)), entries, records);
     }
   } catch {

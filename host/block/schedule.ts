@@ -23,15 +23,17 @@ import { type Candidate, decodeCandidate, encodedOrRejected } from "../validate/
 import { resolvedIfFitting } from "../validate/edits.js";
 import { receiptFor } from "../validate/judge.js";
 import { Meter } from "../validate/meter.js";
-import { accepted, diffOf, type Judgement, type Receipt, Rejection, rejected } from "../validate/receipt.js";
-import { type SignatureCache, type SignatureEntry, signatureEntriesOf } from "../validate/signers.js";
+import { accepted, type Judgement, type Receipt, Rejection, rejected, writeOf } from "../validate/receipt.js";
+import type { SignatureCache } from "../validate/signature-cache.js";
+import { type SignatureEntry, signatureEntriesOf } from "../validate/signers.js";
 import { hasEdits, type Transaction } from "../wire/transaction.js";
 import { type Answer, checkSignatures, learnValidity, validityOf } from "./batch.js";
-import { Guesses, type Slot, sawTruth } from "./guesses.js";
+import { assume, confirm, Guesses, sawTruth } from "./guesses.js";
 import { Committed } from "./overlay.js";
 import { Packer } from "./packer.js";
 import type { Pool } from "./pool.js";
 import { type Skimmed, skimTransaction } from "./skim.js";
+import type { Slot } from "./slots.js";
 
 export interface BlockResult {
   /** One for each transaction, in order. */
@@ -164,21 +166,22 @@ export class Schedule {
 
   private handOut(count: number): void {
     const { pool, setting } = this.resources;
-    this.packer ??= new Packer(this.guesses, this.protocol);
+    this.packer ??= new Packer(this.guesses, this.resources.signatures, this.protocol);
     const { packer } = this;
     const batch: Pending[] = [];
-    this.guesses.sweep(this.pending[0]?.index ?? this.next);
-    for (const end = this.next + count; this.next < end && !packer.full && this.pendingReads < WINDOW_READS; ) {
+    const { slots } = this.committed;
+    slots.sweep(this.pending[0]?.index ?? this.next);
+    for (const end = this.next + count; this.next < end; ) {
+      if (packer.full || slots.crowded || this.pendingReads >= WINDOW_READS) break;
       const pending = this.take();
       this.pending.push(pending);
       const bytes = encodedOrRejected(pending.input, this.protocol);
       if (bytes instanceof Rejection) continue;
-      const skimmed = skimTransaction(bytes, this.protocol);
+      const skimmed = skimTransaction(bytes, this.protocol, slots);
       if (!(skimmed && this.reserve(pending, skimmed.gasLimit))) continue;
       if (!(this.signaturesOnly || this.guess(pending, skimmed, packer))) continue;
       pending.waiting = true;
-      pending.signatures = this.cachedSignatures(bytes);
-      packer.add(bytes, pending.signatures);
+      packer.add(bytes, skimmed);
       batch.push(pending);
     }
     pool.submit(packer.finish(setting, this.signaturesOnly), (answer) => takeAnswer(batch, answer));
@@ -195,20 +198,20 @@ export class Schedule {
     const proposals = hasEdits(stated)
       ? resolvedIfFitting(stated, new Meter(skimmed.gasLimit, packer, protocol))
       : stated;
-    if (proposals) this.assume(pending, reads, diffOf(proposals, NONE, packer, protocol));
-    return proposals !== undefined;
+    if (proposals === undefined) return false;
+    const { changed } = skimmed;
+    const guess = new Array<Write>(changed.length);
+    for (let i = 0; i < guess.length; i++) guess[i] = writeOf(proposals[i], changed[i].packed?.account, protocol);
+    this.assume(pending, reads, guess, changed);
+    return true;
   }
 
-  private assume(pending: Pending, reads: readonly Slot[], guess: readonly Write[]): void {
+  private assume(pending: Pending, reads: readonly Slot[], guess: readonly Write[], written: readonly Slot[]): void {
     pending.reads = reads;
     pending.guess = guess;
-    pending.written = this.guesses.assume(pending.index, guess);
+    pending.written = written;
+    assume(guess, written);
     this.pendingReads += reads.length;
-  }
-
-  private cachedSignatures(bytes: Uint8Array): string {
-    const candidate = this.resources.signatures.empty ? undefined : decodeCandidate(bytes, this.protocol);
-    return candidate === undefined || candidate instanceof Rejection ? "" : validityOf(this.entries(candidate, ""));
   }
 
   private entries(candidate: Candidate, known: string): SignatureEntry[] {
@@ -227,12 +230,15 @@ export class Schedule {
     const entries = this.entries(candidate, "");
     if (this.signaturesOnly) checkSignatures(candidate, entries, protocol);
     else {
-      guesses.sweep(this.pending[0].index);
+      const { slots } = this.committed;
+      slots.sweep(this.pending[0].index);
+      const reads = guesses.readBy(pending.index);
       const meter = new Meter(pending.gasLimit, guesses, protocol);
       const receipt = receiptFor(candidate, entries, this.resources.setting, meter);
       pending.judgement = receipt.accepted ? receipt.gasUsed : receipt;
       // Its records were really read, and are among its writes, so they need no check of their own.
-      this.assume(pending, guesses.readBy(pending.index, meter.reads.keys()), receipt.diff);
+      const written = receipt.diff.map(({ address }) => slots.of(address));
+      this.assume(pending, reads, receipt.diff, written);
     }
     pending.signatures = validityOf(entries);
   }
@@ -240,17 +246,15 @@ export class Schedule {
   /** Says whether an earlier evaluation could stand. */
   private commit(pending: Pending): boolean {
     const { index, guess, written } = pending;
-    const { guesses, next } = this;
     this.pendingReads -= pending.reads.length;
     this.pendingGas -= pending.gasLimit;
-    const earlier = this.receiptIfTrue(pending);
+    const earlier = this.commitIfTrue(pending);
     const receipt = earlier ?? this.evaluate(pending);
     this.receipts[index] = receipt;
-    this.committed.apply(receipt.diff);
-    if (earlier?.accepted) {
-      guesses.confirm(guess, written);
-      for (const address of pending.records) guesses.missed(address, next);
-    } else if (this.pending.length > 0 || guess.length > 0) guesses.correct(guess, written, receipt.diff, next);
+    if (!earlier?.accepted) {
+      this.committed.apply(receipt.diff);
+      if (this.pending.length > 0 || guess.length > 0) this.guesses.correct(guess, written, receipt.diff, this.next);
+    }
 
     this.calm = receipt.accepted ? this.calm + 1 : 0;
     if (pending.judgement !== null) this.misled = Math.max(0, this.misled + (earlier ? -1 : 1));
@@ -258,14 +262,27 @@ export class Schedule {
     return earlier !== undefined;
   }
 
-  /** The receipt of an evaluation ahead of its turn, if all that it took for granted has come true. */
-  private receiptIfTrue({ index, judgement, gasLimit, reads, records, guess }: Pending): Receipt | undefined {
+  /** Commits an evaluation that was made ahead of its turn, if all that it took for granted has come true. */
+  private commitIfTrue({ index, judgement, gasLimit, reads, records, guess, written }: Pending): Receipt | undefined {
     if (judgement === null || gasLimit > this.gasLeft || !sawTruth(index, reads)) return undefined;
-    for (const address of records) if (this.committed.get(address)) return undefined;
+    const { committed } = this;
+    const recordSlots = new Array<Slot>(records.length);
+    for (let i = 0; i < records.length; i++) {
+      recordSlots[i] = committed.slots.of(records[i]);
+      if (committed.accountAt(recordSlots[i])) return undefined;
+    }
     this.gasLeft -= gasLimit;
     if (typeof judgement !== "number") return rejected(judgement);
-    const diff = [...guess];
-    for (const address of records) diff.push({ address, account: SPENT_RECORD });
+    confirm(guess, written);
+    if (records.length === 0) return accepted(judgement, guess);
+    const diff = new Array<Write>(records.length + guess.length);
+    for (let i = 0; i < records.length; i++) {
+      const slot = recordSlots[i];
+      diff[i] = slot.write = { address: slot.address, account: SPENT_RECORD };
+      // No later transaction was told of this write.
+      slot.wrongUntil = this.next;
+    }
+    for (let i = 0; i < guess.length; i++) diff[records.length + i] = guess[i];
     return accepted(judgement, sortByAddress(diff));
   }
 

@@ -104,22 +104,16 @@ export function diffOf(
   // A root guard that lets proposals reach the records must still not let one unspend an intent.
   const recorded = proposals.some(({ address }) => address.startsWith("/spent/")) ? new Set(records) : undefined;
   for (const proposal of proposals) {
-    if (!recorded?.has(proposal.address))
-      diff.push({ address: proposal.address, account: after(proposal, state, protocol) });
+    if (!recorded?.has(proposal.address)) diff.push(writeOf(proposal, state.get(proposal.address), protocol));
   }
   return sortByAddress(diff);
 }
 
-function after(proposal: Proposal, before: State, protocol: Protocol): Account | undefined {
-  const { address, change, state } = proposal;
-  const predicates =
-    proposal.predicates && address === ROOT ? withMark(proposal.predicates, protocol) : proposal.predicates;
-  if (state && predicates) return { state: copyBytes(state), predicates: copyBytes(predicates) };
-  const current = change === "delete" ? undefined : before.get(address);
-  return (
-    current && {
-      state: state ? copyBytes(state) : current.state,
-      predicates: predicates ? copyBytes(predicates) : current.predicates,
-    }
-  );
+/** What a resolved proposal writes, given the account as it is. */
+export function writeOf(proposal: Proposal, current: Account | undefined, protocol: Protocol): Write {
+  const { address, change } = proposal;
+  const guard = proposal.predicates && address === ROOT ? withMark(proposal.predicates, protocol) : proposal.predicates;
+  const state = proposal.state ? copyBytes(proposal.state) : current?.state;
+  const predicates = guard ? copyBytes(guard) : current?.predicates;
+  return { address, account: change !== "delete" && state && predicates ? { state, predicates } : undefined };
 }

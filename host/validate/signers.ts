@@ -1,10 +1,8 @@
-import { BoundedCache } from "../../runtime/bounded-cache.js";
-import { copyBytes, equalBytes, toHex } from "../../runtime/bytes.js";
+import { toHex } from "../../runtime/bytes.js";
 import type { Protocol, Scheme } from "../../runtime/protocol.js";
 import { schemeOf, signerOf } from "../signatures/scheme.js";
 import { type Entry, isSignature, keyIn } from "../signatures/verify.js";
 import type { Decoded } from "../wire/transaction.js";
-import type { Candidate } from "./decode.js";
 import type { Guard } from "./guard.js";
 import type { Meter } from "./meter.js";
 import { lowerBound } from "./resolve.js";
@@ -102,38 +100,4 @@ function shared(a: Signers, b: Signers): Signers {
     while (at < b.length && b[at].key < key) at++;
     return at < b.length && b[at].key === key;
   });
-}
-
-/** A signature longer than this counts as several, so that the cache's capacity bounds its memory. */
-const USUAL_BYTES = 512;
-
-/**
- * Signatures that were found valid, so that a block need not check again what the mempool did. They are kept by the
- * entry's whole name, scheme and all: one scheme's signer, offered as an Ed25519 key, must not find its signature.
- */
-export class SignatureCache {
-  private readonly valid: BoundedCache<string, Uint8Array>;
-
-  constructor(private readonly capacity: number) {
-    this.valid = new BoundedCache(capacity);
-  }
-
-  get empty(): boolean {
-    return this.valid.size === 0;
-  }
-
-  recall({ records }: Candidate, entries: readonly SignatureEntry[]): void {
-    if (this.empty) return;
-    for (const entry of entries) {
-      const known = this.valid.get(records[entry.intent] + entry.name);
-      if (known && equalBytes(known, entry.value)) entry.valid = true;
-    }
-  }
-
-  remember({ records }: Candidate, entries: readonly SignatureEntry[]): void {
-    if (this.capacity === 0) return;
-    for (const { valid, intent, name, value } of entries) {
-      if (valid) this.valid.set(records[intent] + name, copyBytes(value), Math.ceil(value.length / USUAL_BYTES));
-    }
-  }
 }

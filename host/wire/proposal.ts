@@ -32,7 +32,11 @@ function writeEdit(writer: Writer, edit: Edit): void {
 
 export function readProposal(reader: WireReader, previous: string | undefined, mayEdit: boolean): Proposal {
   const length = reader.array("a proposal");
-  const address = reader.addressAfter(previous);
+  return readChange(reader, reader.addressAfter(previous), length, mayEdit);
+}
+
+/** Reads what follows the address in a proposal of `length` items. */
+export function readChange(reader: WireReader, address: string, length: number, mayEdit: boolean): Proposal {
   const change = reader.choice(mayEdit ? CHANGES : STATED_CHANGES, "a kind of change");
   if (change === "edit") return readEdits(reader, address, length);
   reader.arity(length, change === "create" ? 4 : change === "delete" ? 2 : 3, "this proposal");

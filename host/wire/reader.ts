@@ -30,11 +30,9 @@ export function checkLimitOf(protocol: Protocol, limit: Limit, found: number, at
 export class WireReader extends Reader {
   /** The nodes, params and calldata entries read so far, which a transaction pays for. */
   items = 0;
-  private readonly view: DataView;
 
   constructor(bytes: Uint8Array, protocol: Protocol) {
     super(bytes, true, protocol);
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
   expect(kind: Kind, what: string): void {
@@ -70,7 +68,7 @@ export class WireReader extends Reader {
     const start = at + (long ? 2 : 1);
     if (size < (long ? 32 : SHORTEST_RECENT) || size > (long ? LONGEST_RECENT : 31) || start + size > bytes.length)
       return undefined;
-    const found = recentText(bytes, this.view, start, size);
+    const found = recentText(bytes, start, size);
     if (found === undefined) return undefined;
     this.head = at;
     this.at = start + size;

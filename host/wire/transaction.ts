@@ -83,7 +83,7 @@ function readVersion(reader: WireReader): number {
   reader.versioned("a transaction", found, 4);
   if (found === VERSION || edits > 0) return found;
   return reader.fail(
-    `a transaction with edits, such as adjust makes, needs protocol 2, and this is protocol ${version}`,
+    `format version 2, for edits such as adjust makes, needs protocol 2, and this is protocol ${version}`,
   );
 }
 

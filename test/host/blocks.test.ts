@@ -37,8 +37,10 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { evaluateBatch } from "../../dist/host/block/batch.js";
 import { Schedule } from "../../dist/host/block/schedule.js";
 import { skimGuard, skimTransaction } from "../../dist/host/block/skim.js";
+import { Slots } from "../../dist/host/block/slots.js";
+import { sortedWrites } from "../../dist/host/block/sort.js";
 import { protocolOf } from "../../dist/host/state.js";
-import { SignatureCache } from "../../dist/host/validate/signers.js";
+import { SignatureCache } from "../../dist/host/validate/signature-cache.js";
 import { toTimestamp } from "../../dist/host/value/types.js";
 import { predicateModule } from "../wat.js";
 import { block, chainId, expecting, holding, key, secondWorld, validator, verdicts, world, yes } from "./world.js";
@@ -178,11 +180,35 @@ test("validation reads nothing outside the access set but the root, which says t
   }
 });
 
+const addressesOf = (slots: readonly { address: string }[]) => slots.map(({ address }) => address);
+
+test("writes sort as their addresses do", () => {
+  const segment = fc.constantFrom("a", "aa", "aaaaaaaa", "a-", "a0", "z", "Z", "_", "0123456789");
+  const path = fc.array(segment, { minLength: 1, maxLength: 5 }).map((parts) => `/${parts.join("/")}`);
+  for (const paths of fc.sample(fc.uniqueArray(path, { maxLength: 600, size: "max" }), { seed: 3, numRuns: 30 })) {
+    const writes = ["/", ...paths].map((address) => ({ address, account: undefined }));
+    expect(addressesOf(sortedWrites(writes))).toEqual(["/", ...paths.toSorted()]);
+  }
+});
+
+test("a sweep keeps the slots that are written or in use, and no others", () => {
+  const slots = new Slots();
+  const made = Array.from({ length: 70_000 }, (_, i) => Object.assign(slots.of(`/n/${i}`), { reader: i }));
+  made[5].write = { address: "/n/5", account: undefined };
+  slots.sweep(69_998);
+  expect(addressesOf(made.filter((slot) => slots.find(slot.address) === slot))).toEqual([
+    "/n/5",
+    "/n/69998",
+    "/n/69999",
+  ]);
+  expect(slots.at(Buffer.from("x/n/5x"), 1, 4)).toBe(made[5]);
+});
+
 test("skimming finds the proposals, and every address that validation reads", () => {
   const state = start(1);
-  const protocol = protocolOf(state);
+  const [protocol, slots] = [protocolOf(state), new Slots()];
   for (const bytes of [...pieces, ...payments]) {
-    const skimmed = skimTransaction(bytes, protocol);
+    const skimmed = skimTransaction(bytes, protocol, slots);
     const { reads, writes } = validator.accessSet(bytes, state);
     if (writes.length === 0) continue;
     const { proposals, gasLimit } = decodeTransaction(bytes);
@@ -190,8 +216,9 @@ test("skimming finds the proposals, and every address that validation reads", ()
     const above = reads.filter(
       (at) => at === "/" || proposals.some(({ address }) => `${address}/`.startsWith(`${at}/`)),
     );
-    const named = above.flatMap((at) => (state.get(at) ? skimGuard(state.get(at).predicates, protocol) : []));
-    expect(reads.filter((at) => ![...writes, ...above, ...named, ...skimmed.named].includes(at))).toEqual([]);
+    const named = above.flatMap((at) => (state.get(at) ? skimGuard(state.get(at).predicates, protocol, slots) : []));
+    const found = [...writes, ...above, ...addressesOf([...named, ...skimmed.named])];
+    expect(reads.filter((at) => !found.includes(at))).toEqual([]);
   }
 });
 
@@ -208,11 +235,13 @@ test("skimming passes every kind of value, and ends on any bytes", () => {
     new Uint8Array(70_000),
     Array(20).fill({ a: [] }),
   ];
-  const bytes = encodeTransaction(
-    transaction({ intents: [expecting(call("/code", "yes", ...values, account("/last")), { calldata: { values } })] }),
-  );
+  const longest = [31, 32, 255, 256].map((length) => "/".padEnd(length, "x"));
+  const expects = call("/code", "yes", ...values, ...longest.map(account));
+  const bytes = encodeTransaction(transaction({ intents: [expecting(expects, { calldata: { values } })] }));
   const protocol = protocolOf(start(1));
-  expect(skimTransaction(bytes, protocol).named).toEqual(["/code", "/pinned", "/last"]);
+  const { named, calldata } = skimTransaction(bytes, protocol, new Slots());
+  expect(addressesOf(named)).toEqual(["/code", "/pinned", ...longest]);
+  expect(Buffer.from(bytes.subarray(...calldata)).equals(encode(values))).toBe(true);
   const damaged = fc.tuple(
     fc.constantFrom(...payments),
     fc.nat(),
@@ -220,7 +249,8 @@ test("skimming passes every kind of value, and ends on any bytes", () => {
   );
   for (const [whole, at, byte] of fc.sample(damaged, { seed: 10, numRuns: 2000 })) {
     const input = whole.with(at % whole.length, byte);
-    if (!skimTransaction(input, protocol)) expect(validator.validate(input, start(1), block).gasUsed).toBe(0);
+    if (!skimTransaction(input, protocol, new Slots()))
+      expect(validator.validate(input, start(1), block).gasUsed).toBe(0);
   }
 });
 

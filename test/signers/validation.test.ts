@@ -14,7 +14,8 @@ import {
 import { TestChain } from "proviso/testing";
 import { expect, onTestFinished, test } from "vitest";
 import { decodeCandidate } from "../../dist/host/validate/decode.js";
-import { SignatureCache, signatureEntriesOf } from "../../dist/host/validate/signers.js";
+import { SignatureCache } from "../../dist/host/validate/signature-cache.js";
+import { signatureEntriesOf } from "../../dist/host/validate/signers.js";
 import { NEWEST } from "../../dist/runtime/protocol.js";
 import { CREDENTIAL, entryCases, passkeyEntry, WALLET, walletEntry } from "../conformance/entries.js";
 import { hex } from "../values.js";
