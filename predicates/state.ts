@@ -174,3 +174,10 @@ export function exclusive(proposal: Param): bool {
   claimAlone(proposal);
   return true;
 }
+
+/** No account below an address changes. Whether the account at the address does is left to other calls. */
+export function unchanged_below(address: Address, tx: Transaction): bool {
+  const proposals = tx.proposalsUnder(address);
+  const count = proposals.length;
+  return count == 0 || (count == 1 && proposals[0].isAt(address)) || reason("an account below it changes");
+}

@@ -38,6 +38,10 @@ export interface Predicates {
    * transaction is rejected if one of them claims part of the payment, as a fee does.
    */
   readonly exclusive: (proposal: proviso.Arg<proviso.Value>) => proviso.Tree;
+  /**
+   * No account below an address changes. Whether the account at the address does is left to other calls.
+   */
+  readonly unchangedBelow: (address: proviso.Arg<string>) => proviso.Tree;
 }
 
 /** Builders of calls to the module that is stored at an address. */
@@ -58,5 +62,6 @@ export function bind(code: proviso.Code): Predicates {
     writesGuard: builder("writes_guard", 2, 2),
     stateHash: builder("state_hash", 2, 2),
     exclusive: builder("exclusive", 1, 1),
+    unchangedBelow: builder("unchanged_below", 1, 1),
   };
 }

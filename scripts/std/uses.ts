@@ -152,6 +152,7 @@ export const TYPICAL_USES: Readonly<Record<string, readonly Arg[]>> = {
   sum_conserved: ["/usd"],
   only_changes: [proposal("/usd/bob"), ["state"]],
   only_changes_under: ["/usd", ["create", "state"]],
+  unchanged_below: ["/usd/bob"],
   writes_guard: [proposal("/usd/carol"), encodeTree(all())],
   state_hash: [account("/ada"), sha256(encode(PERSON))],
   exclusive: [proposal("/usd/bob")],

@@ -47,10 +47,16 @@ test("the reference page's guard allows what it says, and nothing else", () => {
   const scope = { ...proviso, address: "/till", clerk: clerk.publicKey, owner: owner.publicKey };
   const predicates = new Function(...Object.keys(scope), `${source}; return guard;`)(...Object.values(scope));
   const admin = keyPair();
-  const state = new MemoryState(genesis({ admin: admin.publicKey, accounts: { "/till": { state: 11, predicates } } }));
+  const accounts = { "/till": { state: 11, predicates }, "/till/float": { state: 5, predicates: all() } };
+  const state = new MemoryState(genesis({ protocol: 2, admin: admin.publicKey, accounts }));
   const allowed = (...proposals) =>
     [[], [clerk], [owner]].map((keys) => {
-      const terms = { chainId: CHAIN_ID, expiry: BLOCK.height, authorizes: ["/till", "/till/sub"], expects: all() };
+      const terms = {
+        chainId: CHAIN_ID,
+        expiry: BLOCK.height,
+        authorizes: ["/till", "/till/sub", "/till/float"],
+        expects: all(),
+      };
       const intents = [proviso.sign(intent(terms), admin, ...keys)];
       return validator.validate(proviso.transaction({ intents, proposals }), state, BLOCK).accepted;
     });
@@ -59,7 +65,9 @@ test("the reference page's guard allows what it says, and nothing else", () => {
   for (const proposals of [
     [replaceState("/till", 0)],
     [replaceState("/till", 12.5)],
-    [remove("/till")],
+    [remove("/till"), remove("/till/float")],
+    [replaceState("/till", 11), replaceState("/till/float", 0)],
+    [replaceState("/till/float", 0)],
     [replacePredicates("/till", all())],
     [replaceState("/till", 12), create("/till/sub", 0, all())],
   ]) {

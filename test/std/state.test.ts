@@ -152,6 +152,14 @@ test.each([
   ]);
 });
 
+test("unchanged_below sees every account below an address, and no other", () => {
+  const accounts = { "/t": 0, "/t/a": 0, "/t/a/b": 0, "/t/ab": 0 };
+  const verdict = (...addresses) =>
+    judge(std.unchangedBelow("/t/a"), { accounts, proposals: addresses.map((address) => replaceState(address, 1)) });
+  expect([verdict(), verdict("/t", "/t/a", "/t/ab")]).toEqual(["true", "true"]);
+  expect([verdict("/t/a/b"), verdict("/t/a", "/t/a/b")]).toEqual(["false", "false"]);
+});
+
 test("writes_guard agrees with its model", () => {
   holds(fc.tuple(changes, fc.constantFrom("create", "predicates")), ([made, like]) => [
     judge(std.writesGuard(proposal("/t/a"), encodeTree(like === "create" ? OPEN : any())), sceneOf(made)),

@@ -20,6 +20,8 @@ export interface Check {
   readonly site: Site;
   /** Named by `use intro`, so not the library's, whatever its name. */
   readonly custom?: boolean;
+  /** It stands under `not`, so it must be false. Only a check that is `custom` can be. */
+  readonly negated?: boolean;
 }
 
 export interface Recur {

@@ -47,6 +47,7 @@ export class Context {
     if (this.steps <= this.budget) return;
     throw new SolverError(
       `the search spent its budget of ${this.budget} steps, at ${nameOf(goal)}; narrow it or raise the steps option`,
+      "out-of-steps",
     );
   }
 }

@@ -1,8 +1,24 @@
 import { OpenList, type Unknown, Variable } from "./term.js";
 
-/** Why a search or a query cannot go on: a spent budget, a goal that can never run, a wrong number of answers. */
+/**
+ * Why a search or a query cannot go on. The message may change, and `code` does not.
+ *
+ * @example
+ * try {
+ *   select(variable("n", [1, 2])).one();
+ * } catch (error) {
+ *   if (error instanceof SolverError) error.code; // "answer-count"
+ * }
+ */
 export class SolverError extends Error {
   override readonly name: string = "SolverError";
+
+  constructor(
+    message?: string,
+    readonly code: "invalid" | "kind-mismatch" | "answer-count" | "incomplete" | "out-of-steps" = "invalid",
+  ) {
+    super(message);
+  }
 }
 
 /** A relation that the engine evaluates itself. Arguments arrive resolved: values, `Unknown` or `OpenList`. */

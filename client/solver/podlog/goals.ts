@@ -1,5 +1,5 @@
 import { field, type Param, toParam } from "../../../host/param.js";
-import { call } from "../../../host/tree.js";
+import { call, not } from "../../../host/tree.js";
 import { EncodingError, type Value } from "../../../host/value/types.js";
 import { libraryPredicate } from "../../podlog/library.js";
 import type { Check, Node, Procedure, Recur, Site } from "../../podlog/lower/node.js";
@@ -134,10 +134,11 @@ export class Goals {
     return holds({ name: check.name, check: decide }, ...slots.map((slot) => this.variable(slot)));
   }
 
-  private run({ code, name }: Check, params: () => Param[]): boolean | undefined {
+  private run({ code, name, negated }: Check, params: () => Param[]): boolean | undefined {
     this.spend();
     try {
-      const verdict = this.stage.run(call(code, name, ...params()));
+      const made = call(code, name, ...params());
+      const verdict = this.stage.run(negated ? not(made) : made);
       return verdict === "true" || (verdict === "false" ? false : undefined);
     } catch (error) {
       if (error instanceof EncodingError) return undefined;

@@ -2,8 +2,9 @@ import { checkOptions } from "../../../host/options.js";
 import type { Tree } from "../../../host/tree.js";
 import { encode } from "../../../host/value/encode.js";
 import { EncodingError, type Value } from "../../../host/value/types.js";
+import type { Intent } from "../../../host/wire/intent.js";
 import { NEWEST } from "../../../runtime/protocol.js";
-import { build, COMPILE_OPTIONS, type Compilation, type CompileOptions, compilationOf } from "../../podlog/compile.js";
+import { build, COMPILE_OPTIONS, type Compilation, type CompileOptions } from "../../podlog/compile.js";
 import { snapshot } from "../../podlog/empty.js";
 import { DEFAULT_DEPTH } from "../../podlog/limits.js";
 import { link } from "../../podlog/link/link.js";
@@ -16,13 +17,14 @@ import { Source, type Warning } from "../../podlog/source.js";
 import type { SignedRecord } from "../../signed-record.js";
 import { DEFAULT_STEPS } from "../engine/context.js";
 import { type Derivation, fingerprint, type Goal, type Search, SolverError, search } from "../engine/index.js";
+import { recover, type TreeOptions } from "../intents/recover.js";
 import { Goals } from "./goals.js";
 import { closestNote, stuckNotes } from "./notes.js";
 import { Sources } from "./sources.js";
 import { Stage, type StageOptions } from "./stage.js";
 
 /** The options of `compile` apply when the program is text. */
-export interface SolveOptions extends CompileOptions, StageOptions {
+export interface SolveOptions extends CompileOptions, StageOptions, TreeOptions {
   readonly records?: Iterable<SignedRecord>;
   /** The most goals and rows to try. Past it the search throws `SolverError`. */
   readonly steps?: number;
@@ -43,21 +45,23 @@ export interface Solutions {
   readonly notes: readonly Warning[];
 }
 
-const SEARCH_OPTIONS = ["state", "block", "proposals", "signers", "records", "steps"];
+const SEARCH_OPTIONS = ["state", "block", "proposals", "signers", "guard", "records", "steps"];
 /** What a run of the sandbox costs in steps, so that the budget bounds time whatever the predicates are. */
 const STEPS_PER_RUN = 40;
 const GAS_PER_STEP = 5000;
 
-/** Finds the witnesses that make a Podlog request true. `program` is text, or a tree from `compile` or `podlog`. */
-export function solve(program: string | Tree, options: SolveOptions = {}): Solutions {
+/**
+ * Finds the witnesses that make a Podlog request true. `program` may also be an intent, a tree, or a tree's bytes.
+ *
+ * @example
+ * const [answer] = solve("REQUEST(Sum(x, 3, 10))").answers;
+ * answer.values; // { x: 7 }
+ */
+export function solve(program: string | Intent | Tree | Uint8Array, options: SolveOptions = {}): Solutions {
   const isText = typeof program === "string";
-  checkOptions("solve", options, isText ? [...SEARCH_OPTIONS, ...COMPILE_OPTIONS] : SEARCH_OPTIONS);
-  const compilation = isText ? fit(program, options) : compilationOf(program);
-  if (!compilation) {
-    const help = "for a decoded or joined tree, compile its text again with the same bindings";
-    throw new TypeError(`solve takes Podlog text, or the very tree that compile or podlog returned: ${help}`);
-  }
-  const solver = new Solver(compilation, options);
+  checkOptions("solve", options, [...SEARCH_OPTIONS, ...(isText ? COMPILE_OPTIONS : ["calldata"])]);
+  const [compilation, given] = isText ? [fit(program, options), options] : recover(program, options);
+  const solver = new Solver(compilation, given);
   return { tree: compilation.tree, answers: solver.answers(), notes: solver.notes };
 }
 
@@ -170,6 +174,7 @@ class Solver {
     if (++this.runs * STEPS_PER_RUN + this.stage.gas / GAS_PER_STEP <= this.steps) return;
     throw new SolverError(
       `the search spent its budget of ${this.steps} steps in the sandbox; narrow it or raise the steps option`,
+      "out-of-steps",
     );
   }
 

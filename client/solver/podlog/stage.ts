@@ -1,3 +1,4 @@
+import { checkAddress } from "../../../host/address.js";
 import { genesis } from "../../../host/genesis.js";
 import { type Calldata, intent, withCalldata } from "../../../host/intent.js";
 import type { Param } from "../../../host/param.js";
@@ -9,7 +10,7 @@ import type { Setting } from "../../../host/validate/collect.js";
 import { resolvedIfFitting } from "../../../host/validate/edits.js";
 import { Evaluator, Step } from "../../../host/validate/evaluate.js";
 import { Meter } from "../../../host/validate/meter.js";
-import { Rejection } from "../../../host/validate/receipt.js";
+import { Rejection, type Trigger } from "../../../host/validate/receipt.js";
 import { Resolver } from "../../../host/validate/resolve.js";
 import type { Signers } from "../../../host/validate/signers.js";
 import { View } from "../../../host/validate/view.js";
@@ -33,9 +34,10 @@ export interface StageOptions {
   readonly proposals?: readonly Proposal[];
   /** The public keys that are taken to have signed the intent. */
   readonly signers?: readonly Uint8Array[];
+  /** The address of the account whose guard the tree is. Without it, the tree is an intent's. */
+  readonly guard?: string;
 }
 
-const TRIGGER = { kind: "intent", index: 0 } as const;
 const gasLimit = NEWEST.transactionLimits.transactionGas;
 
 const libraryOf = perProtocol(({ version }): State => genesis({ protocol: version }));
@@ -48,8 +50,10 @@ export class Stage {
   private readonly setting: Setting;
   private readonly decoded: Decoded;
   private readonly signers: Signers;
+  private readonly trigger: Trigger;
 
-  constructor({ state, block = { height: 1, time: new Date() }, proposals, signers = [] }: StageOptions) {
+  constructor({ state, block = { height: 1, time: new Date() }, proposals, signers = [], guard }: StageOptions) {
+    this.trigger = guard === undefined ? { kind: "intent", index: 0 } : { kind: "guard", address: checkAddress(guard) };
     // Accounts with no root say nothing of a chain, and the newest protocol reads the most.
     const protocol = state?.get("/") ? protocolOf(state) : NEWEST;
     const standard = libraryOf(protocol);
@@ -90,7 +94,7 @@ export class Stage {
         [],
         this.setting,
         new Meter(gasLimit, this.state, this.setting.protocol),
-      ).resolve(param, TRIGGER);
+      ).resolve(param, this.trigger);
       return data && decode(data);
     } catch (error) {
       if (error instanceof EncodingError || error instanceof Rejection) return undefined;
@@ -119,9 +123,11 @@ export class Stage {
       for (const { address } of decoded.proposals) meter.read(address);
       const view = new View(decoded, [this.signers], meter);
       const evaluator = new Evaluator(meter, new Resolver(decoded, [], this.setting, meter), view);
-      return evaluator.run(new Step(expects), TRIGGER, this.signers);
+      const verdict = evaluator.run(new Step(expects), this.trigger, this.signers);
+      if (verdict === "true") view.claimant.settle();
+      return verdict;
     } catch (error) {
-      if (error instanceof Rejection) return "out-of-gas";
+      if (error instanceof Rejection) return error.code === "overclaimed" ? "false" : "out-of-gas";
       if (error instanceof EncodingError) return "failed";
       throw error;
     } finally {

@@ -50,6 +50,6 @@ export function sandboxed<A extends unknown[]>(
     );
     if (receipt.accepted) return true;
     if (receipt.code === "intent-refused") return trees[0].trace.verdict === "false" ? false : undefined;
-    throw new SolverError(`${name} could not be evaluated: ${receipt.message}`);
+    throw new SolverError(`${name} could not be evaluated: ${receipt.message}`, "incomplete");
   });
 }

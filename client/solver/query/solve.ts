@@ -84,7 +84,7 @@ function stuckError(run: Run, stuck: readonly Stuck[]): engine.SolverError {
   const reasons = stuck.slice(0, 3).map(({ goal, lacks }) => {
     return `${labelOf(run, goal)} can never be evaluated: nothing gives ${lacks.map(({ name }) => name).join(" or ")} a value`;
   });
-  return new engine.SolverError(`${reasons.join("; ")}. Add a domain, or a condition that finds it`);
+  return new engine.SolverError(`${reasons.join("; ")}. Add a domain, or a condition that finds it`, "incomplete");
 }
 
 function observer(run: Run, { trace }: QueryOptions, log: Step[] | undefined): (event: Event) => void {

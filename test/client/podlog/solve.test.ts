@@ -202,7 +202,7 @@ it("is lazy, and ends at its budget", () => {
 
 it("takes a compiled tree", () => {
   expect([...solve(podlog`REQUEST(Sum(x, 1, ${3}))`).answers]).toEqual([{ values: { x: 2 }, calldata: { x: 2 } }]);
-  expect(() => solve({ kind: "all", trees: [] })).toThrow(/compile or podlog/);
+  expect(() => solve(5)).toThrow(/takes Podlog text/);
 });
 
 it("answers exactly what a validator accepts, in any order of statements", () => {
