@@ -37,6 +37,11 @@ export interface Harnessed {
    * above hold 1 + the result + twice that gas.
    */
   "proviso.evaluate"(entry: number, call: number, length: number): number;
+  /**
+   * `proviso.begin` and then `proviso.evaluate`, in one call. It is there only if `cabi_realloc` never reads or writes
+   * memory, so that it cannot tell whether the call was written before it ran.
+   */
+  readonly "proviso.run"?: (entry: number, gas: number, pagePrice: number, length: number) => number;
   /** What `evaluate` last gave. */
   "proviso.result"(): number;
   /** Subtracts gas and gives what remains. */
@@ -131,11 +136,18 @@ export function harness(module: Module, { fenced, noting, profiling }: Build): U
   const charge = new Emitter().op(Op.GlobalGet, gas).op(Op.LocalGet, 0).list(Op.I64TruncF64S, Op.I64Sub);
   charge.op(Op.GlobalSet, gas).op(Op.GlobalGet, gas).op(Op.F64ConvertI64S);
 
-  const add = (name: keyof Harnessed, params: number[], results: number[], code: Emitter): void =>
-    extension.export(name, EXTERNAL.function, extension.function({ params, results }, code));
+  const add = (name: keyof Harnessed, params: number[], results: number[], code: Emitter): number => {
+    const index = extension.function({ params, results }, code);
+    extension.export(name, EXTERNAL.function, index);
+    return index;
+  };
   add("proviso.save", [], [I32], save.op(Op.GlobalGet, dirty));
-  add("proviso.begin", [F64, I32, I32], [I32], begin);
-  add("proviso.evaluate", [I32, I32, I32], [F64], evaluate);
+  const begins = add("proviso.begin", [F64, I32, I32], [I32], begin);
+  const evaluates = add("proviso.evaluate", [I32, I32, I32], [F64], evaluate);
+  if (!reachesMemory(module, exportOf("cabi_realloc"))) {
+    const run = new Emitter().op(Op.LocalGet, 0).op(Op.LocalGet, 1).op(Op.LocalGet, 2).op(Op.LocalGet, 3);
+    add("proviso.run", [I32, F64, I32, I32], [F64], run.op(Op.Call, begins).op(Op.LocalGet, 3).op(Op.Call, evaluates));
+  }
   add("proviso.result", [], [I32], new Emitter().op(Op.GlobalGet, result));
   add("proviso.charge", [F64], [F64], charge);
   if (module.start !== undefined) extension.export("proviso.start", EXTERNAL.function, module.start);
@@ -144,4 +156,16 @@ export function harness(module: Module, { fenced, noting, profiling }: Build): U
   extension.export("cabi_realloc", EXTERNAL.function, exportOf("cabi_realloc"));
   extension.export("memory", EXTERNAL.memory, 0);
   return extension.emit();
+}
+
+/** Whether a function, or one that it calls, may read or write memory. */
+function reachesMemory({ bodies, importedFunctions }: Module, first: number): boolean {
+  const reached = new Set([first]);
+  for (const index of reached) {
+    if (index < importedFunctions) continue;
+    const { usesMemory, callees } = bodies[index - importedFunctions];
+    if (usesMemory) return true;
+    for (const callee of callees) reached.add(callee);
+  }
+  return false;
 }

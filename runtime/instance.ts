@@ -27,6 +27,10 @@ export interface Fees {
 /** Thrown through the guest to end its call. It is no `Error`, so it costs no stack trace. */
 const HALT = Symbol("halt");
 
+/** The allocator's answer is remembered for calls of fewer bytes than this. */
+const REMEMBERED_LENGTHS = 2048;
+const UNKNOWN = -1;
+
 /** A live instance, put back to its state after the start function before each call. */
 export class Instance implements Guest {
   reason: string | undefined;
@@ -42,10 +46,17 @@ export class Instance implements Guest {
   private readonly prices: Protocol["callPrices"];
   private readonly entryGas: number;
   private readonly regrowGas: number;
+  private readonly pagePrice: number;
   private readonly begin: Harnessed["proviso.begin"];
   private readonly subtract: Harnessed["proviso.charge"];
   private readonly realloc: Harnessed["cabi_realloc"];
   private readonly evaluate: Harnessed["proviso.evaluate"];
+  private readonly run: NonNullable<Harnessed["proviso.run"]>;
+  /**
+   * By a call's length: where the allocator has put such a call, without failing or growing memory. Every call starts
+   * from the same state, so it will do so again. It is empty if the module has no `proviso.run`.
+   */
+  private readonly places: Int32Array;
   private readonly snapshot: Snapshot;
   private view: Uint8Array<ArrayBuffer>;
   /** Undefined while the guest may not call the host: in its start function and its allocator. */
@@ -65,6 +76,9 @@ export class Instance implements Guest {
     this.subtract = this.exports["proviso.charge"];
     this.realloc = this.exports.cabi_realloc;
     this.evaluate = this.exports["proviso.evaluate"];
+    this.run = this.exports["proviso.run"] as Instance["run"];
+    this.places = new Int32Array("proviso.run" in exports ? REMEMBERED_LENGTHS : 0).fill(UNKNOWN);
+    this.pagePrice = protocol.instructionPrices.growPage;
     let verdict: Verdict = "true";
     try {
       this.exports["proviso.start"]?.();
@@ -86,40 +100,65 @@ export class Instance implements Guest {
   }
 
   call(entry: number, input: Output, gasLimit: number, context: Context): Outcome {
-    const { snapshot, regrowGas } = this;
     const { length } = input;
     this.strayed = false;
     const budget = gasLimit - this.entryGas - length * this.prices.byte;
     if (budget < 0) return { verdict: "out-of-gas", gasUsed: gasLimit };
     // A call that cannot pay for a new instance must run out of gas before it grows, not after it has spoilt this one.
-    const pagePrice = budget < regrowGas ? regrowGas : this.protocol.instructionPrices.growPage;
-    snapshot.restore(this.view);
+    const pagePrice = budget < this.regrowGas ? this.regrowGas : this.pagePrice;
     this.reason = undefined;
     this.logs = undefined;
-    let verdict: Verdict;
+    let report: number;
     try {
-      const pointer = this.write(this.begin(budget, pagePrice, length), input.view());
-      this.context = context;
-      const report = this.evaluate(entry, pointer, length);
-      this.context = undefined;
-      snapshot.noteChunks(report | 0);
-      const brief = Math.floor(report / REPORT_SCALE) - 1;
-      if (brief >= 0 && this.logs === undefined && this.visibleBytes() === this.size) {
-        const gasUsed = gasLimit - budget + (brief >> 1);
-        if (brief & 1) return { verdict: "true", gasUsed };
-        if (this.reason === undefined) return { verdict: "false", gasUsed };
+      const place = length < this.places.length ? this.places[length] : UNKNOWN;
+      if (place === UNKNOWN) report = this.runInSteps(entry, input, budget, pagePrice, context);
+      else {
+        this.snapshot.restoreWith(this.view, input.view(), place);
+        this.context = context;
+        report = this.run(entry, budget, pagePrice, length);
       }
-      const result = this.exports["proviso.result"]();
-      verdict = result === 1 ? "true" : result === 0 ? "false" : this.fail(`evaluate returned ${result}, not 0 or 1`);
     } catch (error) {
-      this.context = undefined;
-      // The functions that were cut short may have held notes of their writes.
-      snapshot.noteChunks(ALL_CHUNKS);
-      verdict = this.stopped(error);
+      return this.cutShort(error, gasLimit);
     }
+    this.context = undefined;
+    this.snapshot.noteChunks(report | 0);
+    const brief = ((report / REPORT_SCALE) | 0) - 1;
+    if (brief >= 0 && this.logs === undefined && this.visibleBytes() === this.size) {
+      const gasUsed = gasLimit - budget + (brief >> 1);
+      if (brief & 1) return { verdict: "true", gasUsed };
+      if (this.reason === undefined) return { verdict: "false", gasUsed };
+    }
+    return this.returned(gasLimit);
+  }
+
+  private runInSteps(entry: number, input: Output, budget: number, pagePrice: number, context: Context): number {
+    const { length } = input;
+    this.snapshot.restore(this.view);
+    const pointer = this.write(this.begin(budget, pagePrice, length), input.view());
+    if (length < this.places.length && this.visibleBytes() === this.size) this.places[length] = pointer;
+    this.context = context;
+    return this.evaluate(entry, pointer, length);
+  }
+
+  /** The outcome when `evaluate` has returned, and its report does not say all. */
+  private returned(gasLimit: number): Outcome {
+    const result = this.exports["proviso.result"]();
+    if (result === 0 || result === 1) return this.finish(result === 1 ? "true" : "false", gasLimit);
+    this.reason = `evaluate returned ${result}, not 0 or 1`;
+    return this.cutShort(HALT, gasLimit);
+  }
+
+  private cutShort(error: unknown, gasLimit: number): Outcome {
+    this.context = undefined;
+    // The functions that were cut short may have held notes of their writes.
+    this.snapshot.noteChunks(ALL_CHUNKS);
+    return this.finish(this.stopped(error), gasLimit);
+  }
+
+  private finish(verdict: Verdict, gasLimit: number): Outcome {
     if (this.visibleBytes() !== this.size) {
-      snapshot.noteChunks(ALL_CHUNKS);
-      this.subtract(regrowGas);
+      this.snapshot.noteChunks(ALL_CHUNKS);
+      this.subtract(this.regrowGas);
     }
     return this.outcome(verdict, gasLimit);
   }

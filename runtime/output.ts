@@ -5,6 +5,7 @@ export class Output {
   bytes: Uint8Array<ArrayBuffer>;
   length = 0;
   private views: Uint8Array[] = [];
+  private words: DataView | undefined;
 
   constructor(capacity = 256) {
     this.bytes = new Uint8Array(capacity);
@@ -19,6 +20,7 @@ export class Output {
     larger.set(this.bytes);
     this.bytes = larger;
     this.views = [];
+    this.words = undefined;
   }
 
   byte(value: number): void {
@@ -26,24 +28,24 @@ export class Output {
     this.bytes[this.length++] = value;
   }
 
+  /** Adds so many bytes, and gives the view to write them with. */
+  extend(count: number): DataView {
+    this.reserve(count);
+    this.length += count;
+    this.words ??= new DataView(this.bytes.buffer);
+    return this.words;
+  }
+
   /** Two bytes, big-endian. */
   short(value: number): void {
-    this.reserve(2);
-    const { bytes, length } = this;
-    bytes[length] = value >> 8;
-    bytes[length + 1] = value;
-    this.length = length + 2;
+    const at = this.length;
+    this.extend(2).setInt16(at, value);
   }
 
   /** Four bytes, big-endian. */
   word(value: number): void {
-    this.reserve(4);
-    const { bytes, length } = this;
-    bytes[length] = value >> 24;
-    bytes[length + 1] = value >> 16;
-    bytes[length + 2] = value >> 8;
-    bytes[length + 3] = value;
-    this.length = length + 4;
+    const at = this.length;
+    this.extend(4).setInt32(at, value);
   }
 
   append(source: Uint8Array, start = 0, end: number = source.length): void {

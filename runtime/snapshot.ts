@@ -76,6 +76,9 @@ export class Snapshot {
   /** False when the start function grew memory beyond the chunks. Bits then mean nothing, and all is restored. */
   private readonly tracked: boolean;
   private written = 0;
+  /** The range that `restoreWith` last wrote. It is not among the chunks in `written`. */
+  private callStart = 0;
+  private callLength = 0;
 
   /** Only the chunks in `written` and their neighbours are read, since reading a page makes the system map it. */
   constructor(
@@ -107,8 +110,20 @@ export class Snapshot {
     this.written |= bits;
   }
 
+  /** Restores memory, and writes a call there. What the last call's bytes changed needs no restoring if these cover it. */
+  restoreWith(memory: Uint8Array, call: Uint8Array, start: number): void {
+    const { length } = call;
+    if (this.written !== 0 || !this.tracked || start !== this.callStart || length < this.callLength)
+      this.restore(memory);
+    this.callStart = start;
+    this.callLength = length;
+    memory.set(call, start);
+  }
+
   restore(memory: Uint8Array): void {
     const { images, shift } = this;
+    this.note(this.callStart, this.callLength);
+    this.callLength = 0;
     let dirty = this.tracked ? this.written : 1;
     this.written = 0;
     for (; dirty !== 0; dirty &= dirty - 1) {

@@ -90,6 +90,8 @@ export function readBody(cursor: Cursor, module: Module, type: FunctionType, eve
     slots,
     dear: pass.dear,
     calls: pass.calls,
+    callees: pass.callees,
+    usesMemory: pass.usesMemory,
     positions: pass.positions,
     storesOften: pass.stores > FEW_STORES,
   };
@@ -105,6 +107,8 @@ class Pass {
   fetched = 0;
   dear = 0;
   calls = 0;
+  readonly callees: number[] = [];
+  usesMemory = false;
   positions = 0;
   swelling = 0;
   /** One in a loop counts as more than a few. */
@@ -285,6 +289,7 @@ class Pass {
   private access(opcode: number): void {
     const { cursor, operands } = this;
     if (!this.module.memory) cursor.invalid("there is no memory");
+    this.usesMemory = true;
     const alignment = cursor.u32();
     if (alignment >> 6 === 1) cursor.refuse("multi-memory");
     if (alignment > ACCESS_WIDTHS[opcode - Op.I32Load]) cursor.invalid("an alignment is too large");
@@ -312,6 +317,7 @@ class Pass {
     } else if (number === Prefixed.MemoryCopy || number === Prefixed.MemoryFill) {
       this.memoryIndex();
       if (number === Prefixed.MemoryCopy) this.memoryIndex();
+      this.usesMemory = true;
       this.pay(this.prices.bulk);
       this.operands.popAll(BULK_OPERANDS, false);
       this.routine(number === Prefixed.MemoryCopy ? Kind.Copy : Kind.Fill);
@@ -337,8 +343,12 @@ class Pass {
     else if (opcode === Op.Br || opcode === Op.BrIf) this.branch(this.target(), opcode);
     else if (opcode === Op.Return) this.branch(this.blocks[0], opcode);
     else if (opcode === Op.BrTable) this.branchTable();
-    else if (opcode === Op.Call) this.call(module.functions[cursor.index(module.functions.length, "function")], false);
-    else if (opcode === Op.CallIndirect) {
+    else if (opcode === Op.Call) {
+      const callee = cursor.index(module.functions.length, "function");
+      this.callees.push(callee);
+      this.call(module.functions[callee], false);
+    } else if (opcode === Op.CallIndirect) {
+      this.usesMemory = true;
       const type = module.types[cursor.index(module.types.length, "type")];
       cursor.index(module.table ? 1 : 0, "table");
       this.operands.pop(I32);

@@ -91,6 +91,10 @@ export interface Body {
   readonly dear: number;
   /** The calls, copies, fills and growths. */
   readonly calls: number;
+  /** The function that each `call` names. */
+  readonly callees: readonly number[];
+  /** Whether it has a load, a store, a copy or a fill, or an indirect call, which may lead to one. */
+  readonly usesMemory: boolean;
   /** About how many places of its machine code an engine may have to trace back to an instruction. */
   readonly positions: number;
   /** Whether it has a store in a loop, or more than a few. */

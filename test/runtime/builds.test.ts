@@ -7,9 +7,10 @@ import { PROTOCOL_1, PROTOCOLS } from "../../dist/runtime/protocol.js";
 import { Sandbox } from "../../dist/runtime/sandbox.js";
 import { parse } from "../../dist/runtime/wasm/parse.js";
 import { erasesParams, erasesValues, keyOf, shownBlock, shownFunction } from "../../dist/runtime/wasm/signatures.js";
-import { HOST_IMPORTS, predicateModule, times } from "../wat.js";
+import { HOST_IMPORTS, predicateModule, times, wat, withSection } from "../wat.js";
 import { generated } from "./generate.js";
 import { generatedLists } from "./generate-lists.js";
+import { seeded } from "./seeded.js";
 
 const SCALE = Number(process.env.FUZZ_SCALE ?? 1);
 const GAS = 1e9;
@@ -178,8 +179,8 @@ test("an engine is shown under a thousand signatures, whatever modules it is giv
     });
     for (const type of parse(code, PROTOCOL_1).types) if (!family.has(keyOf(type))) others.add(keyOf(type));
   }
-  // Those of the routines that store an i64, an f32 and an f64, of `proviso.begin`, and the one that no function has.
-  expect(others.size).toBe(5);
+  // Those of the routines that store an i64, an f32 and an f64, of `proviso.begin` and `proviso.run`, and the one that no function has.
+  expect(others.size).toBe(6);
 });
 
 test("no host function has a signature that is erased", () => {
@@ -187,5 +188,40 @@ test("no host function has a signature that is erased", () => {
     Object.values(each.hostFunctions).flatMap(Object.values),
   )) {
     expect([erasesParams(Array(params).fill(I32)), erasesValues(Array(results).fill(I32))]).toEqual([false, false]);
+  }
+});
+
+const ALLOCATORS = {
+  "gives one place": "(i32.const 2040)",
+  "gives a place for each length": "(i32.mul (local.get 3) (i32.const 50))",
+  "reads where the call will lie": "(i32.add (i32.const 2040) (i32.load8_u (i32.const 2040)))",
+  "clears where the call will lie": "(call $clear) (i32.const 2040)",
+  "grows for a long call": "(drop (memory.grow (i32.gt_u (local.get 3) (i32.const 20)))) (i32.const 2040)",
+  "calls the host for a long call": `(if (i32.gt_u (local.get 3) (i32.const 20))
+    (then (call $log (i32.const 0) (i32.const 0)))) (i32.const 2040)`,
+};
+
+test.each(Object.entries(ALLOCATORS))("where the allocator %s, no call sees an earlier one", (_, allocator) => {
+  const wasm = withSection(
+    wat(`(module ${HOST_IMPORTS} (memory (export "memory") 1) (data (i32.const 2050) "start")
+      (func $clear (memory.fill (i32.const 2040) (i32.const 0) (i32.const 4)))
+      (func (export "cabi_realloc") (param i32 i32 i32 i32) (result i32) ${allocator})
+      (func (export "evaluate") (param i32 i32 i32) (result i32)
+        (if (local.get 0) (then (i32.store (i32.const 9000) (local.get 1)))) (i32.const 1)))`),
+    "proviso.manifest",
+    "proviso:predicate@1.0.0\n",
+  );
+  const reused = pinned(wasm, false);
+  const random = seeded(1);
+  for (let turn = 1; turn < 40; turn++) {
+    const input = new Output();
+    input.append(new Uint8Array(10 * random(4)).fill(turn));
+    const entry = Number(random(4) === 0);
+    const [found, expected] = [reused, pinned(wasm, false)].map((sandbox) => {
+      const { memory } = sandbox.instance().exports;
+      return { outcome: sandbox.call(entry, input, GAS, {}), memory: Buffer.from(memory.buffer) };
+    });
+    expect(found.outcome).toEqual(expected.outcome);
+    expect(found.memory.equals(expected.memory), `turn ${turn}`).toBe(true);
   }
 });
