@@ -23,10 +23,11 @@ import { Validator } from "../validator.js";
 import { Timestamp } from "../value/types.js";
 import { checkNatural } from "../wire/intent.js";
 import { Checks, Declined } from "./checks.js";
+import { validateMembers } from "./execution.js";
 import { type Genesis, originOf } from "./genesis.js";
 import { type Log, type LogEntry, millisecondsSince } from "./log.js";
 import { type ApplicationOptions, atLeast } from "./options.js";
-import { declaredGas, isProposable, prepare } from "./proposal.js";
+import { isProposable, type Member, membersOf, prepare } from "./proposal.js";
 import { natural, ProtocolError } from "./protocol-error.js";
 import { query } from "./query.js";
 import { checkResultOf, eventsOf, resultOf, validatorUpdateOf } from "./results.js";
@@ -116,16 +117,11 @@ export class Application {
     if (initChain) return { initChain: await this.turns.take(() => this.initChain(initChain)) };
     if (prepareProposal) {
       const { txs, maxTxBytes } = prepareProposal;
-      return {
-        prepareProposal: {
-          txs: prepare(txs, Number(maxTxBytes), this.started.blockGasLimit, this.started.nextProtocol),
-        },
-      };
+      return { prepareProposal: { txs: prepare(this.members(txs), Number(maxTxBytes), this.started.blockGasLimit) } };
     }
     if (processProposal) {
       const { ACCEPT, REJECT } = ResponseProcessProposal_ProposalStatus;
-      const { blockGasLimit, nextProtocol } = this.started;
-      const accepted = !this.halted && isProposable(processProposal.txs, blockGasLimit, nextProtocol);
+      const accepted = !this.halted && isProposable(this.members(processProposal.txs), this.started.blockGasLimit);
       return { processProposal: { status: accepted ? ACCEPT : REJECT } };
     }
     if (finalizeBlock) return { finalizeBlock: await this.turns.take(() => this.finalizeBlock(finalizeBlock)) };
@@ -172,6 +168,10 @@ export class Application {
 
   private get halted(): boolean {
     return this.lastHeight >= this.haltHeight;
+  }
+
+  private members(transactions: readonly Uint8Array[]): Iterable<Member> {
+    return membersOf(transactions, this.started.nextProtocol, this.checks.admitted);
   }
 
   private info(request: RequestInfo): ResponseInfo {
@@ -233,11 +233,11 @@ export class Application {
     const { nextProtocol } = chain;
     const upgrades = nextProtocol.version !== chain.protocol;
     if (upgrades) this.log({ event: "upgrade", protocol: nextProtocol.version, height: next.height });
-    const block = await this.checks.yieldTo(chain.execute(txs, next));
+    const members = [...this.members(txs)];
+    const execution = chain.executeBy((validator, state, at) => validateMembers(validator, members, state, at), next);
+    const block = await this.checks.yieldTo(execution);
     this.finalized = { block, executeMs: millisecondsSince(start) };
-    const txResults = block.receipts.map((receipt, i) =>
-      resultOf(receipt, declaredGas(txs[i], nextProtocol), eventsOf(receipt)),
-    );
+    const txResults = block.receipts.map((receipt, i) => resultOf(receipt, members[i].gasLimit, eventsOf(receipt)));
     // State sync holds the version in a header against the one that Info gives.
     const consensusParamUpdates = upgrades ? { version: { app: BigInt(nextProtocol.version) } } : undefined;
     const validatorUpdates = block.validatorUpdates.map(validatorUpdateOf);

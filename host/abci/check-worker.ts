@@ -1,13 +1,15 @@
 /* The other side of check-thread.ts. */
 import { type MessagePort, receiveMessageOnPort, workerData } from "node:worker_threads";
-import type { State } from "../state.js";
+import { protocolOf, type State } from "../state.js";
+import { type Candidate, decodeCandidate } from "../validate/decode.js";
 import { Validator } from "../validator.js";
 import { Timestamp } from "../value/types.js";
 import type { Job, Message } from "./check-thread.js";
 import { encodeSimulation } from "./messages.js";
+import { knownSignatures } from "./signatures.js";
 
 const { port, answered, chainId }: { port: MessagePort; answered: Int32Array; chainId: string } = workerData;
-const validator = new Validator({ chainId, workers: 0, signatureCache: 0 });
+const validator = new Validator({ chainId, workers: 0, signatureCache: 10_000 });
 
 const state: State = {
   get(address) {
@@ -22,8 +24,12 @@ const state: State = {
 port.on("message", ({ transaction, height, time, explain }: Job) => {
   const start = performance.now();
   const block = { height, time: new Timestamp(time.seconds, time.nanoseconds) };
-  const simulation = encodeSimulation(
-    explain ? validator.explain(transaction, state, block) : { receipt: validator.validate(transaction, state, block) },
-  );
-  port.postMessage({ simulation, milliseconds: performance.now() - start } satisfies Message);
+  const protocol = protocolOf(state);
+  // The main thread has decoded it already.
+  const candidate = decodeCandidate(transaction, protocol) as Candidate;
+  const judged = explain ? undefined : validator.judge(candidate, state, block);
+  const simulation = encodeSimulation(judged ?? validator.explain(transaction, state, block));
+  const sawClock = judged?.sawClock ?? true;
+  const signatures = knownSignatures(validator, candidate, protocol);
+  port.postMessage({ simulation, sawClock, signatures, milliseconds: performance.now() - start } satisfies Message);
 });

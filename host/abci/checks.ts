@@ -7,13 +7,16 @@
  */
 import type { Chain } from "../chain/chain.js";
 import type { State } from "../state.js";
-import { decodeCandidate } from "../validate/decode.js";
+import { type Candidate, decodeCandidate } from "../validate/decode.js";
+import { ownTransaction } from "../validate/own.js";
 import { type Receipt, Rejection, rejected } from "../validate/receipt.js";
 import { toTimestamp } from "../value/types.js";
+import { Admitted, holds, Reads } from "./admitted.js";
 import { Allowance } from "./allowance.js";
-import { CheckThread } from "./check-thread.js";
+import { CheckThread, type Done } from "./check-thread.js";
 import { LANES, type Lane, laneOf, laneOfSize } from "./lanes.js";
 import { decodeSimulation, encodeSimulation, type NodeCode, type SimulateOptions } from "./messages.js";
+import { rememberSignatures } from "./signatures.js";
 import { Turns } from "./turns.js";
 
 export interface CheckLimits {
@@ -39,19 +42,20 @@ export interface Checked {
   readonly gasLimit?: number;
 }
 
+const UNCHECKED: Checked = { receipt: undefined };
+
 type Lanes = Readonly<Record<Lane, Allowance>>;
 
-/** What decoding says of a transaction. `receipt` is there if its bytes alone decide it. */
-interface Entry {
-  readonly lane: Lane;
-  readonly gasLimit?: number;
-  readonly receipt?: Receipt;
-}
+/** What decoding says of a transaction: its receipt if its bytes alone decide it, or else what is left to judge. */
+type Entry =
+  | { readonly lane: Lane; readonly gasLimit?: number; readonly receipt: Receipt }
+  | { readonly lane: Lane; readonly gasLimit: number; readonly receipt?: undefined; readonly candidate: Candidate };
 
 /** About what gas stands for on a slow machine. */
 const GAS_PER_MS = 1_000_000;
 
 export class Checks {
+  readonly admitted = new Admitted();
   private readonly checkMs: number;
   private readonly checkGas: number;
   private readonly lanes: Record<"check" | "recheck" | "simulate", Lanes>;
@@ -86,12 +90,21 @@ export class Checks {
     const lanes = recheck ? this.lanes.recheck : this.lanes.check;
     return this.inTurn(async () => {
       const start = performance.now();
-      const entry = recheck && lanes.small.exhausted ? BUSY : this.enter(chain, transaction, lanes);
-      if (entry instanceof Declined) return recheck && entry === BUSY ? { receipt: undefined } : entry;
+      if (recheck && (lanes.small.exhausted || this.closing?.exhausted || this.closed)) return UNCHECKED;
+      const standing = recheck && this.readmit(chain, transaction);
+      if (standing) {
+        this.spend(lanes.small, performance.now() - start);
+        return standing;
+      }
+      const entry = this.enter(chain, transaction, lanes, start);
+      if (entry instanceof Declined) return recheck && entry === BUSY ? UNCHECKED : entry;
       const { lane, gasLimit } = entry;
       if (entry.receipt) return { receipt: entry.receipt, gasLimit };
+      const { validator, block, pending } = chain.upcoming;
+      const reads = new Reads(pending);
       if (lane !== "costly") {
-        const receipt = chain.admit(transaction);
+        const { receipt, sawClock } = validator.judge(entry.candidate, reads, block);
+        if (receipt.accepted) this.accept(chain, entry.candidate, reads, receipt, sawClock);
         const milliseconds = performance.now() - start;
         // What enters the mempool is the chain's own work, which a fee can price. A cold cache must not turn the next away.
         const most = lane === "own-code" ? milliseconds : receipt.gasUsed / GAS_PER_MS;
@@ -100,11 +113,14 @@ export class Checks {
         return { receipt, gasLimit };
       }
       const { commits } = this;
-      const simulation = await this.onThread(chain, transaction, { pending: true }, lanes.costly);
-      if (this.commits !== commits || !simulation) return undefined;
-      if (simulation instanceof Declined) return simulation;
-      const { receipt } = decodeSimulation(simulation);
-      chain.upcoming.pending.apply(receipt.diff);
+      const done = await this.onThread(chain, entry.candidate, reads, false, lanes.costly);
+      if (this.commits !== commits || !done) return undefined;
+      if (done instanceof Declined) return done;
+      const { receipt } = decodeSimulation(done.simulation);
+      if (receipt.accepted) {
+        rememberSignatures(validator, entry.candidate, chain.nextProtocol, done.signatures);
+        this.accept(chain, entry.candidate, reads, receipt, done.sawClock);
+      }
       return { receipt, gasLimit };
     });
   }
@@ -114,16 +130,19 @@ export class Checks {
     const lanes = this.lanes.simulate;
     return this.inTurn(async () => {
       const start = performance.now();
-      const entry = this.enter(chain, transaction, lanes);
+      const entry = this.enter(chain, transaction, lanes, start);
       if (entry instanceof Declined) return entry;
       if (entry.receipt) return encodeSimulation({ receipt: entry.receipt, trees: options.explain ? [] : undefined });
-      if (entry.lane === "costly") return this.onThread(chain, transaction, options, lanes.costly);
       const { validator, block, pending, committed } = chain.upcoming;
       const state = options.pending ? pending : committed;
+      if (entry.lane === "costly") {
+        const done = await this.onThread(chain, entry.candidate, state, !!options.explain, lanes.costly);
+        return done instanceof Declined ? done : done?.simulation;
+      }
       const simulation = encodeSimulation(
         options.explain
           ? validator.explain(transaction, state, block)
-          : { receipt: validator.validate(transaction, state, block) },
+          : { receipt: validator.judge(entry.candidate, state, block).receipt },
       );
       this.spend(lanes[entry.lane], performance.now() - start);
       return simulation;
@@ -144,6 +163,7 @@ export class Checks {
   /** Starts the next block interval. */
   committed(): void {
     this.commits++;
+    this.admitted.committed();
     this.closing = undefined;
     for (const allowance of new Set(Object.values(this.lanes).flatMap(Object.values))) allowance.renew();
   }
@@ -165,13 +185,37 @@ export class Checks {
     });
   }
 
+  /** Admits a transaction again without running it, if its last receipt still holds. */
+  private readmit(chain: Chain, transaction: Uint8Array): Checked | undefined {
+    const admission = this.admitted.find(transaction, chain.nextProtocol);
+    const { block, pending } = chain.upcoming;
+    if (!(admission && holds(admission, pending, block.height))) return undefined;
+    pending.apply(admission.receipt.diff);
+    this.admitted.keep(transaction, admission);
+    return admission;
+  }
+
+  private accept(chain: Chain, { transaction }: Candidate, reads: Reads, receipt: Receipt, sawClock: boolean): void {
+    const { block, pending } = chain.upcoming;
+    const { bytes, gasLimit, intents } = transaction;
+    pending.apply(receipt.diff);
+    this.admitted.keep(bytes, {
+      protocol: chain.nextProtocol,
+      gasLimit,
+      receipt,
+      addresses: reads.addresses,
+      accounts: reads.accounts,
+      firstHeight: block.height,
+      lastHeight: sawClock ? 0 : intents.reduce((last, { expiry }) => Math.min(last, expiry), Number.MAX_SAFE_INTEGER),
+    });
+  }
+
   /** It charges for the decoding, unless the transaction is to run on this thread: that caller times all of it. */
-  private enter(chain: Chain, transaction: Uint8Array, lanes: Lanes): Entry | Declined {
+  private enter(chain: Chain, transaction: Uint8Array, lanes: Lanes, start: number): Entry | Declined {
     const bySize = laneOfSize(transaction, chain.nextProtocol);
     // A few bytes are decoded whatever has been spent, since they may belong to another lane.
     const decoding = bySize === "small" ? undefined : lanes[bySize];
     if (this.closed || this.closing?.exhausted || decoding?.exhausted) return BUSY;
-    const start = performance.now();
     const found = this.decode(chain, transaction);
     const entry = found instanceof Declined || found.receipt || !lanes[found.lane].exhausted ? found : BUSY;
     if (entry instanceof Declined || entry.receipt || entry.lane === "costly") {
@@ -181,7 +225,7 @@ export class Checks {
   }
 
   private decode({ nextProtocol, blockGasLimit }: Chain, transaction: Uint8Array): Entry | Declined {
-    const found = decodeCandidate(transaction, nextProtocol);
+    const found = decodeCandidate(ownTransaction(transaction), nextProtocol);
     if (found instanceof Rejection) return { lane: "small", receipt: rejected(found.judgement(0)) };
     const { gasLimit } = found.transaction;
     const lane = laneOf(found.transaction);
@@ -189,34 +233,35 @@ export class Checks {
       const message = `the gas limit ${gasLimit} is above a block's, ${blockGasLimit}`;
       return { lane, gasLimit, receipt: rejected({ code: "block-full", gasUsed: 0, message }) };
     }
-    if (gasLimit <= this.checkGas) return { lane, gasLimit };
+    if (gasLimit <= this.checkGas) return { lane, gasLimit, candidate: found };
     return new Declined("over-check-gas", `this node checks gas limits up to ${this.checkGas}, and not ${gasLimit}`);
   }
 
   /** Undefined if a commit came between two reads, which would mix two states. */
   private async onThread(
     chain: Chain,
-    transaction: Uint8Array,
-    options: SimulateOptions,
+    { transaction }: Candidate,
+    base: State,
+    explain: boolean,
     allowance: Allowance,
-  ): Promise<Uint8Array | Declined | undefined> {
+  ): Promise<Done | Declined | undefined> {
     const { commits } = this;
-    const { block, pending, committed } = chain.upcoming;
+    const { block } = chain.upcoming;
     let mixed = false;
     const state: State = {
       get: (address) => {
         mixed ||= this.commits !== commits;
-        return mixed ? undefined : (options.pending ? pending : committed).get(address);
+        return mixed ? undefined : base.get(address);
       },
     };
-    const job = { transaction, height: block.height, time: toTimestamp(block.time), explain: !!options.explain };
+    const job = { transaction: transaction.bytes, height: block.height, time: toTimestamp(block.time), explain };
     const done = await this.thread.run(job, state);
     if (!done) {
       allowance.shut();
       return BUSY;
     }
     this.spend(allowance, done.milliseconds);
-    return mixed ? undefined : done.simulation;
+    return mixed ? undefined : done;
   }
 
   private spend(allowance: Allowance | undefined, milliseconds: number): void {

@@ -2,8 +2,9 @@
 import type { Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Request, Response } from "cosmjs-types/tendermint/abci/types";
-import { decodeRequest, FrameReader, frameOf } from "./frames.js";
+import { decodeRequest, FrameReader, writeFrame } from "./frames.js";
 import type { Log } from "./log.js";
+import { ProtobufWriter } from "./protobuf-writer.js";
 import { ProtocolError } from "./protocol-error.js";
 
 /** How long a connection that serves strangers may keep the others waiting. */
@@ -12,6 +13,8 @@ const TURN_MS = 10;
 const REST_MS = 1;
 /** How long a peer has to read its last response. */
 const LINGER_MS = 1000;
+/** Responses that take this much are sent without waiting for more. */
+const BATCH_BYTES = 1 << 16;
 
 export interface Service {
   answer(request: Request): Promise<Response>;
@@ -22,6 +25,7 @@ export interface Service {
 /** Rejects only with a fault of the machine. */
 export async function converse(socket: Socket, { answer, maxFrameBytes, log }: Service): Promise<void> {
   const reader = new FrameReader(maxFrameBytes);
+  const responses = new Responses(socket);
   let worked = 0;
   try {
     for await (const chunk of chunksOf(socket)) {
@@ -29,9 +33,9 @@ export async function converse(socket: Socket, { answer, maxFrameBytes, log }: S
         if (socket.destroyed) return;
         const start = performance.now();
         const request = decodeRequest(frame);
-        const flowing = socket.write(frameOf(await answer(request)));
+        responses.add(await answer(request));
         if (request.checkTx || request.query || request.loadSnapshotChunk) worked += performance.now() - start;
-        if (!flowing) await drained(socket);
+        if (socket.writableNeedDrain) await drained(socket);
         if (worked < TURN_MS) continue;
         await sleep(REST_MS);
         worked = 0;
@@ -40,11 +44,31 @@ export async function converse(socket: Socket, { answer, maxFrameBytes, log }: S
   } catch (error) {
     if (!(error instanceof ProtocolError)) throw error;
     log({ event: "refused", reason: error.message });
-    socket.write(frameOf({ exception: { error: error.message } }));
+    responses.add({ exception: { error: error.message } });
+  } finally {
+    responses.send();
   }
   // Closing with input unread would reset the connection, and the peer could lose the response.
   socket.end().resume();
   setTimeout(() => socket.destroy(), LINGER_MS).unref();
+}
+
+/** Sends the responses that are ready together in one write, since a write costs about as much as a check does. */
+class Responses {
+  private readonly writer = new ProtobufWriter();
+
+  constructor(private readonly socket: Socket) {}
+
+  add(response: Response): void {
+    // This runs once no promise is left to go on with, which is when the connection has to wait for something.
+    if (this.writer.len === 0) process.nextTick(this.send);
+    writeFrame(this.writer, response);
+    if (this.writer.len >= BATCH_BYTES) this.send();
+  }
+
+  readonly send = (): void => {
+    if (this.writer.len > 0) this.socket.write(this.writer.finish());
+  };
 }
 
 /** A connection that breaks has simply ended: it is no fault of this machine. */

@@ -1,6 +1,6 @@
 /* ABCI's socket framing: each message is protobuf, after its length as an unsigned varint. */
-import { BinaryWriter } from "cosmjs-types/binary";
 import { Request, Response } from "cosmjs-types/tendermint/abci/types";
+import type { ProtobufWriter } from "./protobuf-writer.js";
 import { ProtocolError } from "./protocol-error.js";
 
 const MAX_VARINT_BYTES = 10;
@@ -50,15 +50,6 @@ export function decodeRequest(frame: Uint8Array): Request {
   }
 }
 
-/** cosmjs-types 0.11 writes the 64-bit integers from 2^31 to 2^32 - 1 as zero. */
-export class ProtobufWriter extends BinaryWriter {
-  override int64(value: string | number | bigint): BinaryWriter {
-    return Number(value) >= 0 && Number(value) < 2 ** 32 ? this.uint32(Number(value)) : super.int64(value);
-  }
-
-  override uint64: BinaryWriter["int64"] = this.int64;
-}
-
-export function frameOf(response: Response): Uint8Array {
-  return Response.encode(response, new ProtobufWriter().fork()).ldelim().finish();
+export function writeFrame(writer: ProtobufWriter, response: Response): void {
+  Response.encode(response, writer.fork()).ldelim();
 }

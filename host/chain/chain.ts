@@ -2,8 +2,9 @@ import { copyBytes, equalBytes } from "../../runtime/bytes.js";
 import type { Protocol } from "../../runtime/protocol.js";
 import { checkAddress } from "../address.js";
 import { Committed } from "../block/overlay.js";
+import type { BlockResult } from "../block/schedule.js";
 import { checkOptions } from "../options.js";
-import { type Account, readAccount, type Write } from "../state.js";
+import { type Account, readAccount, type State, type Write } from "../state.js";
 import type { Receipt } from "../validate/receipt.js";
 import { type Block, VALIDATOR_OPTIONS, Validator, type ValidatorOptions } from "../validator.js";
 import { Timestamp, toTimestamp } from "../value/types.js";
@@ -155,7 +156,15 @@ export class Chain {
   }
 
   /** Works out the next block and changes nothing. */
-  async execute(transactions: readonly (Transaction | Uint8Array)[], block: Block): Promise<ExecutedBlock> {
+  execute(transactions: readonly (Transaction | Uint8Array)[], block: Block): Promise<ExecutedBlock> {
+    return this.executeBy((validator, state, at) => validator.validateBlock(transactions, state, at), block);
+  }
+
+  /** @internal The same, for a caller who has a quicker way to what `validateBlock` gives. */
+  async executeBy(
+    validate: (validator: Validator, state: State, block: Block) => Promise<BlockResult>,
+    block: Block,
+  ): Promise<ExecutedBlock> {
     const { head } = this;
     const problem = this.whyNotNext(block);
     if (problem) throw new RangeError(problem);
@@ -164,9 +173,9 @@ export class Chain {
     const protocol = this.nextProtocol;
     const upgraded = protocol === head.protocol ? undefined : this.beforeNextBlock();
     this.executing++;
-    const result = await this.validator
-      .validateBlock(transactions, upgraded ?? this.accounts, { height, time })
-      .finally(() => this.executing--);
+    const result = await validate(this.validator, upgraded ?? this.accounts, { height, time }).finally(
+      () => this.executing--,
+    );
     if (this.head !== head) throw new RangeError(`another block was committed while block ${height} was executed`);
     upgraded?.apply(result.diff);
     const { receipts, gasUsed } = result;

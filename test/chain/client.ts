@@ -4,7 +4,8 @@ import { connect } from "node:net";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { Request, Response } from "cosmjs-types/tendermint/abci/types";
-import { FrameReader, ProtobufWriter } from "../../dist/host/abci/frames.js";
+import { FrameReader } from "../../dist/host/abci/frames.js";
+import { ProtobufWriter } from "../../dist/host/abci/protobuf-writer.js";
 import { at, chainId } from "./workload.js";
 
 export const CLI = fileURLToPath(new URL("../../dist/bin/main.js", import.meta.url));

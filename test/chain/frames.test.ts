@@ -1,8 +1,10 @@
+import { Response } from "cosmjs-types/tendermint/abci/types";
 import fc from "fast-check";
 import { MemoryState } from "proviso";
 import { serveAbci } from "proviso/abci";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { FrameReader } from "../../dist/host/abci/frames.js";
+import { ProtobufWriter } from "../../dist/host/abci/protobuf-writer.js";
 import { dial, finalize, frame, initChain } from "./client.js";
 import { chainId, hex, mixedBlock, openGenesis } from "./workload.js";
 
@@ -43,6 +45,31 @@ test("frames come out whole however the stream is cut", () => {
     expect(frames.map(hex)).toEqual(bodies.map(hex));
   });
   fc.assert(property, { seed: SEED, numRuns: 300 });
+});
+
+test("responses are written as the library's own writer does, and stay as they are when more follow", () => {
+  const size = fc.oneof(fc.nat(300), fc.constantFrom(4090, 4096, 16_380, 16_384, 70_000));
+  const text = fc.oneof(
+    fc.string({ unit: "binary" }),
+    size.map((length) => "x".repeat(length)),
+  );
+  // The library writes those from 2^31 to 2^32 - 1 as zero.
+  const integer = fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n).filter((n) => n < 2n ** 31n || n >= 2n ** 32n);
+  const attributes = fc.array(fc.record({ key: text, value: text, index: fc.boolean() }), { maxLength: 3 });
+  const events = fc.array(fc.record({ type: text, attributes }), { maxLength: 2 });
+  const data = size.map((length) => new Uint8Array(length).fill(length));
+  const result = fc.record({ code: fc.nat(), data, log: text, gasUsed: integer, events });
+  const response = fc.oneof(
+    fc.record({ checkTx: result }),
+    fc.record({ processProposal: fc.record({ status: fc.integer() }) }),
+    fc.record({ finalizeBlock: fc.record({ txResults: fc.array(result, { maxLength: 3 }) }) }),
+  );
+  const property = fc.property(fc.array(response.map(Response.fromPartial), { maxLength: 5 }), (responses) => {
+    const writer = new ProtobufWriter();
+    const written = responses.map((each) => Response.encode(each, writer).finish());
+    expect(written.map(hex)).toEqual(responses.map((each) => hex(Response.encode(each).finish())));
+  });
+  fc.assert(property, { seed: SEED, numRuns: 40 });
 });
 
 test("a frame may reach the limit, and a longer one is refused by its length alone", async () => {
