@@ -67,7 +67,7 @@ export class AssignmentCompiler extends OperatorCompiler {
       value,
       isWide && (SHIFTS.includes(operator) || operator === "**") ? Type.u32 : left.type,
     );
-    const right = this.asWholeNumber(given);
+    const right = this.beside(operator, this.asWholeNumber(given), left);
     if (isWide && this.isWhole(right)) {
       return assign("=", this.nodeOf(this.exactly(this.wideArithmetic(node, operator, left, right), left.type)));
     }

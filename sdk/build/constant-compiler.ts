@@ -1,13 +1,14 @@
 // Constants are exact. One that outgrows its type takes a wider type, up to `u256`, and is refused only where it has to
 // go into a type that cannot hold it. In `const cap: u64 = 100 * 10 ** 18`, the product becomes a `u256`, and the error
-// is that it does not fit `cap`.
+// is that it does not fit `cap`. Without overflow checks, a constant that is plainly used for its bits wraps as a
+// variable does.
 import * as compiler from "assemblyscript";
-import { addressOf, member } from "./assemblyscript.js";
+import { addressOf, member, unparenthesized } from "./assemblyscript.js";
 import { AuthorCompiler, type Expression } from "./author-compiler.js";
 import { evaluate, fitsBits, isInteger, roomFor, STEP_LIMIT, WIDE_LIMIT, wholeNumberOf, wrap } from "./integers.js";
 import { type Problem, plain } from "./problems.js";
 import { GUEST } from "./sources.js";
-import { isName } from "./syntax.js";
+import { isMadeOfLiterals, lastNameOf } from "./syntax.js";
 
 const { Type } = compiler;
 
@@ -20,13 +21,23 @@ export interface Operand {
   readonly value?: bigint;
 }
 
-const BITWISE = ["&", "|", "^", "<<", ">>", ">>>"];
+const LOGICAL = ["&", "|", "^"];
+const BITWISE = [...LOGICAL, "<<", ">>", ">>>"];
+
+/**
+ * How a constant stands for bits. Either kind may set a type's sign bit. "bits" is written in hexadecimal, say, or with
+ * `~`, and may also wrap. "sign" is a shift such as `1 << 31`, which is negative in TypeScript but may be an amount.
+ */
+type Pattern = "bits" | "sign";
 
 export class ConstantCompiler extends AuthorCompiler {
   /** The values that outgrew their type. Such a constant has no type that the author chose. */
   private readonly outgrown = new Set<bigint>();
-  /** Constants that were written as bits: in hexadecimal, say, or with `~`. They may set a type's sign bit. */
-  private readonly patterns = new Set<Expression>();
+  /** The text of each constant that was worked out here. A conversion is given only a node that stands in for it. */
+  private readonly written = new Map<Expression, compiler.Node>();
+  private readonly patterns = new Map<Expression, Pattern>();
+  /** The patterns that were given a name, by `name=value`. The compiler keeps only the value of a constant's name. */
+  private readonly namedPatterns = new Map<string, Pattern>();
   /** The error of each constant that no type holds. It is withdrawn if that is only a step, as in `2 ** 256 - 1`. */
   private readonly oversized = new Map<Expression, Problem>();
   private readonly complements = new Set<Expression>();
@@ -46,6 +57,10 @@ export class ConstantCompiler extends AuthorCompiler {
       const value = negate ? -valueOfLiteral(literal) : valueOfLiteral(literal);
       return this.fits(value, type) ? type : this.typeFor(value, true);
     };
+  }
+
+  protected get checksOverflow(): boolean {
+    return this.settings.overflowChecks === true;
   }
 
   /** `u256`, `i256` or their base class. */
@@ -76,7 +91,16 @@ export class ConstantCompiler extends AuthorCompiler {
   }
 
   protected operand(node: compiler.Node, code: Expression, type: compiler.Type): Operand {
-    return { node, code, type, value: this.constantOf(code, type) };
+    const value = this.constantOf(code, type);
+    const pattern = value !== undefined && this.namedPatterns.get(`${lastNameOf(node)}=${value}`);
+    if (pattern) this.patterns.set(code, pattern);
+    return { node, code, type, value };
+  }
+
+  /** Lets a variable's name stand for bits wherever its initial value would. */
+  protected noteInitialValue(name: string, { code, value }: Operand): void {
+    const pattern = this.patterns.get(code);
+    if (pattern) this.namedPatterns.set(`${name}=${value}`, pattern);
   }
 
   protected constantOf(code: Expression, type: compiler.Type): bigint | undefined {
@@ -125,6 +149,7 @@ export class ConstantCompiler extends AuthorCompiler {
       this.refuse(...tooLarge(node));
       this.oversized.set(code, this.problems[this.problems.length - 1]);
     }
+    this.written.set(code, node);
     return { node, code, type, value };
   }
 
@@ -140,7 +165,7 @@ export class ConstantCompiler extends AuthorCompiler {
     if (type.isFloatValue) return this.fits(value, Type.i64) ? undefined : this.float(node, Number(value), type);
     if (this.isWide(type)) this.outgrown.add(value);
     const constant = this.constant(node, value, type);
-    if (!negate && /^0[box]/i.test(`${literal.range}`)) this.patterns.add(constant.code);
+    if (!negate && /^0[box]/i.test(`${literal.range}`)) this.patterns.set(constant.code, "bits");
     return constant;
   }
 
@@ -170,31 +195,63 @@ export class ConstantCompiler extends AuthorCompiler {
     const isBitwise = BITWISE.includes(operator);
     const result = this.constant(node, value, preferred, isBitwise);
     const named = [left, right].find(
-      (side) => isName(side.node) && side.type.isUnsignedIntegerValue && !this.hasOutgrown(side),
+      (side) => lastNameOf(side.node) && side.type.isUnsignedIntegerValue && !this.hasOutgrown(side),
     );
     const declared =
       this.overflowed.get(left.code) ?? this.overflowed.get(right.code) ?? (named?.type === preferred && preferred);
     if (declared && !this.fits(value, declared)) this.overflowed.set(result.code, declared);
-    if (isBitwise && [left, right].some(({ code }) => this.patterns.has(code))) this.patterns.add(result.code);
+    const isBits = ({ code }: Operand): boolean => this.patterns.get(code) === "bits";
+    const wraps = !this.checksOverflow && this.overflowed.has(result.code);
+    if (
+      isBitwise
+        ? isBits(left) || isBits(right)
+        : wraps && [left, right].some((side) => isBits(side) && !isMadeOfLiterals(side.node))
+    ) {
+      this.patterns.set(result.code, "bits");
+    } else if (
+      isBitwise &&
+      value >> 31n === 1n &&
+      (operator === "<<" || [left, right].some(({ code }) => this.patterns.has(code)))
+    ) {
+      this.patterns.set(result.code, "sign");
+    }
     return result;
   }
 
-  /** In a hash, `let sum = PRIME_1 + PRIME_2` is meant to wrap. A wider variable would change all that follows. */
-  protected inferredValue(operand: Operand): Operand {
+  /**
+   * In a hash, `let sum = PRIME_1 + PRIME_2` is meant to wrap, and a wider type would change all that follows. In an
+   * amount it is a mistake. So it wraps only if it is written as bits or `usedAsBits`, and is otherwise refused.
+   */
+  protected inDeclaredType(operand: Operand, usedAsBits = false): Operand {
     const { node, code, value } = operand;
     const type = this.overflowed.get(code);
     if (!type) return operand;
+    if (!this.checksOverflow && (usedAsBits || this.patterns.get(code) === "bits")) {
+      const low = this.constant(node, wrap(value as bigint, type), type);
+      this.patterns.set(low.code, "bits");
+      return low;
+    }
     const help =
-      "give the variable a type that holds it; for the low bits, use wrappingAdd, wrappingSub or wrappingMul";
+      "put it in a variable of a type that holds it; for the low bits, use wrappingAdd, wrappingSub or wrappingMul";
     this.refuse(`this is ${value}, which does not fit ${type}`, node, help);
     return this.constant(node, 1n, type);
+  }
+
+  /** One side of an operator. Without overflow checks, an overflow must not widen what would wrap with a variable. */
+  protected beside(operator: string, side: Operand, other: Operand): Operand {
+    const type = this.overflowed.get(side.code);
+    if (!type || this.checksOverflow) return side;
+    const isVariable = other.value === undefined;
+    if (isVariable && (!isInteger(other.type) || other.type.size > type.size)) return side;
+    const isLogical = LOGICAL.includes(operator);
+    return isVariable || isLogical || operator.startsWith(">>") ? this.inDeclaredType(side, isLogical) : side;
   }
 
   /** `~`, which flips the bits of the constant's own type. */
   protected complement(node: compiler.Node, { value, type }: Operand): Operand {
     const own = type.isBooleanValue ? Type.i32 : type;
     const result = this.constant(node, wrap(~(value as bigint), own), own);
-    this.patterns.add(result.code);
+    this.patterns.set(result.code, "bits");
     this.complements.add(result.code);
     return result;
   }
@@ -220,8 +277,22 @@ export class ConstantCompiler extends AuthorCompiler {
       (this.currentParent instanceof compiler.Enum || this.masks.has(node.range)) &&
       isInteger(to) &&
       fitsBits(value, to);
-    if (isFlag || this.isPatternOf(from, to)) return this.constant(node, wrap(value, to), to);
+    if (isFlag || this.isPatternOf(from, to) || this.keepsLowBits(from, to, explicit))
+      return this.constant(node, wrap(value, to), to);
     return this.refuseConstant(node, `${value}`, to, this.typeFor(value, true));
+  }
+
+  /** `<u64>-1`, and for named constants that are written as bits, `<u8>(MAGIC >> 8)` and `const key: u64 = GOLDEN * 3`. */
+  private keepsLowBits(from: Operand, to: compiler.Type, explicit: boolean): boolean {
+    const { code, value } = from;
+    const node = this.written.get(code) ?? from.node;
+    if (this.checksOverflow || value === undefined || !isInteger(to)) return false;
+    if (this.patterns.get(code) === "bits" && !isMadeOfLiterals(node)) {
+      return explicit || this.overflowed.get(code)?.size === to.size;
+    }
+    return (
+      explicit && value < 0n && fitsBits(value, to) && !(unparenthesized(node) instanceof compiler.BinaryExpression)
+    );
   }
 
   private refuseConstant(node: compiler.Node, value: string, type: compiler.Type, room?: compiler.Type): Operand {

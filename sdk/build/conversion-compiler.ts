@@ -34,10 +34,6 @@ export class ConversionCompiler extends ConstantCompiler {
     return own;
   }
 
-  protected get checksOverflow(): boolean {
-    return this.settings.overflowChecks === true;
-  }
-
   protected compileOperand(node: compiler.Expression, context: compiler.Type): Operand {
     const code = this.compileExpression(node, context);
     return this.operand(node, code, this.currentType);

@@ -119,6 +119,9 @@ export class IntegerCompiler extends ConversionCompiler {
     );
     if (holdsBoth) return this.stock(node, operator, this.truncate(left, holdsBoth), this.truncate(right, holdsBoth));
     if (isEquality && signed.value !== undefined && signed.value < 0n) {
+      // In `const at: u32 = list.indexOf(x); at == -1`, the −1 has wrapped on its way into the variable.
+      if (!this.checksOverflow && fitsBits(signed.value, unsigned.type))
+        return this.stock(node, operator, this.truncate(left, unsigned.type), this.truncate(right, unsigned.type));
       const help = `keep what may be negative in a signed type, or compare with ${unsigned.type}.MAX_VALUE`;
       this.refuse(`a ${unsigned.type} is never ${signed.value}`, node, help);
     }

@@ -37,8 +37,8 @@ export class OperatorCompiler extends IntegerCompiler {
   protected readonly orderings = new WeakSet<compiler.Node>();
   private readonly wideBranches = new WeakSet<compiler.Node>();
   private readonly sideTypes = new WeakMap<compiler.Node, { flow: compiler.Flow; types: (compiler.Type | null)[] }>();
-  /** The initial values of variables that have no written type. */
-  private readonly inferred = new WeakSet<compiler.Node>();
+  /** The variable of each initial value, and whether its type is left to be inferred. */
+  private readonly variables = new WeakMap<compiler.Node, { name: string; isInferred: boolean }>();
 
   /** The resolver works out types by itself, for generic calls and members, and must agree with what is compiled. */
   constructor(...args: ConstructorParameters<typeof AuthorCompiler>) {
@@ -51,7 +51,9 @@ export class OperatorCompiler extends IntegerCompiler {
 
   override compileExpression(outer: compiler.Expression, context: compiler.Type, constraints = 0): Expression {
     const own = !outer.range.source.isLibrary && this.compileOwn(unparenthesized(outer), context);
-    const value = own && this.inferred.has(outer) ? this.inferredValue(own) : own;
+    const variable = this.variables.get(outer);
+    const value = own && variable?.isInferred ? this.inDeclaredType(own) : own;
+    if (value && variable) this.noteInitialValue(variable.name, value);
     const node = value ? Node.createCompiledExpression(value.code, value.type, value.node.range) : outer;
     const converted = this.wideBranches.has(outer) ? member("Constraints", "ConvImplicit") : 0;
     return super.compileExpression(node, context, constraints | converted);
@@ -59,14 +61,15 @@ export class OperatorCompiler extends IntegerCompiler {
 
   override compileStatement(statement: compiler.Statement): Expression {
     if (statement instanceof compiler.VariableStatement) {
-      for (const { type, initializer } of statement.declarations)
-        if (!type && initializer) this.inferred.add(initializer);
+      for (const { name, type, initializer } of statement.declarations)
+        if (initializer) this.variables.set(initializer, { name: name.text, isInferred: !type });
     }
     return super.compileStatement(statement);
   }
 
   override compileGlobal(global: compiler.Global): boolean {
-    if (!global.typeNode && global.initializerNode) this.inferred.add(global.initializerNode);
+    const { name, typeNode, initializerNode } = global;
+    if (initializerNode) this.variables.set(initializerNode, { name, isInferred: !typeNode });
     return super.compileGlobal(global);
   }
 
@@ -143,6 +146,7 @@ export class OperatorCompiler extends IntegerCompiler {
     if (isOrdering) return this.order(node, left, right);
     if (!this.isWhole(left) || !this.isWhole(right)) return this.stock(node, operator, left, right);
     if (compares) return this.comparison(node, operator, left, right);
+    if (!wantsWide) [left, right] = [this.beside(operator, left, right), this.beside(operator, right, left)];
     const folded = this.fold(node, operator, left, right);
     if (folded && operator === "/") this.quotients.set(folded.code, [left, right]);
     if (folded) return folded;

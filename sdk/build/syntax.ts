@@ -44,9 +44,11 @@ export function countingLoop({
   return assigns.test(`${body.range}`) ? undefined : { step: incrementor, bound: condition.right };
 }
 
-export function isName(outer: compiler.Node): boolean {
+/** The `x` of `x` or `owner.x`. */
+export function lastNameOf(outer: compiler.Node): string | undefined {
   const node = unparenthesized(outer);
-  return node instanceof compiler.IdentifierExpression || node instanceof compiler.PropertyAccessExpression;
+  if (node instanceof compiler.PropertyAccessExpression) return node.property.text;
+  return node instanceof compiler.IdentifierExpression ? node.text : undefined;
 }
 
 /** The `x` of `<u8>x`, `x as u8` or `u8(x)`. */

@@ -30,9 +30,9 @@ export async function buildCases(prelude: string, cases: readonly Case[], overfl
 }
 
 /** For each case, its errors: the underlined text, the message and the help. */
-export async function errorsOfCases(prelude: string, cases: readonly Case[]) {
+export async function errorsOfCases(prelude: string, cases: readonly Case[], overflowChecks = false) {
   const source = sourceOf(prelude, cases);
-  const error = await compile(FILE, { source }).catch((thrown) => thrown);
+  const error = await compile(FILE, { source, overflowChecks }).catch((thrown) => thrown);
   if (!(error instanceof InputError)) throw new Error(`expected errors, got ${error}`);
   return cases.map((_, i) =>
     error.diagnostics

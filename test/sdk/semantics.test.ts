@@ -8,6 +8,7 @@ const PRELUDE = `
   import { Address, checkedAdd, checkedMul, checkedSub, deepEqual, i256, log, mulDiv, optional, Param } from "proviso/sdk";
   import { Timestamp, Transaction, Trigger, u256, Value, verifyValue } from "proviso/sdk";
   const UNIT = 10 ** 18; const BIG = 10 ** 30; const HIGH = 1 << 31;
+  const PRIME: u32 = 2654435761; const MIX: u32 = 0x9e3779b1; const GOLDEN: u64 = 0x9e3779b97f4a7c15; const ONE: u64 = UNIT;
   enum Phase { Commit, Reveal, Done = 7 }
   const enum Flag { Low = 1 << 0, Top = 1 << 31 }
   type Phases = Phase[];
@@ -57,6 +58,21 @@ const ANSWERS = {
     ["a: u32", "const low: u32 = (a & (0xffffffff << 8)) | (~0 << 28); low", [0x1ff], 0xf0000100],
     ["a: u64", "a &= u64(-1) >> 60; a", [255], 15],
     ["a: u64", "(a & -8) | <u64>i64.MIN_VALUE", [15], 2n ** 63n + 8n],
+  ],
+  // Each answer is the first release's.
+  "constants that wrap on purpose": [
+    ["a: u64", "a == <u64>-1 && (-2 as u32) + 1 == u32(-1)", [MAX], true],
+    ["a: u64[]", "const at: u32 = a.indexOf(9); at == -1", [[1]], true],
+    ["a: u64", "a != -1", [5], true],
+    ["a: i32", "const top: i32 = 1 << 31; a == top && a == HIGH", [-(2 ** 31)], true],
+    ["", "<u8>(MIX >> 8) + <i64>GOLDEN", [], 0x79n + BigInt.asIntN(64, 0x9e3779b97f4a7c15n)],
+    ["a: u32", "let sum = MIX + MIX + a; sum += MIX * 2; sum", [1], (4 * 0x9e3779b1 + 1) % 2 ** 32],
+    ["", "const key: u64 = GOLDEN * 3; key", [], 15755400384260043839n],
+    ["a: u32", "a ^ ((PRIME << 13) | (PRIME >> 19))", [1], 4013306823],
+  ],
+  "constants that have room": [
+    ["a: u64", "a < 100 * ONE && a < GOLDEN * 3", [MAX], true],
+    ["a: u64", "const sum: u256 = a + GOLDEN * 3; sum", [1], 3n * 0x9e3779b97f4a7c15n + 1n],
   ],
   operators: [
     ["a: u64", "a > -1", [0], true],
@@ -154,15 +170,18 @@ test("what cannot be right gets one error, at its place, with help", async () =>
   const cases = [
     ["", "const cap: u64 = 100 * 10 ** 18; cap", /^\[100 \* 10 \*\* 18\] .* not fit u64 -- use u256/],
     ["", "<u8>300", /^\[300\].*wrappingCast<i32, u8>\(300\)/],
-    ["", "<u64>-1", /u64\.MAX_VALUE/],
+    ["", "let highest: u64 = -1; highest", /u64\.MAX_VALUE/],
     ["", "<u64>1e20", /100000000000000000000, which does not fit u64/],
-    ["", "const bit: i32 = 1 << 31; bit", /2147483648, which does not fit i32/],
+    ["", "const cap: i32 = 2 ** 31; cap", /2147483648, which does not fit i32/],
     ["", "const prime: u32 = 2654435761; let sum = prime + prime; sum", /^\[prime \+ prime\].*wrappingAdd/],
     ["", "2 ** 256", /too large for any integer type/],
     ["", "10 ** -2", /no negative powers/],
     ["a: u32", "a >> 32", /cannot be shifted by 32/],
     ["a: u64", "a * (3 / 100)", /multiply first/],
-    ["a: u32", "a == -1", /a u32 is never -1/],
+    ["a: u32", "PRIME + PRIME + a", /^\[PRIME \+ PRIME\].*wrappingAdd/],
+    ["", "<u32>(0xff << 40)", /does not fit u32/],
+    ["", "<u32>ONE", /does not fit u32/],
+    ["", "<u64>(5 - 10)", /-5, which does not fit u64/],
     ["a: u64, d: i64", "d + a < a", /^\[d \+ a\].*may wrap/],
     ["a: u256", "!a", /true even for zero/],
     ["v: Value", 'v.get("frozen") ? 1 : 0', /add \.as<bool>\(\)/],
@@ -170,5 +189,15 @@ test("what cannot be right gets one error, at its place, with help", async () =>
     ["v: Value", "v.as<Int32Array>().length", /Int32Array cannot be read.*plain array/],
   ] as const;
   const errors = await errorsOfCases(PRELUDE, cases);
+  expect(errors).toEqual(cases.map(([, , pattern]) => [expect.stringMatching(pattern)]));
+});
+
+test("with overflow checks, no constant wraps", async () => {
+  const cases = [
+    ["", "<u64>-1", /u64\.MAX_VALUE/],
+    ["a: u32", "a == -1", /a u32 is never -1/],
+    ["", "const mix: u32 = 0x9e3779b1; const sum: u32 = mix + mix; sum", /does not fit u32/],
+  ] as const;
+  const errors = await errorsOfCases('import { log } from "proviso/sdk";', cases, true);
   expect(errors).toEqual(cases.map(([, , pattern]) => [expect.stringMatching(pattern)]));
 });
