@@ -76,7 +76,7 @@ export async function runDev(options: DevCommandOptions): Promise<void> {
 function readGenesis(file: string): DevOptions {
   const { state, chainId, height = 1, time } = readStateFile(file);
   if (!state.get("/")) {
-    const help = 'add "genesis": { "protocol": 2 }, which makes the root and the standard library';
+    const help = 'add "genesis": true, which makes the root and the standard library';
     throw new InputError({ message: "this state has no root account", file, help });
   }
   const { seconds, nanoseconds } = toTimestamp(time ?? new Date());

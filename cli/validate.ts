@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { formatState } from "../client/json/index.js";
 import { type JsonObject, printLine } from "../client/json/print.js";
 import { writeTime } from "../client/json/time.js";
+import { needOfNewerProtocol } from "../client/report/advice.js";
 import { explanationData, receiptData } from "../client/report/data.js";
 import { outlinesHtml } from "../client/report/html.js";
 import { type Outline, outline } from "../client/report/outline.js";
@@ -53,6 +54,7 @@ export function validate(stateFile: string, files: readonly string[], options: V
   const validator = new Validator({ chainId, workers: 0 });
   const outlines: Outline[] = [];
   const data: JsonObject[] = [];
+  let need: string | undefined;
   const receipts = named.map(({ name, transaction }) => {
     const explanation = validator.explain(transaction, state, block);
     const { receipt } = explanation;
@@ -60,6 +62,7 @@ export function validate(stateFile: string, files: readonly string[], options: V
       outlines.push(outline(explanation, transaction, state, [name, ...setting]));
     }
     if (options.json) data.push({ name, ...(options.explain ? explanationData(explanation) : receiptData(receipt)) });
+    need ??= needOfNewerProtocol(receipt, transaction, state);
     state.apply(receipt.diff);
     return receipt;
   });
@@ -71,7 +74,7 @@ export function validate(stateFile: string, files: readonly string[], options: V
     const reports = options.explain
       ? outlines.map((each) => outlineText(each, paint))
       : receipts.map((receipt, i) => receiptText(named[i].name, receipt, paint));
-    return [...reports, ...closing(receipts, options, paint), ...advice(receipts, state)].join(
+    return [...reports, ...closing(receipts, options, paint), ...advice(receipts, state, need)].join(
       options.explain ? "\n\n" : "\n",
     );
   });
@@ -85,7 +88,8 @@ function closing(receipts: readonly Receipt[], { explain, html }: ValidateOption
   return canTellMore ? [...lines, paint.dim("Add --explain to see each call.")] : lines;
 }
 
-function advice(receipts: readonly Receipt[], state: State): string[] {
+function advice(receipts: readonly Receipt[], state: State, need: string | undefined): string[] {
+  if (need) return [`${need} "protocol": ${NEWEST.version} in the state's file chooses it.`];
   const calls = receipts.flatMap(({ refusal }) => refusal?.calls ?? []);
   const lacksLibrary = calls.some(({ address }) => address?.startsWith(LIBRARY) && !state.get(address));
   return lacksLibrary ? ['The state lacks the standard library. "genesis": true in its file installs it.'] : [];

@@ -22,9 +22,9 @@ export interface AdjustOptions extends EditOptions {
  * Adds to a balance, whatever it is when the transaction runs. The sum must be from 0 to 2^256-1. It needs protocol 2.
  *
  * @example
- * transaction({ intents, proposals: [adjust("/coin/ann", -5), adjust("/coin/ben", 5)] });
+ * transaction({ proposals: [adjust("/coin/ann", -5), adjust("/coin/ben", 5)] });
  * adjust("/pool", 10n ** 18n, { path: ["reserves", 0] });
- * adjust("/coin/cat", 5, { orCreate: { state: 0, predicates: walletGuard } });
+ * adjust("/coin/cat", 5, { orCreate: { state: 0, predicates: walletGuard("/coin/cat", keyPair().publicKey) } });
  */
 export function adjust(address: string, delta: number | bigint, options: AdjustOptions = {}): Proposal {
   checkOptions("adjust", options, ["path", "orCreate"]);

@@ -24,7 +24,13 @@ export interface GenesisOptions {
 
 const RESERVED = ["/std", "/spent"];
 
-/** A chain's first accounts, sorted: the root with its guard, the standard library, and `accounts`. */
+/**
+ * A chain's first accounts, sorted: the root with its guard, the standard library, and `accounts`.
+ *
+ * @example
+ * const accounts = { "/ann": { state: 100, predicates: std.requireSignature(keyPair().publicKey) } };
+ * genesis({ protocol: 2, accounts }).has("/ann"); // true
+ */
 export function genesis(options: GenesisOptions = {}): Map<string, Account> {
   checkOptions("genesis", options, ["protocol", "admin", "guard", "accounts"]);
   const { admin, guard, accounts = {} } = options;

@@ -22,6 +22,14 @@ export interface IntentOptions {
   readonly calldata?: Calldata;
 }
 
+/**
+ * An unsigned intent: what its signers will expect of any transaction that uses their signatures.
+ *
+ * @example
+ * const ann = proposal("/coin/ann");
+ * const expects = all(std.onlyChanges(ann, ["state"]), std.losesAtMost(ann, 5), std.receives(proposal("/coin/ben"), 5));
+ * intent({ chainId: "demo", expiry: 100, authorizes: ["/coin/ann"], expects });
+ */
 export function intent(options: IntentOptions): Intent {
   checkOptions("intent", options, ["chainId", "expiry", "expects", "authorizes", "calldata", "salt"]);
   const { chainId, expiry, authorizes = [], expects, calldata = {} } = options;
@@ -40,7 +48,13 @@ export function intent(options: IntentOptions): Intent {
   return withCalldata(unsigned, calldata);
 }
 
-/** The same intent, with the same id, and with entries added to its calldata or replaced in it. */
+/**
+ * The same intent, with the same id, and with entries added to its calldata or replaced in it.
+ *
+ * @example
+ * const riddle = intent({ chainId: "demo", expiry: 100, expects: std.equal(calldata("answer"), 42) });
+ * withCalldata(riddle, { answer: 42 });
+ */
 export function withCalldata(base: Intent, entries: Calldata): Intent {
   const calldata = new Map(base.calldata);
   for (const [key, value] of entries instanceof Map ? entries : Object.entries(entries)) {
@@ -49,7 +63,13 @@ export function withCalldata(base: Intent, entries: Calldata): Intent {
   return { ...base, calldata };
 }
 
-/** The same intent, with each key's signature of its id in the calldata. */
+/**
+ * The same intent, with each key's signature of its id in the calldata.
+ *
+ * @example
+ * const unsigned = intent({ chainId: "demo", expiry: 100, expects: std.gainsAtLeast(proposal("/coin/ann"), 5) });
+ * sign(unsigned, keyPair()).calldata.size; // 1
+ */
 export function sign(base: Intent, ...keys: KeyPair[]): Intent {
   const id = intentId(base);
   const signatures = keys.map((key): [string, Value] => {

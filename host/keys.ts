@@ -21,7 +21,12 @@ class SecretKeyPair implements KeyPair {
   }
 }
 
-/** The key for a 32-byte seed, or a new random one. */
+/**
+ * The key for a 32-byte seed, or a new random one.
+ *
+ * @example
+ * const guard = std.requireSignature(keyPair().publicKey);
+ */
 export function keyPair(seed: Uint8Array = crypto.getRandomValues(new Uint8Array(32))): KeyPair {
   if (!(seed instanceof Uint8Array) || seed.length !== 32) throw new TypeError("a seed must be 32 bytes");
   return new SecretKeyPair(publicKeyOf(seed), copyBytes(seed));
@@ -34,7 +39,13 @@ export function valueMessage(value: Value): Uint8Array {
   return Uint8Array.of(...VALUE_DOMAIN, ...sha256(encode(value)));
 }
 
-/** A signature that says "this key vouches for this value", on any chain and for ever. */
+/**
+ * A signature that says "this key vouches for this value", on any chain and for ever.
+ *
+ * @example
+ * const price = { chainId: "demo", pair: "EUR/USD", cents: 108, until: 100 };
+ * signValue(price, keyPair()).length; // 64
+ */
 export function signValue(value: Value, key: KeyPair): Uint8Array {
   return signEd25519(key.seed, valueMessage(value));
 }

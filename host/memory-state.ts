@@ -17,7 +17,13 @@ export function accountCopier(): (account: Account) => Account {
   return ({ state, predicates }) => ({ state: copy(state), predicates: copy(predicates) });
 }
 
-/** Accounts in memory. It keeps copies of those that it starts with. */
+/**
+ * Accounts in memory. It keeps copies of those that it starts with.
+ *
+ * @example
+ * const state = new MemoryState(genesis({ protocol: 2, accounts: { "/count": { state: 7, predicates: all() } } }));
+ * decode(state.get("/count").state); // 7
+ */
 export class MemoryState implements Store {
   private readonly accounts = new Map<string, Account>();
   /** For each address with an account somewhere below it, the next addresses on the way down. */

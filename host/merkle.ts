@@ -26,6 +26,13 @@ function hashBranch(a: Uint8Array, b: Uint8Array): Uint8Array {
   return sha256(Uint8Array.of(BRANCH, ...low, ...high));
 }
 
+/**
+ * The root of a list of values, and the proof of each, for `std.merkleMember`.
+ *
+ * @example
+ * const members = merkleTree(["ann", "ben", "cat"]);
+ * const isMember = std.merkleMember(members.root, "ben", members.proof(1));
+ */
 export function merkleTree(leaves: readonly Value[]): MerkleTree {
   if (!Array.isArray(leaves) || leaves.length === 0) throw new TypeError("merkleTree takes an array of 1 leaf or more");
   const count = leaves.length;

@@ -34,12 +34,22 @@ export function toParam(arg: Arg): Param {
   return arg instanceof Param ? arg : new Param({ kind: "inline", bytes: encode(arg) });
 }
 
-/** An account's state before the transaction. */
+/**
+ * An account's state before the transaction.
+ *
+ * @example
+ * const isOpen = std.equal(account("/shop/status"), "open");
+ */
 export function account(address: string): Param {
   return new Param({ kind: "account", address: checkAddress(address) });
 }
 
-/** The change that the transaction proposes for an address: its kind, and the state before and after. */
+/**
+ * The change that the transaction proposes for an address: its kind, and the state before and after.
+ *
+ * @example
+ * const isPaid = std.receives(proposal("/coin/ben"), 5);
+ */
 export function proposal(address: string): Param {
   return new Param({ kind: "proposal", address: checkAddress(address) });
 }
@@ -60,7 +70,12 @@ export function time(): Param {
   return new Param({ kind: "time" });
 }
 
-/** A map's entry for a key, or an array's element at an index. */
+/**
+ * A map's entry for a key, or an array's element at an index.
+ *
+ * @example
+ * const isCheap = std.lt(field(account("/shop/prices"), "coffee"), 5);
+ */
 export function field(base: Arg, key: Arg): Param {
   return new Param({ kind: "field", base: toParam(base), key: toParam(key) });
 }

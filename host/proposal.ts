@@ -32,16 +32,33 @@ function stateBytes(state: Value): Uint8Array {
   return state instanceof Raw ? state.bytes : encode(state);
 }
 
-/** A new account. To store a module, or any other bytes as they are, pass `raw(bytes)` as the state. */
+/**
+ * A new account. To store a module, or any other bytes as they are, pass `raw(bytes)` as the state.
+ *
+ * @example
+ * create("/notes/ann", { text: "hello" }, std.requireSignature(keyPair().publicKey));
+ */
 export function create(address: string, state: Value, predicates: Tree): Proposal {
   checkAddress(address);
   return { address, change: "create", state: stateBytes(state), predicates: encodeTree(predicates) };
 }
 
+/**
+ * Gives an account's whole next state. To add to a balance, use `adjust`.
+ *
+ * @example
+ * replaceState("/notes/ann", { text: "goodbye" });
+ */
 export function replaceState(address: string, state: Value): Proposal {
   return { address: checkAddress(address), change: "state", state: stateBytes(state) };
 }
 
+/**
+ * Gives an account a new guard. Its present guard must allow that.
+ *
+ * @example
+ * replacePredicates("/notes/ann", std.requireSignature(keyPair().publicKey));
+ */
 export function replacePredicates(address: string, predicates: Tree): Proposal {
   return { address: checkAddress(address), change: "predicates", predicates: encodeTree(predicates) };
 }

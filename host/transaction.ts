@@ -12,6 +12,11 @@ const DEFAULT_GAS_LIMIT = 10_000_000;
 /**
  * Puts a transaction together. Several edits of one account become one proposal. The gas limit is 10,000,000 unless
  * given, and a block reserves all of it: see `gasLimitFor`.
+ *
+ * @example
+ * const state = genesis({ protocol: 2, accounts: { "/count": { state: 0, predicates: all() } } });
+ * const tx = transaction({ proposals: [adjust("/count", 1)] });
+ * new Validator({ chainId: "demo" }).validate(tx, state, { height: 1, time: new Date() }).code; // "accepted"
  */
 export function transaction(parts: Partial<Transaction>): Transaction {
   checkOptions("transaction", parts, ["intents", "proposals", "gasLimit"]);
@@ -25,8 +30,9 @@ export function transaction(parts: Partial<Transaction>): Transaction {
  * transaction runs. The share is 0.1 unless given.
  *
  * @example
- * const gasLimit = gasLimitFor(validator.validate(transaction({ intents, proposals }), state, block));
- * const tx = transaction({ intents, proposals, gasLimit });
+ * const chain = new TestChain({ protocol: 2, accounts: { "/count": { state: 0, predicates: all() } } });
+ * const proposals = [adjust("/count", 1)];
+ * chain.submit({ proposals, gasLimit: gasLimitFor(chain.explain({ proposals }).receipt) });
  */
 export function gasLimitFor(dryRun: Pick<Receipt, "accepted" | "code" | "gasUsed" | "message">, margin = 0.1): number {
   if (!(Number.isFinite(margin) && margin >= 0)) throw new RangeError(`a margin must be from 0 up, not ${margin}`);

@@ -35,12 +35,22 @@ function describe(found: unknown): string {
   return Object(found).tree ? "an object that holds one (take its tree)" : typeof found;
 }
 
-/** True when every tree is, and so when there is none. */
+/**
+ * True when every tree is, and so when there is none.
+ *
+ * @example
+ * const both = all(std.requireSignature(keyPair().publicKey), std.gtEq(height(), 1000));
+ */
 export function all(...trees: Tree[]): Tree {
   return { kind: "all", trees: trees.map(checkTree) };
 }
 
-/** True when some tree is; false when there is none. */
+/**
+ * True when some tree is; false when there is none.
+ *
+ * @example
+ * const either = any(std.requireSignature(keyPair().publicKey), std.gtEq(height(), 1000));
+ */
 export function any(...trees: Tree[]): Tree {
   return { kind: "any", trees: trees.map(checkTree) };
 }
@@ -78,6 +88,12 @@ function* partsOf(tree: Tree): Generator<object> {
   }
 }
 
+/**
+ * A call of one predicate. `code` is the address of a stored module, or a module's bytes to embed.
+ *
+ * @example
+ * const guard = call("/apps/limit", "spends_at_most", proposal("/coin/ann"), 10);
+ */
 export function call(code: Code, name: string, ...args: Arg[]): Tree {
   if (!isPredicateName(name)) throw new TypeError("a predicate's name is 1 to 64 letters, digits and underscores");
   if (typeof code !== "string" && !(code instanceof Uint8Array)) {

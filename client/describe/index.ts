@@ -21,8 +21,8 @@ export interface Description {
  * Says in plain sentences what an intent allows, for a wallet to show before it signs. It reads no chain.
  *
  * @example
- * describe(intent({ chainId, expiry, authorizes: ["/usd/alice"], expects: std.losesAtMost(proposal("/usd/alice"), 100) }))
- *   .sentences[0].text; // "/usd/alice loses at most 100"
+ * const expects = std.losesAtMost(proposal("/usd/ann"), 100);
+ * describe(intent({ chainId: "demo", expiry: 9, expects })).sentences[0].text; // "/usd/ann loses at most 100"
  */
 export function describe(intent: Intent): Description {
   if (!Array.isArray(intent?.authorizes) || !intent.expects) throw new TypeError("describe takes an intent");

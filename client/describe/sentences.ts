@@ -48,6 +48,9 @@ export const SENTENCES: Readonly<Record<string, string | readonly string[]>> = {
   ...each(["product_of", "podlog_product_of"], "{0} equals {1} times {2}"),
   ...each(["max_of", "podlog_max_of"], "{0} is the greater of {1} and {2}"),
   ...each(["hash_of", "podlog_hash_of"], "{0} is the hash of {1} and {2}"),
+  add_seconds: "{0} is {2} seconds after {1}",
+  elapsed_at_least: "{1} is at least {2} seconds after {0}",
+  unchanged_below: "No account below {a0} changes",
   rate_at_least: "{0} is at least {2} for each {3} of {1}",
 
   ...each(["contains", "key_equals", "podlog_contains"], "{0} holds {2} under the key {1}"),

@@ -20,14 +20,32 @@ export type { ReadOptions, StateFile };
 /** Text, or a file's bytes in UTF-8 or UTF-16. Every `parse` function throws `InputError` on bad input. */
 type Input = string | Uint8Array;
 
+/**
+ * Reads a value. Integers are exact, and `$bytes`, `$set` and the like give what JSON lacks.
+ *
+ * @example
+ * parseValue('{ "supply": 25000000000000000000 }').supply; // 25000000000000000000n
+ */
 export function parseValue(input: Input, options?: ReadOptions): Value {
   return parse(input, options, readValue);
 }
 
+/**
+ * The text that `parseValue` reads back as the same value.
+ *
+ * @example
+ * formatValue(Uint8Array.of(0, 255)); // '{ "$bytes": "00ff" }'
+ */
 export function formatValue(value: Value): string {
   return printJson(writeValue(value));
 }
 
+/**
+ * Reads a tree. A call with no `code` is to the standard library.
+ *
+ * @example
+ * parseTree('{ "call": "receives", "params": [{ "$proposal": "/coin/ben" }, 5] }').kind; // "call"
+ */
 export function parseTree(input: Input, options?: ReadOptions): Tree {
   return parse(input, options, (source, node) => source.at(node, () => decodeTree(readGuard(source, node))));
 }
@@ -36,6 +54,12 @@ export function formatTree(tree: Tree): string {
   return printJson(writeTree(decodeTree(encodeTree(tree))));
 }
 
+/**
+ * Reads an intent's file.
+ *
+ * @example
+ * parseIntent('{ "chainId": "demo", "expiry": 100, "expects": true }').expiry; // 100
+ */
 export function parseIntent(input: Input, options?: ReadOptions): Intent {
   return parse(input, options, readIntent);
 }
@@ -44,14 +68,33 @@ export function formatIntent(intent: Intent): string {
   return fileText("intent", writeIntent(intent));
 }
 
+/**
+ * Reads a transaction's file. One that names other files needs the option `readFile`.
+ *
+ * @example
+ * parseTransaction('{ "proposals": { "/count": { "adjust": 1 } } }').proposals[0].address; // "/count"
+ */
 export function parseTransaction(input: Input, options?: ReadOptions): Transaction {
   return parse(input, options, readTransaction);
 }
 
+/**
+ * The text of a file for `proviso validate` or `proviso submit`.
+ *
+ * @example
+ * const text = formatTransaction(transaction({ proposals: [adjust("/count", 1)] }));
+ */
 export function formatTransaction(transaction: Transaction): string {
   return fileText("transaction", writeTransaction(transaction));
 }
 
+/**
+ * Reads a state file: its accounts as a `MemoryState`, and any chain id, height and time.
+ *
+ * @example
+ * const { state } = parseState('{ "protocol": 2, "genesis": true, "accounts": { "/n": { "state": 7, "predicates": true } } }');
+ * decode(state.get("/n").state); // 7
+ */
 export function parseState(input: Input, options?: ReadOptions): StateFile {
   return parse(input, options, readState);
 }

@@ -61,8 +61,9 @@ const INTENT_LIFETIME = 300;
  *
  * @example
  * const client = await connect("http://127.0.0.1:26657");
- * const receipt = await client.submit({ intents, proposals });
- * if (receipt.accepted) console.log(await client.get("/coin/ann"));
+ * const { intent, proposals } = payment({ ...(await client.terms()), from: "/coin/ann", to: "/coin/ben", amount: 5 });
+ * const receipt = await client.submit({ intents: [sign(intent, devKey("ann"))], proposals });
+ * receipt.code; // "accepted"
  */
 export async function connect(
   url: string | URL = "http://127.0.0.1:26657",

@@ -29,7 +29,13 @@ export class SignerError extends Error {
   }
 }
 
-/** An Ed25519 key as a signer. Its id is its public key. */
+/**
+ * An Ed25519 key as a signer. Its id is its public key.
+ *
+ * @example
+ * const { intent } = payment({ chainId: "dev", expiry: 100, from: "/coin/ann", to: "/coin/ben", amount: 5 });
+ * const signed = await keySigner(devKey("ann")).sign(intent);
+ */
 export function keySigner(key: KeyPair): Signer {
   if (key?.seed?.length !== 32) throw new TypeError("keySigner takes a key pair, as made by keyPair()");
   return { id: copyBytes(key.publicKey), sign: async (intent) => sign(intent, key) };

@@ -31,6 +31,7 @@ const MAX_DIAGNOSTICS = 20;
 /** Thrown for bad input. Its message is the rendered diagnostics, safe to print as it is. */
 export class InputError extends Error {
   override readonly name: string = "InputError";
+  readonly code = "bad-input";
   readonly diagnostics: readonly (Diagnostic & Partial<Position>)[];
 
   /** `text` is what the diagnostics' spans point into. */

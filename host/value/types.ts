@@ -24,6 +24,8 @@ export const NO_VALUE: unique symbol = Symbol("why this is no value");
 /** Something that is no value, or bytes that are not in the format they were read as. */
 export class EncodingError extends Error {
   override readonly name: string = "EncodingError";
+  /** What a receipt would say of such bytes. */
+  readonly code: "malformed" | "too-large" = "malformed";
 }
 
 /** A float that JavaScript would otherwise take for an integer. */

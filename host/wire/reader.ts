@@ -13,7 +13,9 @@ type Limit = keyof Protocol["transactionLimits"];
 const LEAST_LIMIT = Math.min(...PROTOCOLS.flatMap(({ transactionLimits }) => Object.values(transactionLimits)));
 
 /** Input that is past one of a protocol's limits. */
-export class LimitError extends EncodingError {}
+export class LimitError extends EncodingError {
+  override readonly code = "too-large";
+}
 
 /** For builders, which cannot know the chain. */
 export function checkLimit(limit: Limit, found: number): number {

@@ -5,6 +5,14 @@ import { add, convert, divide, multiply, subtract } from "./exact";
 import { mulHigh } from "./limbs";
 import { fail } from "./report";
 
+/**
+ * The exact sum of any two integers. The call fails if the result does not fit its type.
+ *
+ * @example
+ * export function adds_up(before: u64, delta: i64, after: u64): bool {
+ *   return checkedAdd(before, delta) == after;
+ * }
+ */
 export function checkedAdd<T>(a: T, b: T): T {
   if (isInteger<T>() && !isBoolean<T>()) return add<T, T, T>(a, b);
   else ERROR("Checked arithmetic takes integers.");

@@ -8,6 +8,11 @@ import { Value } from "./value";
  * Whether the balance rises by `amount`, which the call then claims: the transaction is rejected unless the gain covers
  * this and every other claim together. `balance` is a proposal, or a field of one. A new account counts only if `guard`
  * is given, and the account must then have that guard, whether it is new or not.
+ *
+ * @example
+ * export function pays_for(seller: Param, price: u256, count: u64): bool {
+ *   return claimGain(seller, price * count);
+ * }
  */
 export function claimGain<T>(balance: Param, amount: T, guard: Uint8Array | null = null): bool {
   const encoded = Value.from<T>(amount).encode();

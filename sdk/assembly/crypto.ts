@@ -3,6 +3,14 @@ import { hostKeccak256, hostRecoverSecp256k1, hostSha256, hostVerify, hostVerify
 import { fail } from "./report";
 import { Value } from "./value";
 
+/**
+ * The SHA-256 of the bytes, which has 32 bytes.
+ *
+ * @example
+ * export function opens(secret: Uint8Array, lock: Uint8Array): bool {
+ *   return bytesEqual(sha256(secret), lock);
+ * }
+ */
 export function sha256(data: Uint8Array): Uint8Array {
   hostSha256(data.dataStart, data.length, RETURNED);
   return copyRange(load<usize>(RETURNED), load<usize>(RETURNED) + 32);

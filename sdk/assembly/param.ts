@@ -141,7 +141,14 @@ export abstract class AccountView {
   }
 }
 
-/** A parameter as the host resolved it. It is the only type that a missing parameter does not fail. */
+/**
+ * A parameter as the host resolved it. It is the only type that a missing parameter does not fail.
+ *
+ * @example
+ * export function never_falls(balance: Param): bool {
+ *   return balance.isMissing || balance.afterOr<u256>(0) >= balance.currentOr<u256>(0);
+ * }
+ */
 @final
 @unmanaged
 export class Param extends AccountView {

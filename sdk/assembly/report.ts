@@ -105,7 +105,14 @@ function encodeText(text: string): void {
   append(text, MAX_TEXT);
 }
 
-/** Says why the predicate is about to return false, and returns false: `return a == b || reason("they differ")`. */
+/**
+ * Says why the predicate is about to return false, and returns false.
+ *
+ * @example
+ * export function within(amount: u64, limit: u64): bool {
+ *   return amount <= limit || reason(`the limit is ${limit}`);
+ * }
+ */
 export function reason(text: string): bool {
   encodeText(text);
   hostReason(textStart, textEnd - textStart);

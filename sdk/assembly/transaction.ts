@@ -94,6 +94,11 @@ function fetchProposals(address: Address): usize {
 /**
  * The transaction. Declare a parameter of this type and the host supplies it. Nothing is fetched until it is used, and
  * `proposal` and `proposalsUnder` fetch, and pay for, only the part at or below their address.
+ *
+ * @example
+ * export function leaves_alone(tx: Transaction, address: Address): bool {
+ *   return tx.proposalsUnder(address).length == 0;
+ * }
  */
 @final
 @unmanaged

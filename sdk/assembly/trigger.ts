@@ -10,7 +10,14 @@ export enum TriggerKind {
   Direct,
 }
 
-/** Why the predicate runs. Declare a parameter of this type and the host supplies it. */
+/**
+ * Why the predicate runs. Declare a parameter of this type and the host supplies it.
+ *
+ * @example
+ * export function owner_signed(trigger: Trigger, owner: Uint8Array): bool {
+ *   return trigger.signedBy(owner);
+ * }
+ */
 @final
 @unmanaged
 export class Trigger {

@@ -12,6 +12,11 @@ import { bodyAt, floatAt, isNegativeAt, lengthAt, ValueKind } from "./wire";
 /**
  * Any value. It is checked when it is first looked at, and its parts are found when one is first asked for.
  * `==` compares by value, whatever the encodings were. A method that does not suit its kind fails the call.
+ *
+ * @example
+ * export function is_open(shop: Value): bool {
+ *   return shop.has("open") && shop.get("open").as<bool>();
+ * }
  */
 @final
 @unmanaged

@@ -158,6 +158,11 @@ export abstract class WideInteger {
 /**
  * An integer from 0 to 2²⁵⁶−1, with the operators `+ - * / % ** << >>` and the comparisons. Overflow, a result below
  * zero and division by zero fail the call.
+ *
+ * @example
+ * export function covers_fee(paid: u256, amount: u256): bool {
+ *   return paid >= amount.mulDiv(30, 10_000, Rounding.Up);
+ * }
  */
 @final
 @unmanaged

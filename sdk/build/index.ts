@@ -13,7 +13,13 @@ export interface Build {
   readonly files: readonly string[];
 }
 
-/** Compiles an AssemblyScript file to a predicate module. Rejects with an `InputError` that shows every error found. */
+/**
+ * Compiles an AssemblyScript file to a predicate module. Rejects with an `InputError` that shows every error found.
+ *
+ * @example
+ * const { wasm } = await build("assembly/index.ts");
+ * load(wasm, { protocol: 2 }).call("at_most", [7, 10]).verdict; // "true"
+ */
 export async function build(file: string, options: BuildOptions = {}): Promise<Build> {
   const { compile } = await import("./compile.js");
   const { wasm, manifest, sources } = compile(file, options);

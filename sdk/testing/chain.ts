@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { type AssertOptions, assertSound } from "../../client/audit/assert.js";
 import type { Report } from "../../client/audit/index.js";
+import { needOfNewerProtocol } from "../../client/report/advice.js";
 import { outline } from "../../client/report/outline.js";
 import { outlineText } from "../../client/report/text.js";
 import { palette } from "../../client/text/palette.js";
@@ -50,10 +51,14 @@ export interface Submission extends TestIntent {
 /** Its message says who refused and why, and then gives the predicates' logs. */
 export class RejectedError extends Error {
   override readonly name: string = "RejectedError";
+  /** The receipt's. */
+  readonly code: Receipt["code"];
   readonly receipt: Receipt;
 
-  constructor({ receipt, trees }: Explanation) {
-    super([`${receipt.code}: ${receipt.message}`, ...trees.flatMap(({ trace }) => logsOf(trace))].join("\n"));
+  constructor({ receipt, trees }: Explanation, advice?: string) {
+    const logs = trees.flatMap(({ trace }) => logsOf(trace));
+    super([`${receipt.code}: ${receipt.message}`, ...logs, ...(advice ? [advice] : [])].join("\n"));
+    this.code = receipt.code;
     this.receipt = receipt;
   }
 }
@@ -65,7 +70,14 @@ function logsOf(trace: Trace): string[] {
 
 const INTENT_FIELDS = ["signers", "authorizes", "expects", "calldata", "expiry"];
 
-/** A chain in memory, judged by the real validator. Its keys, salts and clock are the same on every run. */
+/**
+ * A chain in memory, judged by the real validator. Its keys, salts and clock are the same on every run.
+ *
+ * @example
+ * const chain = new TestChain({ protocol: 2 });
+ * chain.set("/ann", 100, std.requireSignature(chain.key("ann").publicKey));
+ * chain.trySubmit({ signers: ["ben"], proposals: [adjust("/ann", -5)] }).code; // "guard-refused"
+ */
 export class TestChain {
   readonly chainId: string = "test";
   readonly state: MemoryState;
@@ -125,8 +137,12 @@ export class TestChain {
 
   /** Applies a transaction. Throws a `RejectedError` if it is rejected. */
   submit(submission: Submission): Receipt {
-    const explanation = this.validator.explain(this.assemble(submission), this.state, this);
-    if (!explanation.receipt.accepted) throw new RejectedError(explanation);
+    const assembled = this.assemble(submission);
+    const explanation = this.validator.explain(assembled, this.state, this);
+    if (!explanation.receipt.accepted) {
+      const need = needOfNewerProtocol(explanation.receipt, assembled, this.state);
+      throw new RejectedError(explanation, need && `${need} Give that as the option protocol of TestChain.`);
+    }
     this.state.apply(explanation.receipt.diff);
     return explanation.receipt;
   }

@@ -1,4 +1,5 @@
 export { AuditError } from "../../client/audit/index.js";
+
 import { fileURLToPath } from "node:url";
 import { type LoadedModule, type LoadOptions, load, oldestProtocolFor } from "../../host/load.js";
 import type { BuildOptions } from "../build/options.js";
@@ -14,6 +15,10 @@ export interface TestModule extends LoadedModule {
 /**
  * Compiles an AssemblyScript file to the bytes that `proviso build` gives, unless it has before, and loads them under
  * `protocol`: the oldest that admits them unless given.
+ *
+ * @example
+ * const module = await compile("assembly/index.ts", { protocol: 2 });
+ * module.call("at_most", [7, 10]).verdict; // "true"
  */
 export async function compile(file: string | URL, options: BuildOptions & LoadOptions = {}): Promise<TestModule> {
   const { protocol, ...buildOptions } = options;
