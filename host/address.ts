@@ -6,7 +6,6 @@ export const LIBRARY = "/std/";
 /** Its state lists the hashes of the other modules that are free to load, so only the trusted may write there. */
 export const PINNED = "/pinned";
 const MAX_BYTES = 256;
-const SLASH = 0x2f;
 const PATH = /^(?:\/(?!\.\.?(?:\/|$))[\w.-]+){1,16}$/;
 
 export function isAddress(text: unknown): text is string {
@@ -31,8 +30,7 @@ const parents: string[] = new Array(64).fill(ROOT);
 /** Undefined for the root. */
 export function parentOf(address: string): string | undefined {
   if (address === ROOT) return undefined;
-  let end = address.length - 1;
-  while (end > 0 && address.charCodeAt(end) !== SLASH) end--;
+  const end = address.lastIndexOf("/");
   if (end <= 0) return ROOT;
   const slot = (7 * end + address.charCodeAt(end - 1)) & 63;
   if (parents[slot].length !== end || !address.startsWith(parents[slot])) parents[slot] = address.slice(0, end);

@@ -1,9 +1,8 @@
 import type { AdmissionError } from "../../runtime/admission-error.js";
-import { equalBytes } from "../../runtime/bytes.js";
 import { sandboxFor } from "../../runtime/code-cache.js";
 import { type Protocol, perProtocol } from "../../runtime/protocol.js";
 import { Sandbox } from "../../runtime/sandbox.js";
-import { LIBRARY, PINNED } from "../address.js";
+import { PINNED } from "../address.js";
 import { startFailure } from "../load.js";
 import type { Account } from "../state.js";
 import type { Code } from "../tree.js";
@@ -39,9 +38,9 @@ export class Loader {
     const state = this.meter.read(address)?.state;
     if (state === undefined) return `there is no account ${address} to hold the code`;
     const module = StoredModule.at(address, state, this.meter.protocol);
-    if (address.startsWith(LIBRARY)) return free(module.sandbox());
+    if (module.inLibrary) return free(module.sandbox());
     this.pins ??= pinsOf(this.meter.read(PINNED), this.meter.protocol);
-    if (this.pins.some((hash) => equalBytes(hash, module.hash))) return free(module.pinnedSandbox());
+    if (module.isAmong(this.pins)) return free(module.pinnedSandbox());
     return this.paidFor(address, state.length, () => module.sandbox());
   }
 

@@ -11,6 +11,7 @@ import type { Signers } from "./signers.js";
 import { type View, writeCall } from "./view.js";
 
 const KEPT_LOG_LINES = 4096;
+const NONE: never[] = [];
 
 /** What happened at one node of a tree. It is filled in as evaluation goes, so it shows where gas ran out. */
 export class Step {
@@ -18,8 +19,9 @@ export class Step {
   verdict: Verdict | undefined;
   gasUsed = 0;
   /** The children that ran, which are the first ones. */
-  readonly children: Step[] = [];
-  readonly params: Resolved[] = [];
+  children: Step[] = NONE;
+  /** Those that were resolved, which are the first ones. */
+  params: Resolved[] = NONE;
   outcome: Outcome | undefined;
   /** Those that a call made, whether or not a verdict rests on them. */
   claims: readonly Claim[] | undefined;
@@ -59,7 +61,10 @@ export class Evaluator {
     }
   }
 
-  private join({ tree, children }: Step, trigger: Trigger, signers: Signers): Verdict {
+  private join(parent: Step, trigger: Trigger, signers: Signers): Verdict {
+    const { tree } = parent;
+    const children: Step[] = [];
+    parent.children = children;
     // `not` is an `all` of one tree, turned over.
     const decisive = tree.kind === "any" ? "true" : "false";
     let verdict: Verdict = tree.kind === "any" ? "false" : "true";
@@ -82,22 +87,19 @@ export class Evaluator {
 
   private call(step: Step, { code, name, params }: Call, trigger: Trigger, signers: Signers): Verdict {
     const { meter } = this;
-    const fail = (reason: string): Verdict => {
-      step.outcome = { verdict: "failed", gasUsed: 0, reason };
-      return "failed";
-    };
     let size = 0;
-    for (const param of params) {
-      const resolved = this.resolver.resolve(param, trigger);
-      step.params.push(resolved);
+    step.params = new Array(params.length);
+    for (let i = 0; i < params.length; i++) {
+      const resolved = this.resolver.resolve(params[i], trigger);
+      step.params[i] = resolved;
       size += (resolved.data?.length ?? 0) + (resolved.current?.length ?? 0);
     }
     const { callBytes } = meter.protocol.transactionLimits;
-    if (size > callBytes) return fail(`the limit on callBytes is ${callBytes}, and the params hold ${size}`);
+    if (size > callBytes) return fail(step, `the limit on callBytes is ${callBytes}, and the params hold ${size}`);
     const sandbox = this.loader.load(code);
-    if (typeof sandbox === "string") return fail(sandbox);
+    if (typeof sandbox === "string") return fail(step, sandbox);
     const entry = sandbox.entryOf(name);
-    if (entry === undefined) return fail(noSuchPredicate(sandbox, name));
+    if (entry === undefined) return fail(step, noSuchPredicate(sandbox, name));
 
     input.length = 0;
     writeCall(input, step.params, trigger, signers);
@@ -116,4 +118,9 @@ export class Evaluator {
     meter.charge(outcome.gasUsed);
     return outcome.verdict;
   }
+}
+
+function fail(step: Step, reason: string): Verdict {
+  step.outcome = { verdict: "failed", gasUsed: 0, reason };
+  return "failed";
 }

@@ -2,7 +2,7 @@
 import { sameBytes, sha256 } from "#platform";
 import type { AdmissionError } from "../../runtime/admission-error.js";
 import { BoundedCache } from "../../runtime/bounded-cache.js";
-import { copyBytes, toHex } from "../../runtime/bytes.js";
+import { copyBytes, equalBytes, toHex } from "../../runtime/bytes.js";
 import { sandboxFor, tryToAdmit } from "../../runtime/code-cache.js";
 import { type Protocol, perProtocol } from "../../runtime/protocol.js";
 import type { Sandbox } from "../../runtime/sandbox.js";
@@ -21,11 +21,14 @@ export class StoredModule {
   /** The arrays that were found to hold this module. A state's bytes never change, so each is compared once. */
   private readonly holders = new WeakSet<Uint8Array>();
   private digest: Uint8Array | undefined;
+  /** The list of pins that last held its hash. */
+  private pinnedBy: readonly Uint8Array[] | undefined;
   private key: string | undefined;
   private shared: Sandbox | AdmissionError | undefined;
 
   private constructor(
     state: Uint8Array,
+    readonly inLibrary: boolean,
     private readonly protocol: Protocol,
   ) {
     this.bytes = copyBytes(state);
@@ -37,14 +40,19 @@ export class StoredModule {
     let found = cache.get(address);
     if (found?.holders.has(state)) return found;
     if (found === undefined || !sameBytes(found.bytes, state)) {
-      found = new StoredModule(state, protocol);
+      found = new StoredModule(state, cache === library, protocol);
       cache.set(address, found, cache === library ? 1 : ENTRY_WEIGHT + 2 * state.length);
     }
     found.holders.add(state);
     return found;
   }
 
-  get hash(): Uint8Array {
+  isAmong(pins: readonly Uint8Array[]): boolean {
+    if (pins !== this.pinnedBy && pins.some((hash) => equalBytes(hash, this.hash))) this.pinnedBy = pins;
+    return pins === this.pinnedBy;
+  }
+
+  private get hash(): Uint8Array {
     this.digest ??= sha256(this.bytes);
     return this.digest;
   }

@@ -1,6 +1,6 @@
 /* What a guest sees of a transaction, in the MessagePack of docs/spec/guest-interface.md. */
 import type { Context } from "../../runtime/host-functions.js";
-import { isAddress, ROOT } from "../address.js";
+import { isAddress, isAtOrBelow, ROOT } from "../address.js";
 import { PARAM_KINDS } from "../param.js";
 import { CHANGES, type Proposal } from "../proposal.js";
 import { Writer, written } from "../value/writer.js";
@@ -11,30 +11,46 @@ import type { Trigger } from "./receipt.js";
 import { lowerBound, type Resolved } from "./resolve.js";
 import type { Signers } from "./signers.js";
 
+const [NIL, ARRAY] = [0xc0, 0x90];
+
 export function writeCall(writer: Writer, params: readonly Resolved[], trigger: Trigger, signers: Signers): void {
-  writer.array(2);
+  writer.byte(ARRAY | 2);
   writer.array(params.length);
-  for (const { kind, data, address, change, current, rivals } of params) {
-    writer.array(6);
-    writer.integer(PARAM_KINDS.indexOf(kind));
+  for (let i = 0; i < params.length; i++) {
+    const { kind, data, address, change, current, rivals } = params[i];
+    writer.short(((ARRAY | 6) << 8) | PARAM_KINDS.indexOf(kind));
     writer.optionalBinary(data);
     if (address === undefined) writer.nil();
-    else writer.string(address);
-    if (change === undefined) writer.nil();
-    else writer.integer(CHANGES.indexOf(change));
+    else writeAddress(writer, address);
+    writer.byte(change === undefined ? NIL : CHANGES.indexOf(change));
     writer.optionalBinary(current);
-    writer.integer(rivals);
+    if (rivals < 0x80) writer.byte(rivals);
+    else writer.integer(rivals);
   }
-  writer.array(3);
-  writer.integer(trigger.kind === "intent" ? 0 : 1);
+  writer.short(((ARRAY | 3) << 8) | (trigger.kind === "intent" ? 0 : 1));
   if (trigger.kind === "intent") writer.integer(trigger.index);
-  else writer.string(trigger.address);
+  else writeAddress(writer, trigger.address);
   writeSigners(writer, signers);
+}
+
+/** The addresses that were written lately, encoded. A transaction shows the same few to call after call. */
+const encodedAddresses = Array.from({ length: 64 }, () => ({ address: "", writer: new Writer(272) }));
+
+function writeAddress(writer: Writer, address: string): void {
+  const { length } = address;
+  const recent = encodedAddresses[(length + 9 * address.charCodeAt(length - 1) + address.charCodeAt(length >> 1)) & 63];
+  if (recent.address !== address) {
+    recent.address = "";
+    recent.writer.length = 0;
+    recent.writer.string(address);
+    recent.address = address;
+  }
+  writer.append(recent.writer.view());
 }
 
 function writeSigners(writer: Writer, signers: Signers): void {
   writer.array(signers.length);
-  for (const { publicKey } of signers) writer.binary(publicKey);
+  for (let i = 0; i < signers.length; i++) writer.binary(signers[i].publicKey);
 }
 
 function writeAddresses(writer: Writer, addresses: readonly string[]): void {
@@ -114,6 +130,8 @@ export class View implements Context {
   private atOrBelow(address: string): readonly Proposal[] {
     const { proposals } = this.decoded;
     if (address === ROOT) return proposals;
+    // What is at or above an address is an address itself, or empty.
+    if (proposals.length <= 8) return address === "" ? [] : proposals.filter((one) => isAtOrBelow(one.address, address));
     if (!isAddress(address)) return [];
     // "0" follows "/" in ASCII. Siblings such as /a-b sort between /a and /a/b, so the account is found by itself.
     const below = proposals.slice(lowerBound(proposals, `${address}/`), lowerBound(proposals, `${address}0`));
@@ -124,9 +142,9 @@ export class View implements Context {
   private writeProposals(writer: Writer, proposals: readonly Proposal[]): void {
     writer.array(proposals.length);
     for (const { address, change, state, predicates } of proposals) {
-      writer.array(5);
-      writer.string(address);
-      writer.integer(CHANGES.indexOf(change));
+      writer.byte(ARRAY | 5);
+      writeAddress(writer, address);
+      writer.byte(CHANGES.indexOf(change));
       writer.optionalBinary(this.meter.reads.get(address)?.state);
       writer.optionalBinary(state);
       writer.optionalBinary(predicates);

@@ -95,7 +95,8 @@ export class Writer extends Output {
   }
 
   binary(bytes: Uint8Array, start = 0, end: number = bytes.length): void {
-    this.sized(0xc4, end - start);
+    if (end - start <= 0xff) this.short(0xc400 | (end - start));
+    else this.sized(0xc4, end - start);
     this.append(bytes, start, end);
   }
 

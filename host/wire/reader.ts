@@ -70,7 +70,7 @@ export class WireReader extends Reader {
     const start = at + (long ? 2 : 1);
     if (size < (long ? 32 : SHORTEST_RECENT) || size > (long ? LONGEST_RECENT : 31) || start + size > bytes.length)
       return undefined;
-    const found = recentText(bytes, start, size);
+    const found = recentText(this, start, size);
     if (found === undefined) return undefined;
     this.head = at;
     this.at = start + size;
