@@ -11,6 +11,7 @@ type Part = () => Promise<Section | Section[]>;
 const PARTS: Record<string, Part> = {
   calls: async () => (await import("./calls.js")).calls(),
   blocks: async () => (await import("./blocks.js")).blocks(),
+  first: async () => (await import("./first-block.js")).firstBlock(),
   wide: async () => (await import("./wide.js")).wide(),
   gas: async () => (await import("./gas/spread.js")).gas(),
   metering: async () => (await import("./metering.js")).metering(),
@@ -20,7 +21,7 @@ const PARTS: Record<string, Part> = {
 };
 
 /** With no part named: stages of lanes. A lane takes one core, so two run side by side; blocks take both. */
-const PLAN = [[["blocks"]], [["calls", "wide", "metering", "solver"], ["gas"]], [["store"]]];
+const PLAN = [[["blocks", "first"]], [["calls", "wide", "metering", "solver"], ["gas"]], [["store"]]];
 
 async function node(...args: string[]): Promise<string> {
   return (await promisify(execFile)(process.execPath, [...process.execArgv, "--no-warnings", ...args])).stdout;

@@ -44,7 +44,13 @@ const DIRECT_TRIGGER = 0x9302c090 | 0;
 const SHORT_CALL = 0x9290;
 const OPEN_INLINE = 0x9600c400 | 0;
 
-/** Admits a module. Throws `AdmissionError`, which says why, on one that validators would refuse. */
+/**
+ * Admits a module. Throws `AdmissionError`, which says why, on one that validators would refuse.
+ *
+ * @example
+ * const { wasm } = await build("assembly/index.ts");
+ * load(wasm, { protocol: 2 }).call("at_most", [7, 10]).verdict; // "true"
+ */
 export function load(wasm: Uint8Array | ArrayBuffer, options?: LoadOptions): LoadedModule {
   // `modules.map(load)` passes an index here.
   const given = typeof options === "object" ? options : undefined;
@@ -124,18 +130,35 @@ function directCall(args: Args): Writer {
   }
   for (let i = 0; i < args.length; i++) {
     const arg = args[i];
-    if (arg === undefined || (typeof arg === "object" && arg instanceof Raw)) {
-      writer.short(INLINE_HEAD);
-      writer.optionalBinary(arg?.bytes);
-    } else {
-      writer.word(OPEN_INLINE);
-      const start = writer.length;
-      writeValue(writer, arg);
-      writer.closeBinary(start);
-    }
-    writer.word(INLINE_TAIL);
+    if (typeof arg === "number" && arg >>> 0 === arg) writeNatural(writer, arg);
+    else writeParam(writer, arg);
   }
   writer.word(DIRECT_TRIGGER);
   if (writer.bytes.length <= 1 << 20) spare = writer;
   return writer;
+}
+
+function writeParam(writer: Writer, arg: Value | undefined): void {
+  if (arg === undefined || arg instanceof Raw) {
+    writer.short(INLINE_HEAD);
+    writer.optionalBinary(arg?.bytes);
+  } else {
+    writer.word(OPEN_INLINE);
+    const start = writer.length;
+    writeValue(writer, arg);
+    writer.closeBinary(start);
+  }
+  writer.word(INLINE_TAIL);
+}
+
+/** What `writeParam` writes for an integer of up to 32 bits, in a few stores. */
+function writeNatural(writer: Writer, value: number): void {
+  const size = value < 0x80 ? 1 : value <= 0xff ? 2 : value <= 0xffff ? 3 : 5;
+  const at = writer.length;
+  const words = writer.extend(8 + size);
+  // The tags cc, cd and ce take 1, 2 and 4 bytes. The value is written first, since its leading zeros reach further back.
+  words.setInt32(at + size, value);
+  words.setInt32(at, OPEN_INLINE | size);
+  if (size > 1) words.setUint8(at + 4, 0xcc + ((size - 1) >> 1));
+  words.setInt32(at + 4 + size, INLINE_TAIL);
 }

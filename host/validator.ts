@@ -43,6 +43,11 @@ const abandoned = new FinalizationRegistry<Pool>((pool) => pool.close());
 /**
  * Judges transactions, by the protocol that the state follows. It changes no state: apply a receipt's diff yourself. It
  * throws only on a fault of the machine, or on a protocol that it does not know.
+ *
+ * @example
+ * const state = genesis({ protocol: 2, accounts: { "/count": { state: 0, predicates: all() } } });
+ * const tx = transaction({ proposals: [adjust("/count", 1)] });
+ * new Validator({ chainId: "demo" }).validate(tx, state, { height: 1, time: new Date() }).code; // "accepted"
  */
 export class Validator {
   readonly chainId: string;
@@ -116,6 +121,17 @@ export class Validator {
     const setting = this.setting(state, block);
     const meter = new Meter(candidate.transaction.gasLimit, state, setting.protocol);
     return { receipt: this.decide(candidate, setting, meter), sawClock: meter.sawClock };
+  }
+
+  /**
+   * Starts the workers, and spends about a second on made-up payments under this state's protocol, so that the engine has
+   * optimised the code before a real block comes. It is optional, and no result depends on it.
+   */
+  async warmUp(state: State): Promise<void> {
+    const protocol = protocolOf(state);
+    this.pool.start();
+    const { warmUp } = await import("./block/warm-up.js");
+    await warmUp(protocol, this.pool);
   }
 
   /** Stops the workers, which a later block would start again. They never keep a process alive, so this is optional. */

@@ -131,7 +131,8 @@ export class View implements Context {
     const { proposals } = this.decoded;
     if (address === ROOT) return proposals;
     // What is at or above an address is an address itself, or empty.
-    if (proposals.length <= 8) return address === "" ? [] : proposals.filter((one) => isAtOrBelow(one.address, address));
+    if (proposals.length <= 8)
+      return address === "" ? [] : proposals.filter((one) => isAtOrBelow(one.address, address));
     if (!isAddress(address)) return [];
     // "0" follows "/" in ASCII. Siblings such as /a-b sort between /a and /a/b, so the account is found by itself.
     const below = proposals.slice(lowerBound(proposals, `${address}/`), lowerBound(proposals, `${address}0`));

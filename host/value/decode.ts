@@ -6,7 +6,12 @@ import { Float, readsAsInteger, type Timestamp, type Value } from "./types.js";
 
 const LAST_DATE = 8_640_000_000_000_000n;
 
-/** The value that any valid encoding holds; `encode` gives it back exactly. Throws `EncodingError` on other bytes. */
+/**
+ * The value that any valid encoding holds; `encode` gives it back exactly. Throws `EncodingError` on other bytes.
+ *
+ * @example
+ * decode(encode({ supply: 2n ** 200n })).supply; // 2n ** 200n
+ */
 export function decode(bytes: Uint8Array): Value {
   if (!(bytes instanceof Uint8Array)) throw new TypeError("decode() takes a Uint8Array");
   return build(new Reader(canonical(bytes, NEWEST), true, NEWEST));

@@ -14,7 +14,12 @@ import {
 } from "./types.js";
 import { type Writer, written } from "./writer.js";
 
-/** A value's canonical MessagePack. Throws `EncodingError`, naming the place, on what is no value. */
+/**
+ * A value's canonical MessagePack. Throws `EncodingError`, naming the place, on what is no value.
+ *
+ * @example
+ * encode(300); // Uint8Array.of(0xcd, 0x01, 0x2c)
+ */
 export function encode(value: Value): Uint8Array {
   return written((writer) => writeValue(writer, value));
 }

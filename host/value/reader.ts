@@ -141,6 +141,7 @@ export class Reader {
     const type = this.unsigned(1);
     if (type === 1) return this.container("set", size);
     if (type === WIDE_EXTENSION && this.protocol.wideIntegers) return this.wide(size);
+    if (type === WIDE_EXTENSION) this.fail("an integer beyond 64 bits needs protocol 2, and this is protocol 1");
     if (type !== 0xff) this.fail(`extension ${(type << 24) >> 24} is not a value`);
     if (size !== 4 && size !== 8 && size !== 12) this.fail(`a timestamp cannot take ${size} bytes`);
     const first = this.unsigned(4);

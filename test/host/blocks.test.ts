@@ -360,6 +360,12 @@ describe("a block gives what validating one by one does", () => {
   });
 });
 
+test.each([0, 1])("warming up changes no result (turn %i)", async (turn) => {
+  const warm = new Validator({ chainId, workers: 0, blockGasLimit: 1e11 });
+  await warm.warmUp(start(turn));
+  expect(text(await warm.validateBlock(blocks[turn], start(turn), block))).toBe(expected[turn]);
+});
+
 test("a block counts gas limits, and skips what does not fit", async () => {
   const limits = [600_000, 500_000, 400_000, 1];
   const transactions = limits.map((gasLimit, i) => transaction({ proposals: [create(`/n${i}`, 0, all())], gasLimit }));

@@ -77,7 +77,9 @@ describe("in turns under each protocol, a wide integer", () => {
     expect(codes((chain) => chain.trySubmit({ expects }))).toEqual(expected);
     const given = { expects: std.equal(field(calldata("c"), 1), 1), calldata: { c: [WIDE, 1] } };
     expect(codes((chain) => chain.trySubmit(given))).toEqual(expected);
-    expect(chains[1].trySubmit({ expects }).message).toMatch(/^extension 2 is not a value, at byte \d+$/);
+    expect(chains[1].trySubmit({ expects }).message).toMatch(
+      /^an integer beyond 64 bits needs protocol 2, and this is protocol 1, at byte \d+$/,
+    );
   });
 
   test("leaves a state without fields under protocol 1", () => {
