@@ -8,6 +8,7 @@ import { rootNamed } from "../query/term.js";
 import { AccountVariable } from "./account-variable.js";
 import { graphOf } from "./graph.js";
 import type { AccountNode } from "./node.js";
+import { type Overview, overviewOf } from "./overview.js";
 import { Store } from "./store.js";
 
 type Path<T> = readonly [unknown extends T ? string | number : T extends unknown ? keyof T : never, ...Value[]] | [];
@@ -57,7 +58,13 @@ export interface AccountsOptions {
   readonly edges?: Readonly<Record<string, readonly [source: string, target: string]>>;
 }
 
-/** A decoded copy of some accounts, such as `state.list()`, to query. */
+/**
+ * A decoded copy of some accounts, such as `state.list()`, to query.
+ *
+ * @example
+ * const wallet = new Accounts(state.list()).group<number>("/coin").variable("wallet");
+ * select(wallet.address).where(wallet.state.gt(100)).all();
+ */
 export class Accounts extends Group<unknown> {
   constructor(accounts: Iterable<readonly [string, Account]>, options: AccountsOptions = {}) {
     super(new Store(new Map(Object.entries(options.edges ?? {}))), undefined);
@@ -81,6 +88,11 @@ export class Accounts extends Group<unknown> {
   /** Follows the diff of a receipt or a block, in every group and index. */
   apply(diff: readonly Write[]): void {
     for (const { address, account } of diff) this.store.write(address, account);
+  }
+
+  /** Each group's fields and the references between groups, without `/std` and `/spent`. */
+  overview(): Overview {
+    return overviewOf(this.store);
   }
 
   /** A new graph of the selected accounts, or of all, with the edges among them. A selected edge brings its ends. */
