@@ -1,28 +1,52 @@
-// A solver fills signed limit orders in pairs and rings of three, and a validator checks its block.
+// A solver takes strangers' intents, and fills them on a development chain. serve.ts runs it as a service.
 // Run: npx tsx examples/orders/main.ts
-import { Validator } from "proviso";
+import assert from "node:assert/strict";
+import { encodeIntent, type Intent, sign } from "proviso";
+import { cancellation, connect, devKey } from "proviso/client";
+import { startDev } from "proviso/dev";
 import { thefts } from "./greedy.js";
-import { CHAIN, openMarket, SOLVER } from "./market.js";
-import { solve } from "./solver.js";
+import { market, order, randomOrders, STANDING, WALLETS } from "./market.js";
+import { Solver, summary } from "./solver.js";
 
-const { state, pool } = await openMarket(1000);
-const validator = new Validator({ chainId: CHAIN });
-const block = { height: 1, time: new Date() };
+const chain = await startDev({ genesis: market() });
+try {
+  const client = await connect(chain.url);
+  const solver = new Solver(client, WALLETS);
+  const terms = await client.terms();
+  const send = (intent: Intent) => solver.take(encodeIntent(intent));
+  const round = async (title: string): Promise<void> => {
+    const done = await solver.round();
+    console.log(`${title}: ${summary(done)}`);
+    assert.ok(done.submitted.every(({ receipt }) => receipt.accepted));
+  };
 
-const transactions = solve(pool, SOLVER, { validator, state, block });
-const [pairs, rings] = [2, 3].map((size) => transactions.filter(({ intents }) => intents.length === size).length);
-console.log(`Among ${pool.length} signed orders, the solver found ${pairs} pairs and ${rings} rings of three.`);
+  const bens = order(terms, "ben", 37, "/eur", 40, "/usd");
+  await send(bens);
+  await send(order(terms, "cat", 23, "/eur", 25, "/usd"));
+  await round("Ben and Cat buy from Ann's standing order");
+  console.log(`  It has ${await client.get(STANDING.address)} left.`);
 
-// A validator of its own has none of the solver's remembered signatures.
-const judge = new Validator({ chainId: CHAIN });
-const { receipts, gasUsed } = await judge.validateBlock(transactions, state, block);
-const accepted = receipts.filter((receipt) => receipt.accepted).length;
-console.log(`The validator accepted ${accepted} of the block's ${receipts.length} transactions, for ${gasUsed} gas.`);
-if (accepted < receipts.length) process.exitCode = 1;
+  const cancelSecret = crypto.getRandomValues(new Uint8Array(32));
+  const regretted = order({ ...terms, cancelSecret }, "dan", 10, "/gbp", 500, "/jpy");
+  await send(regretted);
+  await client.submit({ intents: [cancellation(regretted, cancelSecret)] });
+  await round("Dan cancels an order");
 
-for (const [title, theft] of Object.entries(thefts(pool, SOLVER))) {
-  const receipt = judge.validate(theft, state, block);
-  console.log(`A greedy solver ${title}: ${receipt.code}\n  ${receipt.message}`);
-  if (receipt.accepted) process.exitCode = 1;
+  console.log("Ben's order again:", await send(bens));
+  console.log(
+    "Eve signs for Dan:",
+    await send(sign({ ...order(terms, "dan", 9, "/gbp", 1, "/jpy"), calldata: new Map() }, devKey("eve"))),
+  );
+
+  for (const intent of randomOrders(terms, 200)) await send(intent);
+  await round("200 orders arrive");
+  console.log(`  ${solver.book.size} stay in the book.`);
+
+  for (const [title, theft] of Object.entries(thefts(terms))) {
+    const receipt = await client.simulate(theft);
+    console.log(`A greedy solver ${title}: ${receipt.code}\n  ${receipt.message}`);
+    assert.ok(!receipt.accepted);
+  }
+} finally {
+  await chain.close();
 }
-await judge.close();

@@ -1,48 +1,54 @@
+// A market for development: tokens, traders with a wallet for each, and the orders that they sign.
 import { createHash } from "node:crypto";
-import { call, genesis, type Intent, keyPair, MemoryState, raw, sign, type Tree, type Value } from "proviso";
-import { swap } from "proviso/client";
-import { compileToken, Token } from "../token/token.js";
+import { type Account, genesis, type Intent, sign, type Tree, type Value } from "proviso";
+import { devKey, type Order, orderGuard, swap, tokenGuard, walletGuard } from "proviso/client";
 
-export const CHAIN = "orders";
-const TOKENS = 12;
-const TRADERS = 200;
-const BALANCE = 10_000;
+export const TOKENS: readonly string[] = ["/usd", "/eur", "/gbp", "/jpy", "/chf", "/sek"];
+export const TRADERS: readonly string[] = ["ann", "ben", "cat", "dan", "eve", "fay", "gus", "hal"];
+export const BALANCE = 10_000;
+/** For each token, the wallet that takes what orders leave over. The solver signs nothing, so it can lose nothing. */
+export const WALLETS: readonly string[] = TOKENS.map((token) => `${token}/solver`);
 
-/** The same market on every run. */
-const digest = (label: string): Buffer => createHash("sha256").update(label).digest();
-const draw = (label: string, choices: number): number => digest(label).readUInt32LE() % choices;
+/** Ann sells 300 dollars, in steps of 20 or more, for 9 euros per 10. */
+export const STANDING: Order = {
+  address: "/usd/ann-1",
+  owner: devKey("ann").publicKey,
+  to: "/eur/ann",
+  price: { give: 10, get: 9 },
+  least: 20,
+};
 
-/** The public key of the solver, who has a wallet for each token, as each trader has. */
-export const SOLVER: Uint8Array = keyPair(digest("solver")).publicKey;
-
-export interface Market {
-  readonly state: MemoryState;
-  /** Signed limit orders: give at most so much of one token for at least so much of another. */
-  readonly pool: Intent[];
+export function market(): Map<string, Account> {
+  const accounts: Record<string, { state: Value; predicates: Tree }> = {};
+  for (const token of TOKENS) {
+    accounts[token] = { state: null, predicates: tokenGuard(token) };
+    for (const name of ["solver", ...TRADERS]) {
+      const address = `${token}/${name}`;
+      accounts[address] = {
+        state: name === "solver" ? 0 : BALANCE,
+        predicates: walletGuard(address, devKey(name).publicKey),
+      };
+    }
+  }
+  accounts[STANDING.address] = { state: 300, predicates: orderGuard(STANDING) };
+  return genesis({ protocol: 2, accounts });
 }
 
-export async function openMarket(orders: number): Promise<Market> {
-  const minter = keyPair(digest("minter")).publicKey;
-  const tokens = Array.from({ length: TOKENS }, (_, i) => new Token(`/token/t${i}`, minter));
-  const traders = Array.from({ length: TRADERS }, (_, i) => keyPair(digest(`trader ${i}`)));
-  const owners = [SOLVER, ...traders.map(({ publicKey }) => publicKey)];
+type Terms = Omit<Parameters<typeof swap>[0], "give" | "get">;
 
-  const accounts: Record<string, { state: Value; predicates: Tree }> = {};
-  accounts["/token"] = { state: raw(await compileToken()), predicates: call("/token", "registry") };
-  for (const token of tokens) {
-    accounts[token.address] = { state: BALANCE * owners.length, predicates: token.guard };
-    for (const owner of owners)
-      accounts[token.wallet(owner)] = { state: BALANCE, predicates: token.walletGuard(owner) };
-  }
+/** A trader gives at most so much of one token for at least so much of another. */
+export function order(terms: Terms, name: string, gives: number, sells: string, wants: number, buys: string): Intent {
+  const give = { from: `${sells}/${name}`, amount: gives };
+  return sign(swap({ ...terms, give, get: { to: `${buys}/${name}`, amount: wants } }).intent, devKey(name));
+}
 
-  const pool = Array.from({ length: orders }, (_, i) => {
-    const trader = traders[i % TRADERS];
-    const sells = draw(`sells ${i}`, TOKENS);
-    const buys = (sells + 1 + draw(`buys ${i}`, TOKENS - 1)) % TOKENS;
-    const [from, to] = [sells, buys].map((token) => tokens[token].wallet(trader.publicKey));
-    const give = { from, amount: 90 + draw(`gives ${i}`, 21) };
-    const get = { to, amount: 90 + draw(`wants ${i}`, 21) };
-    return sign(swap({ chainId: CHAIN, expiry: 100, salt: digest(`salt ${i}`), give, get }).intent, trader);
+/** The same orders on every run. */
+export function randomOrders(terms: Terms, count: number): Intent[] {
+  return Array.from({ length: count }, (_, i) => {
+    const salt = createHash("sha256").update(`order ${i}`).digest();
+    const sells = salt[0] % TOKENS.length;
+    const buys = (sells + 1 + (salt[1] % (TOKENS.length - 1))) % TOKENS.length;
+    const [gives, wants] = [salt[2], salt[3]].map((byte) => 90 + (byte % 21));
+    return order({ ...terms, salt }, TRADERS[i % TRADERS.length], gives, TOKENS[sells], wants, TOKENS[buys]);
   });
-  return { state: new MemoryState(genesis({ protocol: 2, accounts })), pool };
 }

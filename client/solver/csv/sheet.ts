@@ -22,7 +22,7 @@ export class Sheet {
   readonly rows: readonly Line[];
   private readonly text: string;
 
-  /** The header is the first row that has all of `named`. */
+  /** The header is the first row that has all of `named` or, with none, that is over half as full as most rows. */
   constructor(
     input: string | Uint8Array,
     named: readonly string[],
@@ -56,7 +56,7 @@ export class Sheet {
       this.fail(row, message, "put quotes around a cell that holds the separator");
     }
     const isLast = row === this.rows.at(-1);
-    const isNote = length > 1 && cells.filter(Boolean).length === 1 && (cells.length === 1 || /[:#]/.test(cells[0]));
+    const isNote = length > 1 && widthOf(row) === 1 && (cells.length === 1 || /[:#]/.test(cells[0]));
     if (isNote || (isLast && SUMMARY.test(cells.find(Boolean) as string))) {
       this.fail(row, `this row looks like a ${isNote ? "note" : "total"}, and not like an account`, "delete it");
     }
@@ -70,7 +70,8 @@ export class Sheet {
     const candidates = (stated ? [stated[1]] : DELIMITERS).flatMap((delimiter) => {
       const top = this.lines(delimiter, start, TITLE_ROWS);
       const fewest = Math.min(...top.map((line) => lacks(line).length));
-      const line = top.find((each) => lacks(each).length === fewest);
+      const usual = named.length > 0 ? 0 : top.map(widthOf).sort((a, b) => b - a)[(top.length - 1) >> 1];
+      const line = top.find((each) => lacks(each).length === fewest && 2 * widthOf(each) > usual);
       return line ? { delimiter, line, lacking: lacks(line) } : [];
     });
     candidates.sort((a, b) => a.lacking.length - b.lacking.length || b.line.cells.length - a.line.cells.length);
@@ -99,6 +100,10 @@ export class Sheet {
     });
     return lines;
   }
+}
+
+function widthOf({ cells }: Line): number {
+  return cells.filter(Boolean).length;
 }
 
 function fold(name: string): string {
