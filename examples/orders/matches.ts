@@ -25,7 +25,7 @@ export function* rings(swaps: readonly Swap[], size: number): Generator<Swap[]> 
     );
   } catch (error) {
     // The search has spent its budget. What it found stands, and the next round has fewer orders.
-    if (!(error instanceof SolverError)) throw error;
+    if (!(error instanceof SolverError && error.code === "out-of-steps")) throw error;
   }
 }
 
@@ -70,10 +70,12 @@ export function matches(
     const steps: Standing[] = [];
     const lacking = (): bigint => swap.wants - total(steps.map(({ gives }) => gives));
     for (const order of facing(swap)) {
-      const next = lacking() > 0n && step(order, lacking());
+      // Where the smallest step is more than the swap lacks, the solver keeps the rest.
+      const smallest = BigInt(order.order.least);
+      const next = lacking() > 0n && step(order, lacking() > smallest ? lacking() : smallest);
       if (next) steps.push(next);
     }
-    if (lacking() === 0n && total(steps.map(({ wants }) => wants)) <= swap.gives) take([swap, ...steps]);
+    if (lacking() <= 0n && total(steps.map(({ wants }) => wants)) <= swap.gives) take([swap, ...steps]);
   }
   for (const order of cheapest) {
     for (const other of facing(order)) {

@@ -79,7 +79,10 @@ class Matcher {
 
   *tree(shape: Tree, tree: Tree, found: Found): Generator<Found> {
     if (++this.steps > MAX_STEPS) {
-      throw new SolverError(`matching one tree took over ${MAX_STEPS} steps: it has too many alike children`);
+      throw new SolverError(
+        `matching one tree took over ${MAX_STEPS} steps: it has too many alike children`,
+        "out-of-steps",
+      );
     }
     const hole = this.holes.get(shape);
     if (hole || (shape.kind === "call" && tree.kind === "call")) {

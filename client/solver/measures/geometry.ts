@@ -44,7 +44,7 @@ function parse(text: string): Geometry[] {
     return flatten(wktToGeoJSON(text.toUpperCase().replace(/^\s*SRID=4326;/, "")) as Geometry);
   } catch (cause) {
     const reason = (cause as Error).message.split("\n").at(-1) as string;
-    throw new SolverError(`${show(text)} is not WKT: ${printable(reason)}`, { cause });
+    throw new SolverError(`${show(text)} is not WKT: ${printable(reason)}`);
   }
 }
 

@@ -60,7 +60,8 @@ export function matchNearest<S, C>(
     for (const control of open) {
       const found = read([subject, control]);
       if ((found ?? null) === null) continue;
-      if (numberOf(found) === undefined) throw new SolverError(`a distance must be a number, not ${show(found)}`);
+      if (numberOf(found) === undefined)
+        throw new SolverError(`a distance must be a number, not ${show(found)}`, "kind-mismatch");
       const gap = Number(numberOf(found));
       if (!Number.isFinite(gap) || gap > within) continue;
       nearest.splice(nearest.findLastIndex((other) => other.gap <= gap) + 1, 0, { control, gap });

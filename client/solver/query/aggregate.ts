@@ -19,7 +19,13 @@ export function count(term: Symbolic<unknown>): Term<number> {
   return aggregate("count", term, (values) => values.length);
 }
 
-/** Exact on integers: a `bigint` beyond 2⁵³. */
+/**
+ * Exact on integers: a `bigint` beyond 2⁵³.
+ *
+ * @example
+ * const sale = variable("sale", [{ town: "Ayr", price: 4 }, { town: "Ayr", price: 3 }]);
+ * select([sale.get("town"), sum(sale.get("price"))]).groupBy(sale.get("town")).all(); // [["Ayr", 7]]
+ */
 export function sum(term: Numeric): Term<number | bigint> {
   return aggregate("sum", term, total);
 }
@@ -70,7 +76,7 @@ export function collect<T>(term: Symbolic<T>): Term<NonNullable<T>[]> {
 
 function numberIn(value: unknown, name: string): number | bigint {
   const number = numberOf(value);
-  if (number === undefined) throw new SolverError(`${name} met ${show(value)}, which is no number`);
+  if (number === undefined) throw new SolverError(`${name} met ${show(value)}, which is no number`, "kind-mismatch");
   return number;
 }
 

@@ -103,7 +103,10 @@ export class Answers<T> implements Iterable<T> {
     if (answers.length >= least && answers.length <= most) return answers;
     const wanted = least || (Number.isFinite(most) ? most : 0);
     const found = answers.length > most ? "more" : answers.length || "none";
-    throw new SolverError(`expected ${words} ${wanted} ${wanted === 1 ? "answer" : "answers"}, but found ${found}`);
+    throw new SolverError(
+      `expected ${words} ${wanted} ${wanted === 1 ? "answer" : "answers"}, but found ${found}`,
+      "answer-count",
+    );
   }
 }
 
