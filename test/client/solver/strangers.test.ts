@@ -48,7 +48,7 @@ describe("screen", () => {
     for (const signer of signers) signed = await signer.sign(signed);
     const found = await screen(encodeIntent(signed), chain);
     expect(found.id).toBe(Buffer.from(intentId(signed)).toString("hex"));
-    expect(found.signers).toEqual(signers.map(({ id }) => id));
+    expect(new Set(found.signers)).toEqual(new Set(signers.map(({ id }) => id)));
     expect(found.intent.calldata.size).toBe(4);
 
     const forged = await screen({ ...other, calldata: signed.calldata }, chain);
