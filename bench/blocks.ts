@@ -1,6 +1,7 @@
 import assert from "node:assert";
 import { decodeTransaction, intentId, Validator } from "proviso";
-import { figure, interleaved, type Section } from "./section.js";
+import { bareThreads } from "./bare-threads.js";
+import { figure, interleaved, median, type Section } from "./section.js";
 import { serialPart } from "./serial.js";
 import {
   BLOCK,
@@ -29,13 +30,16 @@ function blockOf(validator: Validator, { state, transactions }: Workload, refuse
   };
 }
 
+/** The signature, the id and the key of a transfer's intent. */
+function signatureOf(bytes: Uint8Array): Buffer[] {
+  const [intent] = decodeTransaction(bytes).intents;
+  const [[name, value]] = intent.calldata;
+  return [Buffer.from(value.bytes.subarray(2)), Buffer.from(intentId(intent)), Buffer.from(name.slice(-64), "hex")];
+}
+
 async function transfer({ state, transactions }: Workload): Promise<Section> {
   const batch = transactions.slice(0, 500);
-  const signed = batch.map((bytes) => {
-    const [intent] = decodeTransaction(bytes).intents;
-    const [[name, value]] = intent.calldata;
-    return [Buffer.from(value.bytes.subarray(2)), Buffer.from(intentId(intent)), Buffer.from(name.slice(-64), "hex")];
-  });
+  const signed = batch.map(signatureOf);
   const remembering = new Validator({ chainId: CHAIN_ID });
   const validate = (validator: Validator) => (): void => {
     for (const bytes of batch) assert(validator.validate(bytes, state, BLOCK).accepted);
@@ -71,19 +75,20 @@ export async function blocks(): Promise<Section[]> {
   await blockOf(paired, independent)();
 
   const perSecond = (count: number, time: number): string => figure((1000 * count) / time);
-  const rows = [["Block", "One thread, tx/s", "Two, tx/s", "Speed-up"]];
+  const rows = [["Block", "One thread, tx/s", "Two, tx/s", "Speed-up", "Bare signatures"]];
+  const bare = await bareThreads(independent.transactions.slice(0, 1000).map(signatureOf));
+  const limits: number[] = [];
   const compare = async (
     label: string,
     workload: Workload,
     refused?: number,
   ): Promise<Record<"one" | "two", number>> => {
-    const times = await interleaved(
-      3,
-      { one: blockOf(alone, workload, refused), two: blockOf(paired, workload, refused) },
-      false,
-    );
+    const blocks = { one: blockOf(alone, workload, refused), two: blockOf(paired, workload, refused) };
+    const times = await interleaved(3, { ...blocks, bareOne: bare.one, bareTwo: bare.two }, false);
     const { length } = workload.transactions;
-    rows.push([label, perSecond(length, times.one), perSecond(length, times.two), `${figure(times.one / times.two)}×`]);
+    limits.push(times.bareOne / times.bareTwo);
+    const speedups = [times.one / times.two, times.bareOne / times.bareTwo].map((ratio) => `${figure(ratio)}×`);
+    rows.push([label, perSecond(length, times.one), perSecond(length, times.two), ...speedups]);
     return times;
   };
   const wrong = await compare("3,000, every guess wrong", cascade(chained, 3000), 3000);
@@ -93,17 +98,19 @@ export async function blocks(): Promise<Section[]> {
   await blockOf(paired, toOne)();
   const hot = await compare("10,000, to one account", toOne);
   const spoilt = await compare("The same, one in 100 rejected", withForgeries(toOne), SMALL / 100);
+  await bare.close();
   const { serial } = await interleaved(3, { serial: await serialPart(independent) }, false);
   const single = await transfer(independent);
   const large = await transfers(LARGE);
   const { whole } = await interleaved(1, { whole: blockOf(paired, large) }, false);
-  rows.push(["100,000, independent", "", perSecond(LARGE, whole), ""]);
+  rows.push(["100,000, independent", "", perSecond(LARGE, whole), "", ""]);
 
   const keys = {
     speedupIndependent: apart.one / apart.two,
     speedupChained: linked.one / linked.two,
     speedupHot: hot.one / hot.two,
     speedupHotRejecting: spoilt.one / spoilt.two,
+    speedupBareSignatures: median(limits),
     cascadeSlowdown: wrong.two / wrong.one,
     blockGrowth: whole / LARGE / (apart.two / SMALL),
     serialShare: serial / apart.one,

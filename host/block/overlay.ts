@@ -1,6 +1,5 @@
 import { type Account, readAccount, type State, type Write } from "../state.js";
 import { type Slot, Slots } from "./slots.js";
-import { sortedWrites } from "./sort.js";
 
 /** A state with the writes of a block's committed transactions over it. */
 export class Committed implements State {
@@ -23,6 +22,6 @@ export class Committed implements State {
 
   /** The last write to each address, sorted. */
   diff(): Write[] {
-    return sortedWrites(this.slots.writes());
+    return this.slots.writes();
   }
 }

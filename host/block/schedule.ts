@@ -74,11 +74,13 @@ class Pending {
   ) {}
 }
 
-const BATCH = 48;
+const BATCH = 96;
 /** Uncommitted transactions for each thread. */
-const WINDOW = 12 * BATCH;
+const WINDOW = 6 * BATCH;
 /** The window also closes once its transactions read this many addresses, which a few short ones' guards can name. */
 const WINDOW_READS = 1 << 18;
+/** Guessing stops once useless answers outnumber the others by this many. */
+const MOST_MISLED = 48;
 /** A block that ends sooner than this starts no worker. */
 const START_MILLISECONDS = 2;
 const PAUSE_MILLISECONDS = 25;
@@ -258,7 +260,7 @@ export class Schedule {
 
     this.calm = receipt.accepted ? this.calm + 1 : 0;
     if (pending.judgement !== null) this.misled = Math.max(0, this.misled + (earlier ? -1 : 1));
-    if (this.misled > BATCH && !this.signaturesOnly) [this.signaturesOnly, this.calm] = [true, 0];
+    if (this.misled > MOST_MISLED && !this.signaturesOnly) [this.signaturesOnly, this.calm] = [true, 0];
     return earlier !== undefined;
   }
 

@@ -6,6 +6,7 @@
 import { asciiText } from "#platform";
 import { isAddress, parentOf } from "../address.js";
 import type { Account, Write } from "../state.js";
+import { sortedOrder } from "./sort.js";
 
 export class Slot {
   /** The last write of a committed transaction. */
@@ -91,11 +92,21 @@ export class Slots {
     return slot.parent;
   }
 
-  /** The last write to each address, in no order. */
+  /** The last write to each address, sorted. */
   writes(): Write[] {
-    const writes: Write[] = [];
-    for (const { write } of this.slots) if (write) writes.push(write);
-    return writes;
+    const { slots } = this;
+    const [addresses, writes] = [new Array<string>(slots.length), new Array<Write>(slots.length)];
+    let count = 0;
+    for (let i = 0; i < slots.length; i++) {
+      const { address, write } = slots[i];
+      if (write === undefined) continue;
+      addresses[count] = address;
+      writes[count++] = write;
+    }
+    addresses.length = count;
+    const [order, sorted] = [sortedOrder(addresses), new Array<Write>(count)];
+    for (let i = 0; i < count; i++) sorted[i] = writes[order[i]];
+    return sorted;
   }
 
   /** Whether it is time to sweep. */

@@ -35,10 +35,10 @@ import {
 } from "proviso";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { evaluateBatch } from "../../dist/host/block/batch.js";
+import { Committed } from "../../dist/host/block/overlay.js";
 import { Schedule } from "../../dist/host/block/schedule.js";
 import { skimGuard, skimTransaction } from "../../dist/host/block/skim.js";
 import { Slots } from "../../dist/host/block/slots.js";
-import { sortedWrites } from "../../dist/host/block/sort.js";
 import { protocolOf } from "../../dist/host/state.js";
 import { SignatureCache } from "../../dist/host/validate/signature-cache.js";
 import { toTimestamp } from "../../dist/host/value/types.js";
@@ -187,7 +187,9 @@ test("writes sort as their addresses do", () => {
   const path = fc.array(segment, { minLength: 1, maxLength: 5 }).map((parts) => `/${parts.join("/")}`);
   for (const paths of fc.sample(fc.uniqueArray(path, { maxLength: 600, size: "max" }), { seed: 3, numRuns: 30 })) {
     const writes = ["/", ...paths].map((address) => ({ address, account: undefined }));
-    expect(addressesOf(sortedWrites(writes))).toEqual(["/", ...paths.toSorted()]);
+    const committed = new Committed(world());
+    committed.apply(writes);
+    expect(addressesOf(committed.diff())).toEqual(["/", ...paths.toSorted()]);
   }
 });
 
