@@ -11,7 +11,6 @@ import { libraryModuleOf } from "../library.js";
 import { MemoryState } from "../memory-state.js";
 import { proposal } from "../param.js";
 import { replaceState } from "../proposal.js";
-import type { State } from "../state.js";
 import { std } from "../std/index.js";
 import { transaction } from "../transaction.js";
 import { all, any, type Call, call, type Tree } from "../tree.js";
@@ -27,7 +26,7 @@ import type { Pool } from "./pool.js";
 import { Schedule } from "./schedule.js";
 
 const [PAYMENTS, UNREMEMBERED, BLOCKS_A_THREAD, MOST_THREADS] = [192, 8, 24, 8];
-const CHAIN_ID = "warm-up";
+export const CHAIN_ID = "warm-up";
 const BALANCE = 1_000_000;
 const LEDGER = "/ledger/coin";
 
@@ -49,7 +48,7 @@ export async function warmUp(protocol: Protocol, pool: Pool): Promise<void> {
   }
 }
 
-function ledger(protocol: Protocol): { state: State; transactions: Uint8Array[] } {
+export function ledger(protocol: Protocol): { state: MemoryState; transactions: Uint8Array[] } {
   const key = keyPair(new Uint8Array(32));
   // A copy of a library module stands in for a chain's own pinned code.
   const kinds = std.onlyChangesUnder(LEDGER, ["state"]) as Call;

@@ -10,7 +10,10 @@ export function checkValidatorSet(proposals: readonly Proposal[], meter: Meter):
   if (!protocol.validatorSet) return;
   for (const { address, change, state } of proposals) {
     if (address !== VALIDATORS) continue;
-    if (change === "delete" && powersIn(meter.read(address), protocol).size > 0) {
+    const deleted = change === "delete" ? meter.read(address) : undefined;
+    // A set that is written has paid for its bytes. One that is only read has not.
+    if (deleted) meter.charge(deleted.state.length * meter.prices.fieldByte);
+    if (powersIn(deleted, protocol).size > 0) {
       throw new Rejection("invalid-validators", `${VALIDATORS} cannot be deleted, since a chain needs a validator`);
     }
     try {
