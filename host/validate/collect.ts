@@ -78,43 +78,57 @@ function checkProposal({ address, change, state, predicates }: Proposal, meter: 
  * The root's runs even with no proposal: spending an intent writes a record, which a chain must be able to charge for.
  */
 export function collectGuards(proposals: readonly Proposal[], meter: Meter): Guard[] {
-  const { protocol } = meter;
-  const { triggeredBytes } = protocol.transactionLimits;
-  const guards: Guard[] = [];
-  const reached = new Map<string, Link | undefined>();
-  let size = 0;
-  /** The nearest guard at or above an address. */
-  const reach = (address: string, changed: boolean): Link | undefined => {
-    const known = reached.get(address);
-    if (known) return known;
-    const account = meter.read(address);
-    let guard: Guard | undefined;
-    if (account) {
-      const { predicates } = account;
-      meter.charge(predicates.length * meter.prices.guardByte);
-      size += predicates.length;
-      if (size > triggeredBytes) {
-        const message = `the limit on triggeredBytes is ${triggeredBytes}, and the guard of ${address} passes it`;
-        throw new Rejection("too-large", message);
-      }
-      const tree = (changed ? readGuard : sharedGuard)(address, predicates, protocol);
-      guard = { address, tree, changes: [] };
-      guards.push(guard);
-    }
-    const parent = parentOf(address);
-    const above = parent === undefined ? undefined : reach(parent, false);
-    const link = guard ? { guard, above } : above;
-    reached.set(address, link);
-    return link;
-  };
-  if (proposals.length === 0) reach(ROOT, false);
+  const walk = new GuardWalk(meter);
+  if (proposals.length === 0) walk.reach(ROOT, false);
   for (let i = 0; i < proposals.length; i++) {
-    for (let link = reach(proposals[i].address, true); link; link = link.above) link.guard.changes.push(i);
+    for (let link = walk.reach(proposals[i].address, true); link; link = link.above) {
+      if (link.changes.length === 0) link.changes = [i];
+      else link.changes.push(i);
+    }
   }
-  return sortByAddress(guards);
+  return sortByAddress(walk.guards);
 }
 
-interface Link {
-  readonly guard: Guard;
-  readonly above: Link | undefined;
+/** A guard, with the nearest one above it. */
+interface Link extends Guard {
+  changes: number[];
+  above: Link | undefined;
+}
+
+const NO_CHANGES: number[] = [];
+
+class GuardWalk {
+  readonly guards: Link[] = [];
+  private readonly reached = new Map<string, Link | undefined>();
+  private size = 0;
+
+  constructor(private readonly meter: Meter) {}
+
+  /** The nearest guard at or above an address. */
+  reach(address: string, changed: boolean): Link | undefined {
+    const known = this.reached.get(address);
+    if (known) return known;
+    const account = this.meter.read(address);
+    const own = account && this.read(address, account.predicates, changed);
+    const parent = parentOf(address);
+    const above = parent === undefined ? undefined : this.reach(parent, false);
+    if (own) own.above = above;
+    this.reached.set(address, own ?? above);
+    return own ?? above;
+  }
+
+  private read(address: string, predicates: Uint8Array, changed: boolean): Link {
+    const { protocol, prices } = this.meter;
+    const { triggeredBytes } = protocol.transactionLimits;
+    this.meter.charge(predicates.length * prices.guardByte);
+    this.size += predicates.length;
+    if (this.size > triggeredBytes) {
+      const message = `the limit on triggeredBytes is ${triggeredBytes}, and the guard of ${address} passes it`;
+      throw new Rejection("too-large", message);
+    }
+    const tree = changed ? readGuard(address, predicates, protocol) : sharedGuard(address, predicates, protocol);
+    const link: Link = { address, tree, changes: NO_CHANGES, above: undefined };
+    this.guards.push(link);
+    return link;
+  }
 }

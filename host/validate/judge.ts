@@ -61,28 +61,28 @@ function decide(
   kept?: TriggeredTree[],
 ): readonly Proposal[] {
   const { transaction } = candidate;
-  const trees = kept ?? [];
-  transaction.intents.forEach(({ expects }, index) => {
-    trees.push({ trigger: { kind: "intent", index }, tree: expects });
-  });
+  const { intents } = transaction;
+  kept?.push(
+    ...intents.map(({ expects }, index): TriggeredTree => ({ trigger: { kind: "intent", index }, tree: expects })),
+  );
   meter.charge(decodingGas(transaction, meter.protocol));
   checkIntents(candidate, setting, meter);
   const proposals = checkProposals(transaction.proposals, meter);
   checkValidatorSet(proposals, meter);
   const resolved = proposals === transaction.proposals ? transaction : { ...transaction, proposals };
   const guards = collectGuards(proposals, meter);
-  for (const { address, tree } of guards) trees.push({ trigger: { kind: "guard", address }, tree });
+  if (kept) for (const { address, tree } of guards) kept.push({ trigger: { kind: "guard", address }, tree });
 
   const ofIntents = intentSigners(transaction, entries, meter);
   const consent = consentOf(transaction, ofIntents);
   const view = new View(resolved, ofIntents, meter);
   const evaluator = new Evaluator(meter, new Resolver(resolved, guards, setting, meter), view);
-  for (let i = 0; i < trees.length; i++) {
-    const triggered = trees[i];
-    const { trigger, tree } = triggered;
-    const signers = i < ofIntents.length ? ofIntents[i] : guardSigners(guards[i - ofIntents.length], consent);
-    const step = new Step(tree);
-    if (kept) triggered.step = step;
+  for (let i = 0; i < intents.length + guards.length; i++) {
+    const guard = i < intents.length ? undefined : guards[i - intents.length];
+    const trigger: Trigger = guard ? { kind: "guard", address: guard.address } : { kind: "intent", index: i };
+    const signers = guard ? guardSigners(guard, consent) : ofIntents[i];
+    const step = new Step(guard ? guard.tree : intents[i].expects);
+    if (kept) kept[i].step = step;
     if (evaluator.run(step, trigger, signers) !== "true") {
       const forged = entries.filter(({ valid }) => !valid).map(({ intent }) => intent);
       throw blame(trigger, step, forged, meter.protocol.edits > 0 ? transaction.proposals : []);

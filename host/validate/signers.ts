@@ -95,6 +95,7 @@ export function guardSigners({ changes }: Guard, consent: readonly Signers[]): S
 }
 
 function shared(a: Signers, b: Signers): Signers {
+  if (b.length === 0) return b;
   let at = 0;
   return a.filter(({ key }) => {
     while (at < b.length && b[at].key < key) at++;
