@@ -1,4 +1,5 @@
 import type { FunctionType, Region } from "./module.js";
+import type { Operands } from "./operands.js";
 
 export interface OpenRegion extends Region {
   /** The price of the dearest path from the head to here. It stands still inside a nested loop. */
@@ -22,6 +23,12 @@ export interface Block {
   /** Once the rest of this arm cannot be reached: the offset of that rest, and how many sites lie before it. */
   deadFrom: number;
   liveSites: number;
+}
+
+/** A block that opens here. */
+export function blockAt(kind: Block["kind"], type: FunctionType, outer: OpenRegion, operands: Operands): Block {
+  const { floor, reachable } = operands;
+  return { kind, type, outer, floor, reachable, fork: outer.running, join: 0, checkedAt: 0, deadFrom: 0, liveSites: 0 };
 }
 
 /** The types that a branch to the block takes along. */

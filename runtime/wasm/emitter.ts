@@ -19,6 +19,17 @@ const CANONICAL_NAN: Record<number, Uint8Array> = {
   [F64]: Uint8Array.of(Op.F64Const, 0, 0, 0, 0, 0, 0, 0xf8, 0x7f),
 };
 
+const LONGEST_NUMBER = 5;
+/** By opcode, the kind of its one immediate. */
+const [NONE, UNSIGNED, SIGNED] = [0, 1, 2];
+const IMMEDIATES = new Uint8Array(256)
+  .fill(UNSIGNED, Op.Block, Op.If + 1)
+  .fill(UNSIGNED, Op.Br, Op.BrIf + 1)
+  .fill(UNSIGNED, Op.Call, Op.Call + 1)
+  .fill(UNSIGNED, Op.LocalGet, Op.GlobalSet + 1)
+  .fill(UNSIGNED, Op.MemorySize, Op.MemoryGrow + 1)
+  .fill(SIGNED, Op.I32Const, Op.I64Const + 1);
+
 /** Writes the WebAssembly binary format. */
 export class Emitter extends Output {
   /** An engine keeps an array of up to 64 bytes on its own heap, and so makes it many times sooner. */
@@ -35,6 +46,26 @@ export class Emitter extends Output {
       return opcode === Op.I32Const || opcode === Op.I64Const ? this.signed(immediate) : this.u32(immediate);
     }
     this.bytes[this.length++] = immediate;
+    return this;
+  }
+
+  /** Instructions, each an opcode and then its immediate if it has one. This is quicker than so many calls of `op`. */
+  code(...parts: number[]): this {
+    const room = LONGEST_NUMBER * parts.length;
+    if (this.length + room > this.bytes.length) this.reserve(room);
+    const { bytes } = this;
+    let at = this.length;
+    for (let i = 0; i < parts.length; ) {
+      const opcode = parts[i++];
+      bytes[at++] = opcode;
+      const kind = IMMEDIATES[opcode];
+      if (kind === NONE) continue;
+      let rest = parts[i++];
+      if (kind === SIGNED) for (; rest < -0x40 || rest > 0x3f; rest >>= 7) bytes[at++] = rest | 0x80;
+      else for (; rest > 0x7f; rest >>>= 7) bytes[at++] = rest | 0x80;
+      bytes[at++] = rest & 0x7f;
+    }
+    this.length = at;
     return this;
   }
 
@@ -55,9 +86,9 @@ export class Emitter extends Output {
 
   /** Copies a stretch of code. Most are too short to be worth a view of their own. */
   copy(source: Uint8Array, start: number, end: number): void {
-    if (end - start > 200) this.append(source, start, end);
+    if (end - start > 32) this.append(source, start, end);
     else {
-      this.reserve(end - start);
+      if (this.length + end - start > this.bytes.length) this.reserve(end - start);
       const { bytes } = this;
       let { length } = this;
       for (let at = start; at < end; at++) bytes[length++] = source[at];
@@ -92,16 +123,14 @@ export class Emitter extends Output {
 
   /** Pushes the bit for the chunk of memory in which a local, plus an offset, lies. */
   bitOf(local: number, shift: number, offset = 0): this {
-    this.op(Op.I32Const, 1).op(Op.LocalGet, local);
-    if (offset !== 0) this.op(Op.I32Const, offset).op(Op.I32Add);
-    return this.op(Op.I32Const, shift).op(Op.I32ShrU).op(Op.I32Shl);
+    this.code(Op.I32Const, 1, Op.LocalGet, local);
+    if (offset !== 0) this.code(Op.I32Const, offset, Op.I32Add);
+    return this.code(Op.I32Const, shift, Op.I32ShrU, Op.I32Shl);
   }
 
   /** Sets the bits of the top operand in a local or a global. */
   orInto(get: typeof Op.LocalGet | typeof Op.GlobalGet, index: number): this {
-    return this.op(get, index)
-      .op(Op.I32Or)
-      .op(get === Op.LocalGet ? Op.LocalSet : Op.GlobalSet, index);
+    return this.code(get, index, Op.I32Or, get === Op.LocalGet ? Op.LocalSet : Op.GlobalSet, index);
   }
 
   /** Turns the top operand into the bits of an `i64`. */

@@ -47,6 +47,8 @@ class Instrumenter {
   /** Whether writes are noted in a local. It joins the global when the function returns, and a trap loses it. */
   private notesLocally = false;
   private firstAdded = 0;
+  /** In a function that calls: the local that holds what its frame leaves of the stack. */
+  private stackLocal = 0;
   private readonly added: number[] = [];
 
   constructor(
@@ -71,9 +73,12 @@ class Instrumenter {
     const { sites } = body;
     for (let i = 0; i < sites.length; i++) {
       const site = sites[i];
-      if (site.kind === Kind.None || (site.kind >= Kind.Load && !probes)) continue;
-      out.copy(bytes, copied, site.start);
-      if (site.kind >= Kind.Erase) this.erasure(site);
+      const { kind } = site;
+      if (kind === Kind.None || (kind >= Kind.Load && !probes)) continue;
+      if ((kind === Kind.Call && site.value === 0) || (kind === Kind.Return && !this.notesLocally)) continue;
+      if (copied < site.start) out.copy(bytes, copied, site.start);
+      if (kind === Kind.Call || kind === Kind.CallIndirect) this.call(site);
+      else if (kind >= Kind.Erase) this.erasure(site);
       else this.site(site);
       copied = site.end;
     }
@@ -134,8 +139,7 @@ class Instrumenter {
     const { out, routines } = this;
     const { kind, start, value } = site;
     const opcode = this.module.bytes[start];
-    if (kind === Kind.Call || kind === Kind.CallIndirect) this.call(site);
-    else if (kind === Kind.Store && !this.outlined) this.store(site);
+    if (kind === Kind.Store && !this.outlined) this.store(site);
     else if (kind === Kind.Turn) {
       const { cost, calls } = site.detail as Region;
       this.charge(cost, !calls);
@@ -143,10 +147,8 @@ class Instrumenter {
       // Only a call changes the gas behind the local's back, so a loop without calls reads the global once, beforehand.
       const { calls, parent } = site.detail as Region;
       if (!calls && parent?.calls) out.op(Op.GlobalGet, this.gas).op(Op.LocalSet, this.local(GAS));
-    } else if (kind === Kind.Return) {
-      if (this.notesLocally) out.op(Op.Br, value);
-      else out.op(Op.Return);
-    } else if (kind === Kind.NaN) this.canonicalNaN(site);
+    } else if (kind === Kind.Return) out.op(Op.Br, value);
+    else if (kind === Kind.NaN) this.canonicalNaN(site);
     else if (kind === Kind.Copy) out.op(Op.Call, routines.bulk(Prefixed.MemoryCopy, this.tally));
     else if (kind === Kind.Fill) out.op(Op.Call, routines.bulk(Prefixed.MemoryFill, this.tally));
     else if (kind === Kind.Grow) out.op(Op.Call, routines.grow(this.tally));
@@ -154,8 +156,8 @@ class Instrumenter {
     else if (kind === Kind.Saturation) out.op(Op.Call, routines.saturating(value));
     else if (kind === Kind.Size) routines.size(out);
     else if (kind === Kind.Trap) {
-      if (opcode === Op.Unreachable) this.trap();
-      else out.op(Op.Call, routines.trapping(opcode));
+      out.op(Op.Call, routines.trapping(opcode));
+      if (opcode === Op.Unreachable) out.op(opcode);
     }
   }
 
@@ -163,44 +165,64 @@ class Instrumenter {
     this.out.copy(this.module.bytes, start, end);
   }
 
-  private trap(): Emitter {
-    if (this.outlined) this.out.op(Op.Call, this.routines.trapping(Op.Unreachable));
-    return this.out.op(Op.Unreachable);
+  /** Traps if the top operand is not zero. With `exhausted`, the trap is that of the stack limit. */
+  private trapIf(exhausted: boolean): void {
+    const { out } = this;
+    if (exhausted) out.code(Op.If, VOID, Op.I32Const, STACK_EXHAUSTED, Op.GlobalSet, this.stack);
+    else out.op(Op.If, VOID);
+    if (this.outlined) out.op(Op.Call, this.routines.trapping(Op.Unreachable));
+    out.code(Op.Unreachable, Op.End);
   }
 
   /** The global is always written, so a trap loses no gas. */
   private charge(price: number, localIsCurrent: boolean): void {
     const { out, tally } = this;
     const gas = this.local(GAS);
-    if (tally !== undefined) out.op(Op.I64Const, price).op(Op.GlobalGet, tally).op(Op.I64Add).op(Op.GlobalSet, tally);
-    if (localIsCurrent) out.op(Op.LocalGet, gas);
-    else out.op(Op.GlobalGet, this.gas);
-    out.op(Op.I64Const, price).op(Op.I64Sub).op(Op.LocalTee, gas).op(Op.GlobalSet, this.gas);
-    out.op(Op.LocalGet, gas).op(Op.I64Const, 0).op(Op.I64LtS).when();
-    this.trap().op(Op.End);
+    if (tally !== undefined) out.code(Op.I64Const, price, Op.GlobalGet, tally, Op.I64Add, Op.GlobalSet, tally);
+    out.code(
+      localIsCurrent ? Op.LocalGet : Op.GlobalGet,
+      localIsCurrent ? gas : this.gas,
+      Op.I64Const,
+      price,
+      Op.I64Sub,
+    );
+    out.code(Op.LocalTee, gas, Op.GlobalSet, this.gas, Op.LocalGet, gas, Op.I64Const, 0, Op.I64LtS);
+    this.trapIf(false);
   }
 
   private checkStack(): void {
-    const { out, body } = this;
-    out.op(Op.GlobalGet, this.stack).op(Op.I32Const, body.frameSlots);
-    if (body.entry.calls) out.op(Op.I32Sub).op(Op.LocalTee, this.local(STACK)).op(Op.I32Const, 0);
-    out.op(Op.I32LtS).when().op(Op.I32Const, STACK_EXHAUSTED).op(Op.GlobalSet, this.stack);
-    this.trap().op(Op.End);
+    const { out, stack } = this;
+    const { frameSlots, entry } = this.body;
+    if (entry.calls) {
+      this.stackLocal = this.local(STACK);
+      out.code(
+        Op.GlobalGet,
+        stack,
+        Op.I32Const,
+        frameSlots,
+        Op.I32Sub,
+        Op.LocalTee,
+        this.stackLocal,
+        Op.I32Const,
+        0,
+        Op.I32LtS,
+      );
+    } else out.code(Op.GlobalGet, stack, Op.I32Const, frameSlots, Op.I32LtS);
+    this.trapIf(true);
   }
 
   /** The global is back at its value on entry wherever this function can trap or return. */
   private call(site: Site): void {
-    const { out, routines } = this;
-    const stack = this.local(STACK);
-    if (site.value & LOWERS) out.op(Op.LocalGet, stack).op(Op.GlobalSet, this.stack);
+    const { out, routines, stack, stackLocal } = this;
+    if (site.value & LOWERS) out.code(Op.LocalGet, stackLocal, Op.GlobalSet, stack);
     if (site.kind === Kind.CallIndirect && this.probes) {
       const { bytes, protocol } = this.module;
       const type = new Cursor(bytes, site.start + 1, site.end, "a call", protocol).u32();
       if (this.outlined || routines.isMistakable(type)) routines.checkSlot(out, type);
     }
-    this.copy(site);
+    out.copy(this.module.bytes, site.start, site.end);
     if (site.value & RESTORES) {
-      out.op(Op.LocalGet, stack).op(Op.I32Const, this.body.frameSlots).op(Op.I32Add).op(Op.GlobalSet, this.stack);
+      out.code(Op.LocalGet, stackLocal, Op.I32Const, this.body.frameSlots, Op.I32Add, Op.GlobalSet, stack);
     }
   }
 

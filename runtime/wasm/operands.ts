@@ -15,10 +15,10 @@ const SOURCED = 0x200;
 
 // Only one function is read at a time, and most are so short that making these anew would take longer than reading.
 const ROOM = Math.max(...PROTOCOLS.map(({ moduleLimits }) => moduleLimits.operands)) + 1;
-const entries = new Uint16Array(ROOM);
+export const entries: Uint16Array = new Uint16Array(ROOM);
 const sources = new Array<Source>(ROOM).fill(undefined);
 /** The offset at which each operand was on top, or -1. */
-const made = new Int32Array(ROOM);
+export const made: Int32Array = new Int32Array(ROOM);
 
 /**
  * The operand stack of the specification's validation algorithm.
@@ -44,6 +44,8 @@ export class Operands {
   constructor(
     private readonly cursor: Cursor,
     private readonly sites: Sites,
+    /** The limit on its height. */
+    readonly most: number,
   ) {}
 
   nextInstruction(start: number): void {
@@ -57,7 +59,7 @@ export class Operands {
     entries[at] = type | (erased ? ERASED : 0) | (source === undefined ? 0 : SOURCED);
     if (source !== undefined) sources[at] = source;
     made[at] = this.cursor.at;
-    if (at >= this.peak) this.peak = this.cursor.limit("operands", this.height);
+    if (at >= this.peak) this.peak = at < this.most ? at + 1 : this.cursor.limit("operands", at + 1);
   }
 
   pushAll(types: readonly number[]): void {
@@ -86,8 +88,10 @@ export class Operands {
   }
 
   popAll(types: readonly number[], erased: boolean): void {
+    let i = types.length - 1;
+    if (!erased) for (; i >= 0 && this.height > this.floor && entries[this.height - 1] === types[i]; i--) this.height--;
     const first = this.sites.list.length;
-    for (let i = types.length - 1; i >= 0; i--) this.pop(types[i], erased);
+    for (; i >= 0; i--) this.pop(types[i], erased);
     if (erased) this.sites.reverseSince(first);
   }
 
