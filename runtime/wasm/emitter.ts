@@ -3,10 +3,7 @@ import { F32, F64, I64 } from "./cursor.js";
 import type { FunctionType } from "./module.js";
 import { FUNCTION_FORM, Op, VOID } from "./op.js";
 
-/**
- * No function is left shorter than this. An inlined callee's slots join its caller's native frame, where the stack rule
- * has not counted them, and JavaScript engines have no switch for inlining: they only spare functions over 500 bytes.
- */
+/** JavaScript engines have no switch for inlining: they only spare functions over 500 bytes. See inlining.ts. */
 const UNINLINED_BYTES = 501;
 /** Engines take about as long to pass over any instruction, so dead code is made of the longest. */
 const FILLER_BYTES = 9;

@@ -2,6 +2,7 @@ import { readBody } from "./body.js";
 import { Cursor, F32, F64, I32, I64 } from "./cursor.js";
 import { Emitter } from "./emitter.js";
 import type { Extension } from "./extension.js";
+import { inlinedSlots } from "./inlining.js";
 import { type Body, type FunctionType, type Module, type Region, SECTION } from "./module.js";
 import { Op, Prefixed, VOID } from "./op.js";
 import { ACCESS_TYPES } from "./opcodes.js";
@@ -36,6 +37,7 @@ class Instrumenter {
   private readonly module: Module;
   private readonly gas: number;
   private readonly stack: number;
+  private readonly inlined: Int32Array;
   private readonly out = new Emitter(4096);
   /** Globals that hold operands for a moment. */
   private readonly parking: number[] = [];
@@ -59,6 +61,7 @@ class Instrumenter {
     this.routines = new Routines(extension, probes);
     this.gas = this.module.globals.length;
     this.stack = this.gas + 1;
+    this.inlined = inlinedSlots(this.module);
   }
 
   write(index: number): void {
@@ -88,7 +91,8 @@ class Instrumenter {
         .op(Op.End)
         .op(Op.LocalGet, this.local(DIRTY))
         .orInto(Op.GlobalGet, probes?.dirty as number);
-    out.uninlined().op(Op.End);
+    if (this.inlined[this.module.importedFunctions + index] === 0) out.uninlined();
+    out.op(Op.End);
 
     const groups = body.localGroups + added.length;
     const size = (groups < 0x80 ? 1 : groups < 0x4000 ? 2 : 3) + body.codeStart - body.localsStart + 2 * added.length;

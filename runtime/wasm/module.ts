@@ -113,6 +113,8 @@ export class Module {
   readonly bodies: Body[] = [];
   /** The function in each slot of the table that a segment with a constant offset fills. */
   readonly tableFunctions: (number | undefined)[] = [];
+  /** Every function that an element segment names. */
+  readonly tabled = new Set<number>();
   /** The globals that some instruction sets. */
   readonly setGlobals = new Set<number>();
   importedFunctions = 0;

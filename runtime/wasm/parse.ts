@@ -196,6 +196,7 @@ function readElements(cursor: Cursor, module: Module): void {
     const size = module.table?.min ?? 0;
     for (let slot = offset; slot < offset + count; slot++) {
       const index = cursor.index(module.functions.length, "function");
+      module.tabled.add(index);
       if (slot < size) module.tableFunctions[slot] = index;
     }
     module.elements += count;
