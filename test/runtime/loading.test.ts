@@ -32,13 +32,13 @@ test("a dear instruction costs more in a wide function", () => {
   expect(dearGas("(drop (i32.load (i32.const 0)))", 402)).toBe(dear + 100 * dearWidth);
 });
 
-test("every module of the library costs under two thirds as much to load as under protocol 1", () => {
+test("every module of the library costs under half as much to load as under protocol 1", () => {
   for (const [address, { state }] of proviso.genesis()) {
     if (!address.startsWith("/std/1/")) continue;
     const [before, after] = [FIRST, SECOND].map(
       (each) => each.loadPrices.module + state.length * each.loadPrices.byte + new Sandbox(state, each).structureGas,
     );
-    expect(after / before, address).toBeLessThan(2 / 3);
+    expect(after / before, address).toBeLessThan(1 / 2);
   }
 });
 
