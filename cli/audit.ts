@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { type AuditOptions, audit, NotAcceptedError, type Progress } from "../client/audit/audit.js";
+import { type AuditOptions, audit, type Progress } from "../client/audit/audit.js";
+import { AuditError } from "../client/audit/error.js";
 import { allowing } from "../client/audit/harm.js";
 import { type Finding, type Report, reportText } from "../client/audit/report.js";
 import { formatState, formatTransaction, type StateFile } from "../client/json/index.js";
@@ -81,8 +82,9 @@ function run(state: State, honest: Transaction, file: string, options: AuditOpti
   try {
     return audit(state, honest, { ...options, onProgress: progress.show });
   } catch (error) {
-    if (!(error instanceof NotAcceptedError)) throw error;
-    throw new InputError({ message: error.message, file, help: "proviso validate --explain shows why" });
+    if (!(error instanceof AuditError)) throw error;
+    const help = error.code === "no-time" ? "raise --seconds" : "proviso validate --explain shows why";
+    throw new InputError({ message: error.message, file, help });
   } finally {
     progress.clear();
   }

@@ -3,18 +3,10 @@ import type { State } from "../../host/state.js";
 import type { Block } from "../../host/validator.js";
 import type { Transaction } from "../../host/wire/transaction.js";
 import { AUDIT_OPTIONS, type AuditOptions, audit } from "./audit.js";
+import { AuditError } from "./error.js";
 import type { Report } from "./report.js";
 
 export type AssertOptions = Omit<AuditOptions, "chainId" | "block">;
-
-/** An audit in a test has findings. Its message is the report's text. */
-export class AuditError extends Error {
-  override readonly name: string = "AuditError";
-
-  constructor(readonly report: Report) {
-    super(`the audit found a way to do harm\n\n${report.text}`);
-  }
-}
 
 /** An audit that is short enough for a test, and fails it. */
 export function assertSound(
@@ -26,6 +18,7 @@ export function assertSound(
   const { chainId, state, height, time } = chain;
   const effort = options.tries === undefined && options.seconds === undefined ? { tries: 3000, seconds: 3 } : {};
   const report = audit(state, honest, { funded: true, ...options, ...effort, chainId, block: { height, time } });
-  if (report.findings.length > 0) throw new AuditError(report);
+  if (report.findings.length > 0)
+    throw new AuditError("findings", `the audit found a way to do harm\n\n${report.text}`, report);
   return report;
 }

@@ -9,6 +9,7 @@ import { checkNatural } from "../../host/wire/intent.js";
 import { decodeTransaction, encodeTransaction, type Transaction } from "../../host/wire/transaction.js";
 import { toHex } from "../../runtime/bytes.js";
 import { palette } from "../text/palette.js";
+import { AuditError } from "./error.js";
 import { fundsFor, withFunds } from "./funds.js";
 import { allowing, bySeverity, type Harm, keyOf, type Note } from "./harm.js";
 import { pins, rivals } from "./probes.js";
@@ -46,9 +47,6 @@ export interface Progress {
 
 export const AUDIT_OPTIONS: readonly string[] = ["allow", "solver", "funded", "seed", "tries", "seconds", "onProgress"];
 
-/** The honest transaction is rejected, so there is nothing to compare others with. */
-export class NotAcceptedError extends RangeError {}
-
 const MOST_FINDINGS = 20;
 /** The share of the time by which each phase ends. Shrinking has the rest. */
 const [PROBES_END, SEARCH_ENDS] = [0.25, 0.9];
@@ -57,7 +55,8 @@ const FUNDED_SHARE = 1 / 3;
 
 /**
  * Plays a solver who holds a transaction's intents and none of their keys, and looks for an accepted transaction that
- * leaves someone worse off. It changes no state, and throws if the honest transaction is rejected.
+ * leaves someone worse off. It changes no state. It throws an `AuditError` if the honest transaction is rejected, or
+ * if the time runs out before it has tried any other.
  *
  * @example
  * const report = audit(state, transaction({ intents, proposals }), { block: { height: 1, time: new Date() } });
@@ -91,6 +90,10 @@ export function audit(state: State, honest: Transaction | Uint8Array, options: A
     if (!onProgress || performance.now() - shown < 100) continue;
     shown = performance.now();
     onProgress({ tried: total("tried"), harmful: doubles.length + harmsOf(poor).length > 0 });
+  }
+
+  if (total("tried") === 0 && doubles.length === 0) {
+    throw new AuditError("no-time", "the time ran out before the audit could try a transaction: give it more seconds");
   }
 
   const thefts = (search: Search, harms: readonly Harm[]): Finding[] =>
@@ -127,7 +130,10 @@ function studyIn(setting: Setting, transaction: Transaction): Study {
   const explanation = setting.validator.explain(transaction, setting.state, setting.block);
   const { accepted, code, message } = explanation.receipt;
   if (accepted) return new Study(setting, { before: setting.state, transaction, explanation });
-  throw new NotAcceptedError(`an audit starts from an accepted transaction, and this one is ${code}: ${message}`);
+  throw new AuditError(
+    "not-accepted",
+    `an audit starts from an accepted transaction, and this one is ${code}: ${message}`,
+  );
 }
 
 function withMoney({ setting, run }: Study, funds: readonly Write[]): Study {

@@ -73,7 +73,11 @@ export class Scope {
 
   /** Whether its owner plainly lets anyone change it, and nothing under study depends on it. */
   isUnguarded(address: string): boolean {
-    return this.study.isOpen(address) && !this.study.honest.accounts.has(address) && !this.trusted.has(address);
+    const { study } = this;
+    const parent = parentOf(address) ?? ROOT;
+    // What lies below a wallet may be left to the wallet's guard.
+    const isSheltered = study.honest.accounts.has(parent) && !study.assets.isToken(parent) && !study.isOpen(parent);
+    return study.isOpen(address) && !isSheltered && !study.honest.accounts.has(address) && !this.trusted.has(address);
   }
 
   /** Whether it holds nil, and is there only to guard the accounts below it. */

@@ -3,7 +3,7 @@ import { proposal } from "../../host/param.js";
 import { std } from "../../host/std/index.js";
 import { all, any, type Tree } from "../../host/tree.js";
 
-export interface TokenOptions {
+interface TokenOptions {
   /** The signer who may change the supply. Give it no wallet of the token. Without one, the supply is fixed. */
   readonly issuer?: Uint8Array;
 }

@@ -1,3 +1,3 @@
-export { type TokenOptions, tokenGuard, walletGuard } from "./guards.js";
+export { tokenGuard, walletGuard } from "./guards.js";
 export { fillOrder, type Order, orderGuard } from "./order.js";
 export { cancellation, type Offer, type PaymentOptions, payment, type SwapOptions, swap } from "./transfer.js";

@@ -7,16 +7,15 @@ import { all, any, type Tree } from "../../host/tree.js";
 import { checkNatural } from "../../host/wire/intent.js";
 import { type Amount, checkAmount } from "./amount.js";
 import { walletGuard } from "./guards.js";
+import { claimFor, creditFor, type Payee } from "./payee.js";
 import type { Offer } from "./transfer.js";
 
 /** An offer to sell, in any number of steps, the balance of an account of its own. */
-export interface Order {
+export interface Order extends Payee {
   /** The order's account. What is paid into it is the most that can be sold. */
   readonly address: string;
   /** The signer who may take the rest back. */
   readonly owner: Uint8Array;
-  /** The balance that buyers pay. */
-  readonly to: string;
   /** At least `get` arrives for each `give` that leaves. */
   readonly price: { readonly give: Amount; readonly get: Amount };
   /** The smallest fill, except for one that takes all the rest. */
@@ -35,7 +34,7 @@ export interface Order {
  */
 export function orderGuard(order: Order): Tree {
   const { give, get, least } = amountsOf(order);
-  const { address, owner, to, until } = order;
+  const { address, owner, until } = order;
   const self = proposal(address);
   const [sold, received] = keysOf(order).map(calldata);
   const fill = all(
@@ -44,7 +43,7 @@ export function orderGuard(order: Order): Tree {
     std.losesAtMost(self, sold),
     any(std.gtEq(sold, least), std.equal(self, 0)),
     std.rateAtLeast(received, sold, get, give),
-    std.receives(proposal(to), received),
+    claimFor(order, received),
   );
   return any(fill, walletGuard(address, owner));
 }
@@ -69,7 +68,7 @@ export function fillOrder(
   const { chainId, expiry } = options;
   return {
     intent: intent({ chainId, expiry, expects: all(), calldata: { [sold]: amount, [received]: cost } }),
-    proposals: [adjust(order.address, -amount), adjust(order.to, cost)],
+    proposals: [adjust(order.address, -amount), creditFor(order, cost)],
     cost,
   };
 }
@@ -80,7 +79,7 @@ function keysOf({ address }: Order): string[] {
 }
 
 function amountsOf(order: Order): { give: bigint; get: bigint; least: bigint } {
-  checkOptions("an order", order, ["address", "owner", "to", "price", "least", "until"]);
+  checkOptions("an order", order, ["address", "owner", "to", "guard", "price", "least", "until"]);
   if (order.address === order.to) throw new TypeError(`the order ${order.address} cannot pay itself`);
   return {
     give: checkAmount(order.price?.give, "a price's give"),

@@ -11,6 +11,7 @@ import type { Intent } from "../../host/wire/intent.js";
 import { encodeTree } from "../../host/wire/tree.js";
 import { equalBytes } from "../../runtime/bytes.js";
 import { type Amount, checkAmount } from "./amount.js";
+import { claimFor, creditFor, type Payee } from "./payee.js";
 
 interface Terms {
   readonly chainId: string;
@@ -24,14 +25,11 @@ interface Terms {
   readonly salt?: Uint8Array;
 }
 
-interface Payee {
-  readonly to: string;
+interface Credit extends Payee {
   readonly amount: Amount;
-  /** The guard that `to` must have. The account is opened with it if there is none. */
-  readonly guard?: Tree;
 }
 
-export interface PaymentOptions extends Terms, Payee {
+export interface PaymentOptions extends Terms, Credit {
   readonly from: string;
 }
 
@@ -39,7 +37,7 @@ export interface SwapOptions extends Terms {
   /** The most that leaves. */
   readonly give: { readonly from: string; readonly amount: Amount };
   /** The least that arrives. */
-  readonly get: Payee;
+  readonly get: Credit;
 }
 
 /** An intent, not yet signed, and its own side of a transaction. */
@@ -95,19 +93,17 @@ export function cancellation(cancelled: Intent, secret: Uint8Array): Intent {
   return withCalldata(cancelled, { [CANCEL]: preimage });
 }
 
-function offer(terms: Terms, give: SwapOptions["give"], get: Payee): Offer {
+function offer(terms: Terms, give: SwapOptions["give"], get: Credit): Offer {
   const { chainId, expiry, fee, cancelSecret, salt = crypto.getRandomValues(new Uint8Array(16)) } = terms;
   const { from } = give;
-  const { to, guard } = get;
-  const [payer, payee] = [proposal(from), proposal(to)];
-  if (from === to) throw new TypeError(`${from} cannot pay itself`);
+  const payer = proposal(from);
+  if (from === get.to) throw new TypeError(`${from} cannot pay itself`);
   if (fee) checkOptions("a fee", fee, ["to", "amount"]);
   const [given, wanted] = [checkAmount(give.amount, "an amount"), checkAmount(get.amount, "an amount")];
   const charge = fee ? checkAmount(fee.amount, "a fee", 0n) : 0n;
 
   const loses = (most: bigint): Tree[] => [std.onlyChanges(payer, ["state"]), std.losesAtMost(payer, most)];
-  const paid = guard ? std.receives(payee, wanted, encodeTree(guard)) : std.receives(payee, wanted);
-  let expects = all(...loses(given + charge), paid);
+  let expects = all(...loses(given + charge), claimFor(get, wanted));
   if (cancelSecret !== undefined) {
     // The signature counts on this branch too, so it must bound the account as well.
     const kept = charge > 0n ? any(std.isMissing(payer), all(...loses(charge))) : std.isMissing(payer);
@@ -115,7 +111,7 @@ function offer(terms: Terms, give: SwapOptions["give"], get: Payee): Offer {
   }
   const proposals = [
     adjust(from, -given - charge),
-    adjust(to, wanted, guard && { orCreate: { state: 0, predicates: guard } }),
+    creditFor(get, wanted),
     ...(fee && charge > 0n ? [adjust(fee.to, charge)] : []),
   ];
   return { intent: intent({ chainId, expiry, salt, authorizes: [from], expects }), proposals };

@@ -79,6 +79,15 @@ const DANGERS = {
       return paying();
     },
   ],
+  "an account below a wallet, which a payment in unlocks": [
+    ["unsigned:/usd/ben/savings"],
+    (chain) => {
+      const deposit = all(gains(BEN, 0), std.onlyChangesUnder(BEN, ["state"]));
+      chain.set(BEN, 100, any(deposit, owner(chain, "ben")));
+      chain.set(`${BEN}/savings`, 500, all());
+      return paying();
+    },
+  ],
   "one field of several": [
     ["state:/profile"],
     (chain) => {

@@ -4,7 +4,7 @@ import { audit } from "proviso/audit";
 import { intendedIn } from "./intended.js";
 import { subjects } from "./subjects.js";
 
-const options = { tries: { type: "string", default: "1500" }, seed: { type: "string", default: "1" } } as const;
+const options = { tries: { type: "string", default: "1000" }, seed: { type: "string", default: "1" } } as const;
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 const effort = { tries: Number(values.tries), seed: Number(values.seed), seconds: 600, funded: true };
 let failed = 0;

@@ -1,6 +1,6 @@
 import { all, encodeTransaction, genesis, replaceState, std, transaction } from "proviso";
 import { audit } from "proviso/audit";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { ANN, BEN, foundIn, gets, keeps, loses, paying, reportOf, world } from "./world.js";
 
 test("a seed gives one report, and the state is left as it was", () => {
@@ -33,9 +33,20 @@ test("what is declared is no finding, by kind or by address", () => {
 });
 
 test("it stops when the time is up, and says so", () => {
-  const report = reportOf(world(), paying(), { tries: 10 ** 9, seconds: 0.05 });
+  let now = 0;
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => now++);
+  onTestFinished(() => clock.mockRestore());
+  const report = reportOf(world(), paying(), { tries: 10 ** 9, seconds: 0.3 });
   expect(report.timedOut).toBe(true);
   expect(report.text).toMatch(/^No findings in .* until the time ran out\)\. That is no proof/);
+});
+
+test.each([
+  ["findings", paying(loses(ANN, 10)), { tries: 100, seconds: 100 }],
+  ["not-accepted", paying(loses(ANN, 9)), {}],
+  ["no-time", paying(), { seconds: 1e-9 }],
+])("an audit that does not pass has the code %s", (code, submission, options) => {
+  expect(() => world().audit(submission, options)).toThrow(expect.objectContaining({ name: "AuditError", code }));
 });
 
 test("strangers' text in a finding stays text", () => {

@@ -1,9 +1,24 @@
 /* The examples, each time with one check dropped or weakened: in a guard, in an intent, or in a predicate's source. */
+import { hash } from "node:crypto";
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { all, any, call, decode, decodeTree, encodeTree, MemoryState, sign, std, Validator } from "proviso";
+import {
+  all,
+  any,
+  call,
+  decode,
+  decodeTransaction,
+  decodeTree,
+  encodeTransaction,
+  encodeTree,
+  keyPair,
+  MemoryState,
+  sign,
+  std,
+  Validator,
+} from "proviso";
 import { compile } from "proviso/testing";
 import { KEYS } from "./subjects.js";
 
@@ -70,12 +85,43 @@ function withGuard(honest, shape, variant) {
   });
 }
 
-/** Only Ed25519 signatures can be made again. An intent that loses another kind is rejected, and so left out. */
-function withIntent(honest, shape, variant) {
+const isDevice = (entry) => /^(ethereum|passkey):/.test(entry);
+
+/** The signer of a wallet's or a passkey's entry. It is also the seed of the Ed25519 key that stands in for it. */
+function signerOf(entry) {
+  const [scheme, key] = entry.split(":");
+  return hash("sha256", Buffer.concat([Buffer.from(`proviso/signer/1/${scheme}:`), Buffer.from(key, "hex")]), "buffer");
+}
+
+/** Only Ed25519 signatures can be made again, so a key takes the place of each other signer, wherever it is named. */
+function withStandIns(honest) {
+  const signers = honest.transaction.intents.flatMap(({ calldata }) =>
+    [...calldata.keys()].filter(isDevice).map(signerOf),
+  );
+  const swapped = (bytes) => {
+    const copy = Buffer.from(bytes);
+    for (const signer of signers) {
+      for (let at = copy.indexOf(signer); at >= 0; at = copy.indexOf(signer)) copy.set(keyPair(signer).publicKey, at);
+    }
+    return new Uint8Array(copy);
+  };
+  if (signers.length === 0) return honest;
+  const transaction = decodeTransaction(swapped(encodeTransaction(honest.transaction)));
+  return withAccounts({ ...honest, transaction }, ({ state, predicates }) => ({
+    state: swapped(state),
+    predicates: swapped(predicates),
+  }));
+}
+
+function withIntent(original, shape, variant) {
+  const honest = withStandIns(original);
   const intents = honest.transaction.intents.map((intent) => {
-    const expects = shapeOf(intent.expects) === shape && variantsOf(intent.expects).get(variant);
-    const keys = [...intent.calldata.keys()].flatMap((key) => KEYS.get(key.replace("ed25519:", "")) ?? []);
-    return expects ? sign({ ...intent, expects }, ...keys) : intent;
+    const expects = (shapeOf(intent.expects) === shape && variantsOf(intent.expects).get(variant)) || intent.expects;
+    const entries = [...intent.calldata];
+    const keys = entries.flatMap(([entry]) =>
+      isDevice(entry) ? keyPair(signerOf(entry)) : (KEYS.get(entry.replace("ed25519:", "")) ?? []),
+    );
+    return sign({ ...intent, expects, calldata: new Map(entries.filter(([entry]) => !isDevice(entry))) }, ...keys);
   });
   return { ...honest, transaction: { ...honest.transaction, intents } };
 }

@@ -24,7 +24,7 @@ for await (const { name, cases } of subjects(["examples/", "builders"])) {
 /** Most mutants fall to a short search, so that comes first. It is all that a labelled one gets, as a check on its label. */
 function findingIn(cases, label) {
   for (const tries of label ? [FIRST_TRIES] : new Set([FIRST_TRIES, Number(values.tries)])) {
-    for (const honest of label ? cases.slice(0, 3) : cases) {
+    for (const honest of cases) {
       const { state, transaction, chainId, block, name } = honest;
       const settings = { chainId, block, tries, seconds: 600, funded: true, ...intendedIn(name, honest) };
       const { findings } = audit(state, transaction, settings);

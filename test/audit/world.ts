@@ -36,7 +36,7 @@ export function reportOf(chain, submission, options = {}) {
   try {
     return chain.audit(submission, { tries: 600, seconds: 100, ...options });
   } catch (error) {
-    if (!(error instanceof AuditError)) throw error;
+    if (!(error instanceof AuditError && error.code === "findings")) throw error;
     const validator = new Validator({ chainId: chain.chainId, workers: 0 });
     for (const { transactions, funds } of error.report.findings) {
       const state = new MemoryState(chain.state);
