@@ -1,4 +1,4 @@
-/* Bytes that a later protocol may give a meaning to. Under this one they keep the result that they had. */
+/* Bytes that protocol 2 gives a meaning to, or that a later one may. Under each protocol they keep the result that they had. */
 import { HOST, predicateModule, times, wat, withSection } from "../../wat.js";
 import * as w from "../wire.js";
 import { calling } from "./modules.js";

@@ -19,7 +19,7 @@ function wireOf({ source }) {
   return forms[kind] ?? w.inline(new w.Verbatim(bytes));
 }
 
-export async function libraryCases({ proviso, add, from, record }) {
+export async function libraryCases({ proviso, add, from, record, rules }) {
   const { TYPICAL_USES } = await from("scripts/std/uses.ts");
   const { LIBRARY_MODULES } = await from("dist/host/library.js");
   for (const [address, state] of Object.entries(STATES)) record.accounts[address] = w.holding(state);
@@ -55,9 +55,18 @@ export async function libraryCases({ proviso, add, from, record }) {
       use("a param short", typical.slice(0, -1));
       use("a param more", [...typical, w.inline(1)]);
       for (let at = 0; at < typical.length; at++) use(`wide at ${at}`, typical.with(at, w.account("/open/wide")));
+      for (const n of rules.wideIntegers ? [w.MOST, -w.MOST] : []) {
+        use(`${n > 0 ? "the most" : "the least"} somewhere`, typical.with(random(typical.length), w.inline(n)));
+      }
       for (let i = 0; i < 8; i++) {
         use(`awkward ${i}`, typical.with(random(typical.length), awkward[random(awkward.length)]));
       }
+    }
+  }
+  if (rules.wideIntegers) {
+    for (const [name, tree] of (await from("test/conformance/wide.ts")).WIDE_CALLS) {
+      const bytes = w.expecting(w.call(tree.code, tree.name, ...tree.params.map(wireOf)), { proposals: PROPOSALS });
+      add(`${tree.name}: ${name}`, bytes);
     }
   }
   for (const box of [

@@ -89,7 +89,7 @@ export const calling = (wasm, address = "/open/code") => ({
 const countdown = (n) => `(local $n i32) (local.set $n (i32.const ${n}))
   (loop (br_if 0 (local.tee $n (i32.sub (local.get $n) (i32.const 1)))))`;
 
-export async function moduleCases({ add, pair, edge, rules, from }) {
+export async function moduleCases({ add, pair, edge, rules, proviso, from }) {
   for (const [limit, most] of Object.entries(rules.moduleLimits)) {
     assert.ok(OF_SIZE[limit], `there is no case for the limit ${limit}`);
     const make = (n) => calling(OF_SIZE[limit](n), limit === "moduleBytes" ? "/std/code" : "/open/code");
@@ -130,7 +130,18 @@ export async function moduleCases({ add, pair, edge, rules, from }) {
     add(label, calling(wasm), "intent-refused");
   }
 
-  for (const { name, wasm, entry = 0, input } of (await from("test/conformance/cases.ts")).CASES) {
+  const { CASES } = await from("test/conformance/cases.ts");
+  const { CASES_2 = [] } = rules.runsInitialize ? await from("test/conformance/cases-2.ts") : {};
+  if (rules.runsInitialize) {
+    for (const [name, transaction, code] of (await from("test/conformance/loading.ts")).loadingTransactions(
+      w.CHAIN_ID,
+    )) {
+      add(name, proviso.encodeTransaction(transaction), code);
+    }
+    const initializing = (n) => calling(having(`(func (export "_initialize") ${countdown(n)})`));
+    edge("startGas for _initialize", 1, rules.callLimits.startGas, initializing, "intent-refused");
+  }
+  for (const { name, wasm, entry = 0, input } of [...CASES, ...CASES_2]) {
     // A transaction frames a call's input, and names its entry.
     if (input || entry > 0 || name.startsWith("stack")) continue;
     const predicate = name.startsWith("generated") ? "a" : "p";

@@ -4,6 +4,7 @@ import { ed25519 } from "@noble/curves/ed25519.js";
 
 export const CHAIN_ID = "recorded";
 export const HEIGHT = 100;
+export const MOST = 2n ** 256n - 1n;
 
 /** Bytes that `pack` writes as they are. */
 export class Verbatim {
@@ -34,7 +35,8 @@ function* parts(item) {
   if (item instanceof Verbatim) yield item.bytes;
   else if (item === null || typeof item === "boolean") yield Uint8Array.of(item === null ? 0xc0 : item ? 0xc3 : 0xc2);
   else if (typeof item === "number" || typeof item === "bigint") {
-    if (item >= -32 && item < 128) yield Uint8Array.of(Number(item) & 0xff);
+    if (item >= 2n ** 64n || item < -(2n ** 63n)) yield wide(item).bytes;
+    else if (item >= -32 && item < 128) yield Uint8Array.of(Number(item) & 0xff);
     else if (item > 0) yield header(item, [0xcc, 0xcd, 0xce, 0xcf]);
     else yield header(item, [0xd0, 0xd1, 0xd2, 0xd3], (bytes) => 8 * bytes - 1);
   } else if (typeof item === "string") {
@@ -88,6 +90,15 @@ export const create = (address, state, guard = all()) => [address, 0, stateOf(st
 export const replace = (address, state) => [address, 1, stateOf(state)];
 export const reguard = (address, guard) => [address, 2, stored(guard)];
 export const remove = (address) => [address, 3];
+export const edit = (address, ...edits) => [address, 4, edits];
+export const plus = (delta, ...path) => [0, path, delta];
+export const put = (value, ...path) => [1, path, value];
+export const drop = (...path) => [2, path];
+
+export const receives = (address, amount, ...guard) =>
+  std("claims", "receives", proposal(address), inline(amount), ...guard);
+export const paysFee = (address, flat, rate) =>
+  std("claims", "pays_fee", proposal(address), inline(flat), inline(rate));
 
 export const KEYS = list(8, (i) => new Uint8Array(32).fill(i + 1)).map((seed) => ({
   seed,
@@ -106,7 +117,14 @@ export function intent(expects, parts = {}) {
   return [body, { ...Object.fromEntries(signatures), ...calldata }];
 }
 
-export function transaction(intents, proposals = [], gasLimit = 200_000_000, version = 1): Uint8Array {
+const versionFor = (proposals) => (proposals.some(([, change]) => change === 4) ? 2 : 1);
+
+export function transaction(
+  intents,
+  proposals = [],
+  gasLimit = 200_000_000,
+  version = versionFor(proposals),
+): Uint8Array {
   return pack([version, intents, proposals.toSorted(([a], [b]) => (a < b ? -1 : 1)), gasLimit]);
 }
 

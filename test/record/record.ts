@@ -1,10 +1,10 @@
 /*
- * Records what a built release makes of seeded transactions and blocks, for replay.test.ts to hold every later one to.
+ * Records what a built release makes of seeded transactions and blocks, for suite.ts to hold every later one to.
  *
- *   npx tsx test/protocol-1/record.ts FOLDER [PROTOCOL]
+ *   npx tsx test/record/record.ts FOLDER [PROTOCOL]
  *
- * FOLDER is a checkout of the release after `npm ci`: commit c369251 for protocol 1. Its build gives every result, its
- * limits place the edges, and its typical uses and conformance cases are among the inputs.
+ * FOLDER is a checkout of the release after `npm ci`: commit c369251 for protocol 1, and `.` for a protocol that is
+ * about to be released. Its build gives every result, its limits place the edges, and its typical uses and conformance cases are among the inputs.
  */
 import assert from "node:assert/strict";
 import { existsSync, writeFileSync } from "node:fs";
@@ -13,11 +13,15 @@ import { pathToFileURL } from "node:url";
 import { brotliCompressSync, constants } from "node:zlib";
 import { encode } from "@msgpack/msgpack";
 import { recordChains } from "./cases/chains.js";
+import { claimCases } from "./cases/claims.js";
+import { editCases } from "./cases/edits.js";
 import { laterBytes } from "./cases/later.js";
 import { libraryCases } from "./cases/library.js";
 import { transactionLimits } from "./cases/limits.js";
 import { moduleCases } from "./cases/modules.js";
+import { signerCases } from "./cases/signers.js";
 import { stepCases } from "./cases/steps.js";
+import { validatorCases } from "./cases/validators.js";
 import { digestOf, fileOf, judgeOf } from "./replay.js";
 import { CHAIN_ID, HEIGHT, holding, KEYS, pack, sha256, Verbatim } from "./wire.js";
 
@@ -95,9 +99,10 @@ const recorder = {
   },
 };
 
-for (const cases of [stepCases, libraryCases, transactionLimits, moduleCases, laterBytes, recordChains]) {
-  await cases(recorder);
-}
+const common = [stepCases, libraryCases, transactionLimits, moduleCases, laterBytes];
+// Each of these adds nothing for a protocol that lacks its feature.
+const features = [editCases, claimCases, signerCases, validatorCases];
+for (const cases of [...common, ...features, recordChains]) await cases(recorder);
 
 assert.deepEqual(astray, [], "these cases do not reach what their names say");
 const blocks = record.chains.flatMap((chain) => chain.blocks);

@@ -1,0 +1,4 @@
+// A failure here means that a released protocol has changed. Mend the code, never the record.
+import { testRecord } from "../record/suite.js";
+
+testRecord(2);
