@@ -1,6 +1,7 @@
 /* Harm that is no matter of amounts: guards, deletions, new accounts, other fields, and intents that do nothing. */
 import { isAtOrBelow, PINNED, parentOf, ROOT } from "../../host/address.js";
 import { VALIDATORS } from "../../host/chain/validators.js";
+import { libraryModuleOf } from "../../host/library.js";
 import type { Account } from "../../host/state.js";
 import { equalBytes } from "../../runtime/bytes.js";
 import { previewGuard } from "../report/preview.js";
@@ -49,7 +50,10 @@ function judgeNewcomer(study: Study, scope: Scope, address: string, verdicts: Ve
     const message = `A stranger creates ${address}, which validators trust.`;
     verdicts.harm("creation", parent, message, "Give the root the guard that genesis() gives it.");
   } else if (parent !== ROOT && study.account(parent) && !study.isSolvers(parent) && scope.isLeaf(parent)) {
-    const remedy = `Add std.onlyChangesUnder("${parent}", ["state"]) to its guard.`;
+    const check = libraryModuleOf("unchanged_below", study.protocol)
+      ? `unchangedBelow("${parent}")`
+      : `onlyChangesUnder("${parent}", ["state"])`;
+    const remedy = `Add std.${check} to its guard.`;
     verdicts.harm("creation", parent, `A stranger adds the account ${address} below ${parent}.`, remedy);
   }
 }

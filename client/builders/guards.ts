@@ -15,7 +15,8 @@ interface TokenOptions {
  * create("/coin/ann", 0, walletGuard("/coin/ann", ann.publicKey));
  */
 export function walletGuard(address: string, owner: Uint8Array): Tree {
-  const deposit = all(std.gainsAtLeast(proposal(address), 0), std.onlyChangesUnder(address, ["state"]));
+  // A deletion or a new guard is never a gain.
+  const deposit = all(std.gainsAtLeast(proposal(address), 0), std.unchangedBelow(address));
   return any(deposit, signedBy(owner, "a wallet's owner"));
 }
 

@@ -39,7 +39,8 @@ export function orderGuard(order: Order): Tree {
   const [sold, received] = keysOf(order).map(calldata);
   const fill = all(
     ...(until === undefined ? [] : [std.ltEq(height(), checkNatural(until, "an order's until, a block height,"))]),
-    std.onlyChangesUnder(address, ["state"]),
+    std.onlyChanges(self, ["state"]),
+    std.unchangedBelow(address),
     std.losesAtMost(self, sold),
     any(std.gtEq(sold, least), std.equal(self, 0)),
     std.rateAtLeast(received, sold, get, give),

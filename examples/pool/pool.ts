@@ -30,7 +30,7 @@ export function tokenGuard(token: string, issuer: Uint8Array): Tree {
 
 /** Anyone pays in, and only the owner does anything else. */
 export function walletGuard(wallet: string, owner: Uint8Array): Tree {
-  const deposit = all(std.onlyChangesUnder(wallet, ["state"]), std.gainsAtLeast(proposal(wallet), 0));
+  const deposit = all(std.gainsAtLeast(proposal(wallet), 0), std.unchangedBelow(wallet));
   return any(deposit, std.requireSignature(owner));
 }
 
