@@ -1,4 +1,5 @@
-import { readFileSync } from "node:fs";
+import { hash } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
 import * as proviso from "proviso";
 import { expect, test } from "vitest";
 import { digestOf, fileOf, judgeOf, readRecord, startChain } from "./replay.js";
@@ -10,6 +11,17 @@ export function testRecord(protocol: number) {
   test("the standard genesis has the recorded bytes", () => {
     const accounts = [...proviso.genesis({ protocol })];
     expect(digestOf(accounts.map(([address, account]) => ({ address, account })))).toBe(record.genesis);
+  });
+
+  test("the library's files have the recorded bytes", () => {
+    const folder = new URL(`../../predicates/${protocol}/`, import.meta.url);
+    const files = readdirSync(folder).filter((name) => name.endsWith(".wasm"));
+    const kept = files.map((name) => [`/std/1/${name.replace(".wasm", "")}`, readFileSync(new URL(name, folder))]);
+    const recorded = Object.entries(record.accounts).flatMap(([at, { state }]) =>
+      at.startsWith("/std/1/") ? [[at, state]] : [],
+    );
+    const hashes = (modules) => Object.fromEntries(modules.map(([address, wasm]) => [address, hash("sha256", wasm)]));
+    expect(hashes(kept)).toEqual(hashes(recorded));
   });
 
   test("every transaction has the recorded code, gas and diff", () => {
