@@ -1,5 +1,4 @@
 import { keccak256, recoverSecp256k1, sha256, verifyEd25519, verifyP256 } from "#platform";
-import { utf8Text } from "./bytes.js";
 import type { Protocol } from "./protocol.js";
 
 const LOG_LINES = 256;
@@ -28,21 +27,15 @@ export interface Guest {
   charge(gas: number): void;
   /** A range of the guest's memory, charged for. It is good until the guest next runs. */
   read(pointer: number, length: number): Uint8Array;
-  /** Returns a list to the guest, through the pair of words at `out`. */
-  give(bytes: Uint8Array, out: number): void;
+  /** The same, as text. All of it is charged for, but only the protocol's `textBytes` are kept. */
+  readText(pointer: number, length: number): string;
+  /** Returns a list to the guest, through the pair of words at `out`. Each byte may cost a surcharge. */
+  give(bytes: Uint8Array, out: number, surcharge?: number): void;
   fail(reason: string): never;
 }
 
 export function hostFunctions(guest: Guest, protocol: Protocol): WebAssembly.Imports {
   const { callPrices: prices, cryptoPrices } = protocol;
-  const giveView = (view: Uint8Array, out: number): void => {
-    guest.charge(view.length * prices.viewByte);
-    guest.give(view, out);
-  };
-  const text = (pointer: number, length: number): string => {
-    const bytes = guest.read(pointer, length);
-    return utf8Text(bytes, 0, Math.min(bytes.length, protocol.textBytes));
-  };
   const claimant = (): Claimant => {
     const found = guest.enter().claimant;
     guest.charge(prices.claim);
@@ -50,10 +43,10 @@ export function hostFunctions(guest: Guest, protocol: Protocol): WebAssembly.Imp
   };
   const functions = {
     transaction(out: number): void {
-      giveView(guest.enter().transaction(), out);
+      guest.give(guest.enter().transaction(), out, prices.viewByte);
     },
     proposals(address: number, length: number, out: number): void {
-      giveView(guest.enter().proposals(text(address, length)), out);
+      guest.give(guest.enter().proposals(guest.readText(address, length)), out, prices.viewByte);
     },
     "verify-ed25519"(key: number, keySize: number, message: number, size: number, at: number, length: number): number {
       guest.enter();
@@ -67,17 +60,17 @@ export function hostFunctions(guest: Guest, protocol: Protocol): WebAssembly.Imp
     },
     log(pointer: number, length: number): void {
       guest.enter();
-      const line = text(pointer, length);
+      const line = guest.readText(pointer, length);
       guest.logs ??= [];
       if (guest.logs.length < LOG_LINES) guest.logs.push(line);
     },
     reason(pointer: number, length: number): void {
       guest.enter();
-      guest.reason = text(pointer, length);
+      guest.reason = guest.readText(pointer, length);
     },
     fail(pointer: number, length: number): void {
       guest.enter();
-      guest.fail(text(pointer, length));
+      guest.fail(guest.readText(pointer, length));
     },
     claim(param: number, amount: number, amountSize: number, guard: number, guardSize: number): number {
       return claimant().claim(guest, param >>> 0, guest.read(amount, amountSize), guest.read(guard, guardSize)) ? 1 : 0;

@@ -1,3 +1,5 @@
+import { asciiText } from "#platform";
+import { utf8Text } from "./bytes.js";
 import { type Harnessed, REPORT_SCALE } from "./harness.js";
 import { type Context, type Guest, hostFunctions } from "./host-functions.js";
 import type { Output } from "./output.js";
@@ -173,14 +175,22 @@ export class Instance implements Guest {
   }
 
   read(pointer: number, length: number): Uint8Array {
-    this.charge((length >>> 0) * this.prices.byte);
-    const start = this.within(pointer, length >>> 0);
+    const start = this.paidFor(pointer, length >>> 0);
     return this.view.subarray(start, start + (length >>> 0));
   }
 
-  give(bytes: Uint8Array, out: number): void {
+  readText(pointer: number, length: number): string {
+    const start = this.paidFor(pointer, length >>> 0);
+    const end = start + Math.min(length >>> 0, this.protocol.textBytes);
+    const { view } = this;
+    let seen = 0;
+    for (let at = start; at < end; at++) seen |= view[at];
+    return seen < 0x80 ? asciiText(view, start, end) : utf8Text(view, start, end);
+  }
+
+  give(bytes: Uint8Array, out: number, surcharge = 0): void {
     const { context } = this;
-    this.charge(bytes.length * this.prices.byte);
+    this.charge(bytes.length * (this.prices.byte + surcharge));
     this.context = undefined;
     const pointer = this.write(this.realloc(0, 0, 1, bytes.length), bytes);
     this.context = context;
@@ -207,6 +217,11 @@ export class Instance implements Guest {
   private visibleBytes(): number {
     const { length } = this.memory();
     return this.fence === undefined ? length : this.fence.value * PAGE_BYTES;
+  }
+
+  private paidFor(pointer: number, length: number): number {
+    this.charge(length * this.prices.byte);
+    return this.within(pointer, length);
   }
 
   private within(pointer: number, length: number): number {

@@ -4,9 +4,15 @@ import { createRequire } from "node:module";
 export { keccak256, recoverSecp256k1, verifyP256 } from "./node-ecdsa.js";
 
 interface Sodium {
-  crypto_sign_verify_detached(signature: Uint8Array, message: Uint8Array, key: Uint8Array): boolean;
   crypto_sign_detached(signature: Uint8Array, message: Uint8Array, secret: Uint8Array): void;
   crypto_sign_seed_keypair(key: Uint8Array, secret: Uint8Array, seed: Uint8Array): void;
+}
+
+type Range = [buffer: ArrayBufferLike, offset: number, length: number];
+
+/** The add-on inside sodium-native, whose version is pinned. */
+interface Addon {
+  crypto_sign_verify_detached(...ranges: [...signature: Range, ...message: Range, ...key: Range]): boolean;
 }
 
 /** Each instance reserves 10 GiB of address space, which has room for about 13,000 among all the threads. */
@@ -18,6 +24,18 @@ let loaded: Sodium | undefined;
 function sodium(): Sodium {
   loaded ??= createRequire(import.meta.url)("sodium-native") as Sodium;
   return loaded;
+}
+
+let addon: Addon | undefined;
+
+/** The package takes several times as long to find and wrap its add-on as that takes to load, in every thread. */
+function loadAddon(): Addon {
+  const require = createRequire(import.meta.url);
+  try {
+    return require(`sodium-native/prebuilds/${process.platform}-${process.arch}/sodium-native.node`);
+  } catch {
+    return require("sodium-native/binding.js");
+  }
 }
 
 export function sha256(data: Uint8Array): Uint8Array {
@@ -48,9 +66,9 @@ export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
  * Handing a small array to native code would make the engine allocate a buffer for it, so these stand in. Copies also
  * keep shared memory from sodium-native, which on Node 20 takes it without a word and does nothing.
  */
-const keyCopy = new Uint8Array(32);
-const digestCopy = new Uint8Array(32);
-const signatureCopy = new Uint8Array(64);
+const [SIGNATURE_AT, KEY_AT, DIGEST_AT] = [0, 64, 96];
+const copies = new ArrayBuffer(128);
+const copiedBytes = new Uint8Array(copies);
 
 function unshared(bytes: Uint8Array): Uint8Array {
   return bytes.buffer instanceof ArrayBuffer ? bytes : new Uint8Array(bytes);
@@ -58,11 +76,14 @@ function unshared(bytes: Uint8Array): Uint8Array {
 
 export function verifyEd25519(key: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
   if (key.length !== 32 || signature.length !== 64) return false;
-  keyCopy.set(key);
-  signatureCopy.set(signature);
-  if (message.length === 32) digestCopy.set(message);
-  const signed = message.length === 32 ? digestCopy : unshared(message);
-  const valid = sodium().crypto_sign_verify_detached(signatureCopy, signed, keyCopy);
+  copiedBytes.set(signature, SIGNATURE_AT);
+  copiedBytes.set(key, KEY_AT);
+  const { length } = message;
+  if (length === 32) copiedBytes.set(message, DIGEST_AT);
+  const own = length === 32 ? undefined : unshared(message);
+  const [buffer, at] = own ? [own.buffer, own.byteOffset] : [copies, DIGEST_AT];
+  addon ??= loadAddon();
+  const valid = addon.crypto_sign_verify_detached(copies, SIGNATURE_AT, 64, buffer, at, length, copies, KEY_AT, 32);
   if (typeof valid !== "boolean") throw new Error("libsodium gave no verdict on a signature");
   return valid;
 }
