@@ -31,7 +31,7 @@ export function solveFile(file: string, flags: SolveFlags): void {
   if (flags.limit === 0) throw new InputError({ message: "--limit is 0", help: "ask for one answer or more" });
   const text = readProgram(file);
   const stored = flags.state === undefined ? undefined : readStateFile(flags.state);
-  const { answers, notes } = solve(text, {
+  const solutions = solve(text, {
     ...compileOptions(file, flags),
     state: stored?.state,
     block: blockOf(flags, stored),
@@ -46,7 +46,7 @@ export function solveFile(file: string, flags: SolveFlags): void {
 
   const found: JsonObject[] = [];
   try {
-    for (const { values, calldata } of answers) {
+    for (const { values, calldata } of solutions.answers) {
       const entries = Object.entries(flags.calldata ? calldata : values);
       found.push(Object.fromEntries(entries.map(([name, value]) => [name, writeValue(value)])));
       if (found.length === flags.limit) break;
@@ -59,8 +59,9 @@ export function solveFile(file: string, flags: SolveFlags): void {
         : "raise --steps";
     throw new InputError({ message: error.message, file, help });
   }
-  print(flags, found, () => found.map(answerText).join("\n") || "no answer");
-  printNotes(notes);
+  const none = solutions.complete ? "no answer" : "no answer was found, but the search was incomplete";
+  print(flags, found, () => found.map(answerText).join("\n") || none);
+  printNotes(solutions.notes);
   exitWithAnswer(found.length > 0);
 }
 

@@ -9,11 +9,11 @@ import { SELF } from "./link/bodies.js";
 import { type CheckOptions, link, type Program } from "./link/link.js";
 import { NO_HOLES } from "./link/loader.js";
 import { Module, type Operand, type Statement } from "./link/module.js";
-import { Budget } from "./lower/budget.js";
+import { Budget, USE_INTRO } from "./lower/budget.js";
 import { Lowering, Writer } from "./lower/lower.js";
 import type { Term } from "./lower/term.js";
 import { Instance, Unroller } from "./lower/unroll.js";
-import { type Place, Source, type Warning } from "./source.js";
+import { type Place, refuse, Source, type Warning } from "./source.js";
 
 export interface CompileOptions extends CheckOptions {
   /** Values and params for the request's variables, by name. The others become witnesses. */
@@ -55,7 +55,12 @@ export const COMPILE_OPTIONS = [...CHECK_OPTIONS, "bind", "entry", "depth", "pre
 
 const compilations = new WeakMap<Tree, Compilation>();
 
-/** Checks syntax, names and arity. Throws `InputError`, with every fault that it finds. */
+/**
+ * Checks syntax, names and arity. Throws `InputError`, with every fault that it finds.
+ *
+ * @example
+ * check("REQUEST(Lt(age, limit))").variables; // ["age", "limit"]
+ */
 export function check(text: string, options: CheckOptions = {}): Checked {
   checkOptions("check", options, CHECK_OPTIONS);
   const program = link(new Source(text, options.file), NO_HOLES, options);
@@ -68,7 +73,13 @@ export function check(text: string, options: CheckOptions = {}): Checked {
   };
 }
 
-/** Compiles a text's request to a tree over the standard library. Throws `InputError`. */
+/**
+ * Compiles a text's request to a tree over the standard library. Throws `InputError`.
+ *
+ * @example
+ * const { tree, witnesses } = compile("REQUEST(Lt(bid, limit))", { bind: { limit: 100 } });
+ * witnesses; // ["bid"]
+ */
 export function compile(text: string, options: CompileOptions = {}): Compiled {
   checkOptions("compile", options, COMPILE_OPTIONS);
   const { tree, witnesses, warnings } = build(link(new Source(text, options.file), NO_HOLES, options), options);
@@ -79,8 +90,51 @@ export function compilationOf(tree: Tree): Compilation | undefined {
   return compilations.get(tree);
 }
 
-export function build(program: Program, options: CompileOptions, budget: Budget = new Budget()): Compilation {
+/** With `mayShrink`, when no depth is given and the usual one makes too large a tree, it takes the greatest that fits. */
+export function build(
+  program: Program,
+  options: CompileOptions,
+  budget: Budget = new Budget(),
+  mayShrink = false,
+): Compilation {
   const depth = checkNatural(options.depth ?? DEFAULT_DEPTH, "depth");
+  try {
+    return buildAt(depth, program, options, budget);
+  } catch (error) {
+    const fitting = budget.excess && budget.recurs ? deepestBelow(depth, program, options) : undefined;
+    if (!fitting || !budget.excess) throw error;
+    const option = `--depth ${fitting.depth} or the option depth`;
+    if (!mayShrink || options.depth !== undefined) {
+      refuse(
+        budget.excess.place,
+        budget.excess.message,
+        `lower the depth to ${fitting.depth}, the greatest that fits, with ${option}, or ${USE_INTRO}`,
+      );
+    }
+    const message = `depth ${depth} makes too large a tree, so the answers are for depth ${fitting.depth}`;
+    const note = program.modules[0].source.remark("note", undefined, message, `compile the request with ${option}`);
+    return { ...fitting, warnings: [...fitting.warnings, note] };
+  }
+}
+
+/** Doubles the depth until a tree is too large, and then halves the gap. Most trees that it builds are small. */
+function deepestBelow(tooDeep: number, program: Program, options: CompileOptions): Compilation | undefined {
+  let best: Compilation | undefined;
+  for (let low = -1, high = tooDeep; high - low > 1; ) {
+    const depth = Math.min(2 * low + 2, Math.floor((low + high) / 2));
+    const budget = new Budget();
+    try {
+      best = buildAt(depth, program, options, budget);
+      low = depth;
+    } catch (error) {
+      if (!budget.excess) throw error;
+      high = depth;
+    }
+  }
+  return best;
+}
+
+function buildAt(depth: number, program: Program, options: CompileOptions, budget: Budget): Compilation {
   const { prefix = "" } = options;
   if (typeof prefix !== "string") throw new TypeError("prefix must be a string");
   const { body, place } = goalOf(program.modules[0], options.entry);

@@ -9,6 +9,9 @@ const CLOSERS = new Set([")", "]", "}"]);
 /**
  * Lays a program out: an item or a statement to a line, and even spacing. It changes white space only, and keeps single
  * blank lines and the author's line breaks inside argument lists. Throws `InputError` on a syntax error.
+ *
+ * @example
+ * format("REQUEST( Lt(a,1) )"); // "REQUEST(\n  Lt(a, 1)\n)\n"
  */
 export function format(text: string, options: { file?: string } = {}): string {
   const source = new Source(text, options.file);

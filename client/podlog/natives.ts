@@ -14,6 +14,9 @@ export interface Native {
   readonly era?: ContainerOrder;
 }
 
+/** The targets that take integers, and the block's time as one. */
+export const ON_INTEGERS = /^podlog_(lt|lt_eq|sum_of|product_of|max_of)$/;
+
 type Row = [names: string, parameters: string, target: string, places?: number[], era?: ContainerOrder];
 
 const ROWS: Row[] = [

@@ -17,7 +17,12 @@ export interface FileResolverOptions {
 
 const MAX_NEIGHBOURS = 1000;
 
-/** Reads a path from the importing file's folder, and looks for a hash among the modules in that folder. */
+/**
+ * Reads a path from the importing file's folder, and looks for a hash among the modules in that folder.
+ *
+ * @example
+ * compile(readFileSync("club.podlog", "utf8"), { file: "club.podlog", resolve: fileResolver() });
+ */
 export function fileResolver({ hashes = {} }: FileResolverOptions = {}): Resolver {
   const foreign = new Map(Object.entries(hashes).map(([hash, file]) => [checkHash(hash), file]));
   const folders = new Map<string, Map<string, string>>();

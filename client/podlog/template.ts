@@ -13,6 +13,9 @@ const warned = new WeakSet<TemplateStringsArray>();
 /**
  * Compiles a template: podlog`REQUEST(Lt(${account("/a")}, ${10}))`, or podlog({ depth: 3 })`…`. What is interpolated is
  * a value or a param, and is never read as text.
+ *
+ * @example
+ * const guard = podlog`REQUEST(Sum(${account("/counter")}, 1, ${proposal("/counter")}))`;
  */
 export function podlog(strings: TemplateStringsArray, ...values: Arg[]): Tree;
 export function podlog(options: CompileOptions): Template;

@@ -1,5 +1,7 @@
 import type { Param } from "../../../host/param.js";
+import { Float, readsAsInteger } from "../../../host/value/types.js";
 import { didYouMean, quote } from "../../text/index.js";
+import { ON_INTEGERS } from "../natives.js";
 import type * as ast from "../syntax/ast.js";
 import { Literals } from "./literals.js";
 import { arityFault, type Fields, type Operand, type Predicate, type Statement, type Unresolved } from "./module.js";
@@ -17,6 +19,8 @@ export class Mentions {
   /** Every predicate that a literal or a binding may stand for. */
   readonly predicates = new Set<Predicate>();
   self = false;
+  /** Some statement calls a variable. */
+  callsVariable = false;
 }
 
 /** Looks up the names in statements, and checks their arguments. */
@@ -45,6 +49,13 @@ export class Bodies {
       const help = "version 1 asked for it by mistake; remove it";
       module.source.warn(statement.args[2], "NotContains ignores a third argument", help);
       args.pop();
+    }
+    this.mentions.callsVariable ||= callee.kind === "variable";
+    const float = callee.kind === "native" && ON_INTEGERS.test(callee.native.target) && statement.args.find(isFloat);
+    if (float) {
+      const help =
+        "scale it to a whole number, or compare with the library's lt, lt_eq, gt or gt_eq, which take floats";
+      module.source.error(float, `${callee.native.name} does not take a float`, help);
     }
     const fault =
       callee.kind === "variable" || callee.kind === "unresolved" ? undefined : arityFault(callee, args.length);
@@ -107,6 +118,11 @@ export class Bodies {
     const index = this.names.field(record, { ...key, text: key.value as string });
     return typeof index === "number" ? { kind: "field", base, key: { kind: "value", value: index } } : index;
   }
+}
+
+function isFloat(argument: ast.Expression): boolean {
+  const value = argument.kind === "scalar" ? argument.value : undefined;
+  return value instanceof Float || (typeof value === "number" && !readsAsInteger(value));
 }
 
 function isVersion1Triple(args: readonly ast.Expression[]): boolean {

@@ -6,12 +6,14 @@ interface Named {
   readonly place: Place;
 }
 
+export const USE_INTRO = "move the work into a WebAssembly predicate with use intro";
+
 /** Ends a compilation that grows too large, and names the predicate that grew most. */
 export class Budget {
   /** Whether any recursive call was met, so that a lower depth may help. */
   recurs = false;
   /** Set before the error for a tree that is too large. */
-  exceeded = false;
+  excess: { readonly place: Place; readonly message: string } | undefined;
   steps = 0;
   private readonly uses = new Map<Place, { named: Named; count: number }>();
 
@@ -32,8 +34,7 @@ export class Budget {
   tooLarge(cause: string, culprit?: Named): never {
     const most = [...this.uses.values()].reduce((a, b) => (b.count > a.count ? b : a));
     const { name, place } = culprit ?? most.named;
-    const help = `${this.recurs ? "lower the depth, or " : ""}move the work into a WebAssembly predicate with use intro`;
-    this.exceeded = true;
-    refuse(place, `${name} makes the tree too large: ${cause}`, help);
+    this.excess = { place, message: `${name} makes the tree too large: ${cause}` };
+    refuse(place, this.excess.message, USE_INTRO);
   }
 }

@@ -30,6 +30,7 @@ import { NATIVES } from "../natives.js";
 import { type Place, refuse } from "../source.js";
 import type { Budget } from "./budget.js";
 import { Checks } from "./checks.js";
+import { type Body, Choices } from "./choices.js";
 import { join, type Node, type Procedure, type Site } from "./node.js";
 import { type Slot, type Term, Terms } from "./term.js";
 
@@ -38,6 +39,7 @@ type Variables = Map<string, Term>;
 /** What the procedures of one compilation share. */
 export class Lowering {
   readonly terms = new Terms();
+  readonly choices: Choices;
   /** The calldata keys that were named from outside. */
   readonly boundKeys = new Set<string>();
   private readonly procedures = new Map<string, Procedure>();
@@ -48,7 +50,9 @@ export class Lowering {
   constructor(
     readonly program: Program,
     readonly budget: Budget,
-  ) {}
+  ) {
+    this.choices = new Choices(this.terms, budget, (term) => this.constantOf(term));
+  }
 
   bodyOf(procedure: Procedure): Node {
     if (procedure.body === undefined) {
@@ -58,14 +62,21 @@ export class Lowering {
     return procedure.body;
   }
 
-  procedure(definition: Defined, given: readonly Term[], hasSelf: boolean): Procedure {
+  /** `choices` are, for each argument, the predicates that it may be. */
+  procedure(
+    definition: Defined,
+    given: readonly Term[],
+    hasSelf: boolean,
+    choices: readonly (readonly Term[] | undefined)[],
+  ): Procedure {
     if (!this.numbers.has(definition)) this.numbers.set(definition, this.numbers.size);
-    const key = `${this.numbers.get(definition)} ${given.map((term) => (term.open ? "?" : term.id))}`;
+    const key = `${this.numbers.get(definition)} ${given.map((term, i) => `${term.open ? "?" : term.id}(${choices[i]?.map(({ id }) => id)})`)}`;
     let procedure = this.procedures.get(key);
     if (procedure === undefined) {
       const args = given.map((term, i) =>
         term.open ? this.terms.slot("parameter", definition.parameters[i] ?? SELF) : term,
       );
+      for (const [i, each] of choices.entries()) if (each && args[i].open) this.choices.inherited.set(args[i], each);
       const parameters = args.filter((term): term is Slot => term.open);
       const self = hasSelf ? args.pop() : undefined;
       procedure = { name: definition.name, place: definition.place, parameters, call: { definition, args, self } };
@@ -109,6 +120,8 @@ export class Writer {
   private readonly checks: Checks;
   private readonly calldata = new Map<string, Slot>();
   private readonly open = new Set<Defined>();
+  /** The conjunctions that the statement being written stands in. */
+  private readonly around: Body[] = [];
 
   constructor(private readonly lowering: Lowering) {
     this.terms = lowering.terms;
@@ -139,7 +152,9 @@ export class Writer {
 
   body(connective: "AND" | "OR", statements: readonly Statement[], frame: Frame): Node {
     const pins = connective === "AND" ? this.pins(statements, frame) : [];
+    if (connective === "AND") this.around.push({ connective, statements, variables: frame.variables });
     const parts = statements.map((statement) => this.statement(statement, frame));
+    if (connective === "AND") this.around.pop();
     return join(connective === "AND" ? "all" : "any", [...pins, ...parts]);
   }
 
@@ -170,24 +185,34 @@ export class Writer {
     const conditions: Node[] = [];
     const args = statement.args.map((operand) => this.term(operand, site, conditions));
     this.lowering.budget.spend(1);
-    return join("all", [this.call(this.callee(statement, site), args, statement, site, frame), ...conditions]);
+    return join("all", [this.dispatch(args, statement, site, frame), ...conditions]);
   }
 
-  private callee({ callee, args, place }: Statement, { variables }: Site): Predicate {
+  /** A variable that a solver chooses from a known set is called in one branch for each member. */
+  private dispatch(args: Term[], statement: Statement, site: Site, frame: Frame): Node {
+    const { callee, place } = statement;
     if (callee.kind === "unresolved") return missing(callee);
-    if (callee.kind !== "variable") return callee;
-    const term = variables.get(callee.name) as Term;
-    const predicate = this.lowering.predicateOf(term);
-    if (predicate === undefined) {
-      const fault = term.kind === "value" ? "is not a predicate of this program" : "is not known when compiling";
-      refuse(
-        place,
-        `${callee.name} ${fault}`,
-        "pass a predicate literal for it, such as ::Lt or @self_predicate(name)",
-      );
-    }
-    const fault = arityFault(predicate, args.length);
-    return fault ? refuse(place, ...fault) : predicate;
+    if (callee.kind !== "variable") return this.call(callee, args, statement, site, frame);
+    const callOf = (id: Term, fault: string): Node => {
+      const predicate = this.lowering.predicateOf(id);
+      if (predicate === undefined) {
+        const help = `pass a predicate literal such as ::Lt for it, or list those it may be: SetContains(#[::Lt, ::Gt], ${callee.name})`;
+        refuse(place, `${callee.name} ${fault}`, help);
+      }
+      const wrong = arityFault(predicate, args.length);
+      return wrong ? refuse(place, ...wrong) : this.call(predicate, args, statement, site, frame);
+    };
+    const term = site.variables.get(callee.name) as Term;
+    if (term.kind === "value" || this.lowering.predicateOf(term))
+      return callOf(term, "is not a predicate of this program");
+    const choices = this.lowering.choices.of(term, this.around);
+    if (choices === undefined) return callOf(term, "is not known when compiling");
+    const branches = choices.map((id) => {
+      this.lowering.budget.spend(1);
+      const chosen = this.checks.library("equal", [term, id], site);
+      return join("all", [chosen, callOf(id, "may be a value that is not a predicate of this program")]);
+    });
+    return join("any", branches);
   }
 
   private call(callee: Predicate, args: Term[], { module }: Statement, site: Site, { self }: Frame): Node {
@@ -209,7 +234,12 @@ export class Writer {
 
   private recur(definition: Defined, args: readonly Term[], self: Term | undefined, site: Site): Node {
     const given = self ? [...args, self] : args;
-    const procedure = this.lowering.procedure(definition, given, self !== undefined);
+    const { program, choices: finder } = this.lowering;
+    const choices = given.map((term) => {
+      const found = program.mentions.callsVariable && term.open ? finder.of(term, this.around) : undefined;
+      return found?.every((each) => this.lowering.predicateOf(each)) ? found : undefined;
+    });
+    const procedure = this.lowering.procedure(definition, given, self !== undefined, choices);
     this.lowering.budget.recurs = true;
     return { kind: "recur", procedure, args: given.filter(({ open }) => open), site };
   }

@@ -3,7 +3,7 @@ import { MAX_NESTING } from "../limits.js";
 import type { Expression, Name } from "./ast.js";
 import type { Cursor } from "./cursor.js";
 import type { Token } from "./lexer.js";
-import { bytesOf, integerOf, isHex, keyOf, stringOf } from "./scalars.js";
+import { bytesOf, isHex, keyOf, numberOf, stringOf } from "./scalars.js";
 
 const MACROS = ["@quote", "@native_predicate", "@self_predicate", "@external_predicate"];
 const PREDICATE_MACROS = ["@quote_predicate", "@literal_predicate"];
@@ -53,7 +53,7 @@ function parsePrimary(cursor: Cursor, depth: number): Expression {
   if (token.kind === "hole") return { kind: "hole", index: holeIndex(token), ...span };
   if (token.kind === "string") return { kind: "scalar", value: stringOf(cursor, token), ...span };
   if (token.kind === "key") return { kind: "scalar", value: keyOf(cursor, token), ...span };
-  return { kind: "scalar", value: isHex(token) ? bytesOf(cursor, token) : integerOf(cursor, token), ...span };
+  return { kind: "scalar", value: isHex(token) ? bytesOf(cursor, token) : numberOf(cursor, token), ...span };
 }
 
 function parseContainer(cursor: Cursor, depth: number): Expression {

@@ -32,7 +32,7 @@ const PATTERNS: [TokenKind, RegExp][] = [
   ["mark", /::|#\[|[()[\]{},:=.]/y],
   ["variable", /\?[A-Za-z_]\w*/y],
   ["macro", /@[A-Za-z_]\w*/y],
-  ["number", /-?\d\w*(?:\.\d\w*)?/y],
+  ["number", /-?\d\w*(?:\.\d\w*)?(?:(?<=\d[eE])[+-]\d+)?/y],
 ];
 const STRAY = /'[^'\n]{0,80}'|[“”‘][^“”’\n]{0,80}[“”’]|[\p{L}\p{M}][\p{L}\p{M}\w]*|./suy;
 const STRAY_HELP: [RegExp, string][] = [

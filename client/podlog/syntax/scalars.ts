@@ -1,4 +1,4 @@
-import { MAX_INTEGER } from "../../../host/value/types.js";
+import { Float, MAX_INTEGER, readsAsInteger } from "../../../host/value/types.js";
 import { isInRange } from "../../../host/value/wide.js";
 import { fromHex } from "../../../runtime/bytes.js";
 import { quote } from "../../text/index.js";
@@ -11,11 +11,21 @@ const MAX_KEY_LENGTH = 200;
 const MOST_DIGITS = String(MAX_INTEGER).length;
 const ESCAPE = /\\(?:(["\\/bfnrt]|u[0-9A-Fa-f]{4})|.)/gsu;
 
-export function integerOf(cursor: Cursor, token: Token): number | bigint {
+/** A fraction or an exponent makes a float, even a whole one. */
+export function numberOf(cursor: Cursor, token: Token): number | bigint | Float {
   const digits = /^-?(\d+)$/.exec(token.text)?.[1].replace(/^0+/, "");
   if (digits === undefined) {
-    const help = token.text.includes(".") ? "scale it to a whole number" : "write decimal digits, or 0x and hex digits";
-    cursor.abandon(token, `${quote(token.text)} is not an integer`, help);
+    if (!/^-?\d+(\.\d+)?([eE][+-]?\d+)?$/.test(token.text)) {
+      cursor.abandon(
+        token,
+        `${quote(token.text)} is not a number`,
+        "write decimal digits, as in 12, 1.5 or 2e-3, or 0x and hex digits",
+      );
+    }
+    const value = Number(token.text);
+    if (!Number.isFinite(value))
+      cursor.abandon(token, "this float does not fit in 64 bits", "floats run to about 1.8e308");
+    return readsAsInteger(value) ? new Float(value) : value;
   }
   const integer = digits.length > MOST_DIGITS ? undefined : BigInt(`${token.text[0] === "-" ? "-" : ""}0${digits}`);
   if (integer === undefined || !isInRange(integer)) {

@@ -28,6 +28,15 @@ export interface Stuck {
   readonly lacks: readonly Variable[];
 }
 
+/** A goal that was given some of the values that would do. */
+export interface Guess extends Stuck {
+  /** The plan's `guess`. */
+  readonly tried: string;
+  /** None of them led to an answer. Otherwise one did, and others might have. */
+  readonly refused: boolean;
+  readonly firstFit?: boolean;
+}
+
 /** What all parts of one search share. */
 export class Context {
   readonly recursion = new Recursion();
@@ -69,6 +78,8 @@ export class Report {
   stuck: readonly Stuck[] = [];
   /** Whether the `depth` option ended some path. */
   tooDeep = false;
+  /** If not empty, answers may be missing. */
+  readonly guesses = new Map<Goal, Guess>();
   private closestProgress = -1;
   private stuckProgress = -1;
 
@@ -76,6 +87,10 @@ export class Report {
     if (progress <= this.closestProgress) return;
     this.closestProgress = progress;
     this.closest = { goal, args: shown(args) };
+  }
+
+  noteGuess(guess: Guess): void {
+    if (!this.guesses.get(guess.goal)?.refused) this.guesses.set(guess.goal, guess);
   }
 
   noteStuck(stuck: () => readonly Stuck[], progress: number): void {

@@ -1,3 +1,4 @@
+import type { Bound } from "./bounds.js";
 import { OpenList, type Unknown, Variable } from "./term.js";
 
 /**
@@ -28,6 +29,8 @@ export interface Relation {
   check(args: readonly unknown[]): boolean | undefined;
   /** A way to find the arguments that are not known, or `undefined` to wait for more. */
   plan?(args: readonly unknown[]): Plan | undefined;
+  /** What it says of the integers among its arguments, or with `negated` what its negation says. */
+  bound?(args: readonly unknown[], negated?: boolean): Bound | undefined;
   /** The places of the arguments that it can never find, which a report then names alone. */
   readonly inputs?: readonly number[];
   /** Runs where it is written, after the goals before it that can run, and is checked even on unknowns. */
@@ -41,6 +44,14 @@ export interface Plan {
   readonly method?: string;
   /** Terms made from the arguments, which the rows are then unified with in their place. */
   readonly against?: readonly unknown[];
+  /** The rows tell only part of what the relation says, so its goal stays to be proved. */
+  readonly stays?: boolean;
+  /** The rows are only some of those that would do, and this says which. The search reports what it may have missed. */
+  readonly guess?: string;
+  /** Of the rows of a guess, only the first that leads to an answer is wanted. */
+  readonly firstFit?: boolean;
+  /** One row that stands for all, in place of a guess. It serves when no other goal has any of its unknowns. */
+  alone?(): readonly unknown[];
   /** Each row is unified with the arguments, and must make the relation true. `undefined` leaves an argument alone. */
   rows(fresh: () => Unknown): Iterable<readonly unknown[]>;
 }
@@ -52,7 +63,11 @@ export const Cost = {
   partial: 1e9,
   /** Recursion goes after whatever could narrow it. */
   recursion: 1e12,
-  /** A plan that is too long to finish, or that makes up a value which nothing else gives. */
+  /** Trying the integers between two bounds. From here up, a recursive definition leaves the plan to its caller. */
+  bounds: 2e14,
+  /** A plan that is too long to finish. */
+  endless: 5e14,
+  /** A plan that makes up a value which nothing else gives. */
   lastResort: 1e15,
 } as const;
 

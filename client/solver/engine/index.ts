@@ -20,11 +20,13 @@
  *   }
  *
  * With no answer, `report.stuck` names the goals that could never run and the variables they lack, `report.closest` the
- * goal that failed last on the best path, and `report.tooDeep` whether `depth` cut a path. Goals are compared by
- * identity, so a front finds a goal's source in a `Map` of its own.
+ * goal that failed last on the best path, `report.guesses` the goals that were given only some of their values, and
+ * `report.tooDeep` whether `depth` cut a path. Goals are compared by identity, so a front finds a goal's source in a
+ * `Map` of its own.
  *
  * The written order of goals does not matter. At each step the engine runs a goal whose arguments are known if there is
- * one, else the one with the cheapest `Plan`; a goal with no plan waits, also across definitions. Recursive definitions
+ * one, else the one with the cheapest `Plan` (choose.ts); a goal with no plan waits, also across definitions. When all
+ * wait, it tries the integers that their bounds leave (bounds.ts), and last a made-up value. Recursive definitions
  * are tabled (tables.ts). `depth` counts nested uses of recursive definitions, and ends recursion that would make new
  * numbers for ever; the step budget ends everything else.
  *

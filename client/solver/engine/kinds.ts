@@ -35,6 +35,17 @@ export function isInstant(item: unknown): item is Date | Timestamp {
   return item instanceof Timestamp || (item instanceof Date && !Number.isNaN(item.getTime()));
 }
 
+/** For a message. */
+export function kindOf(item: unknown): string {
+  if (item === null || item === undefined) return "nil";
+  if (numberOf(item) !== undefined) return integerOf(item) === undefined ? "a float" : "an integer";
+  if (typeof item !== "object") return typeof item === "string" ? "text" : `a ${typeof item}`;
+  if (item instanceof Date || item instanceof Timestamp) return isInstant(item) ? "a timestamp" : "an invalid date";
+  if (item instanceof Uint8Array) return "bytes";
+  if (Array.isArray(item)) return "an array";
+  return item instanceof Set ? "a set" : item instanceof Map || isRecord(item) ? "a map" : "an object";
+}
+
 /** UTF-8 sorts by code point; UTF-16 differs only in putting surrogates below U+E000. */
 function compareText(a: string, b: string): number {
   const shared = Math.min(a.length, b.length);

@@ -9,12 +9,13 @@
  *
  * Work is done in turns, oldest first, so an endless table cannot starve another, and short derivations come early.
  */
+import type { Choice } from "./choose.js";
 import { type Context, Report } from "./context.js";
 import type { Proof } from "./derivation.js";
 import { Explorer, type Path, replace, type Surroundings } from "./explorer.js";
 import type { Definition, Goal } from "./goal.js";
 import { serial } from "./identity.js";
-import { type Choice, type Frame, openFrame, type Task, tasksOf } from "./task.js";
+import { type Frame, openFrame, type Task, tasksOf } from "./task.js";
 import { Bindings, type Unknown, type Variable, variantKey } from "./term.js";
 
 interface Answer {
@@ -37,6 +38,7 @@ interface Owner {
   readonly table?: Table;
   readonly goal: Goal;
   readonly frame: Frame;
+  /** The arguments of the call, or what is wanted of the request. */
   readonly args: readonly unknown[];
   readonly depth: number;
   readonly progress: number;
@@ -66,10 +68,19 @@ export class Tables {
     private readonly report: Report,
   ) {}
 
-  *prove(goal: Goal, variables: readonly Variable[], values: readonly unknown[]): Generator<Proof> {
+  *prove(
+    goal: Goal,
+    variables: readonly Variable[],
+    values: readonly unknown[],
+    wanted: readonly Variable[] = [],
+  ): Generator<Proof> {
     const bindings = new Bindings();
     const frame = openFrame(goal, variables, values, bindings);
-    this.start({ goal, frame, args: [], depth: 0, progress: 0 }, goal, bindings);
+    this.start(
+      { goal, frame, args: wanted.map((variable) => frame.get(variable)), depth: 0, progress: 0 },
+      goal,
+      bindings,
+    );
     while (this.jobs.length > 0) {
       const round = this.jobs;
       this.jobs = [];
@@ -90,6 +101,8 @@ export class Tables {
     const around: Surroundings = {
       context: this.context,
       report: this.report,
+      wanted: owner.args,
+      hasCaller: owner.table !== undefined,
       suspend: (path, choice) => this.suspend({ owner, path, choice, bindings: bindings.copy() }),
       decide: (goal, args, progress) => this.decide(goal, args, progress),
     };
@@ -185,7 +198,8 @@ export class Tables {
     if (!new Tables(this.context, inner).prove(goal.goal, goal.variables, args).next().done) return !goal.negated;
     if (inner.stuck.length > 0) this.report.noteStuck(() => inner.stuck, progress);
     this.report.tooDeep ||= inner.tooDeep;
-    return inner.stuck.length > 0 || inner.tooDeep ? undefined : goal.negated;
+    for (const guess of inner.guesses.values()) this.report.noteGuess(guess);
+    return inner.stuck.length > 0 || inner.tooDeep || inner.guesses.size > 0 ? undefined : goal.negated;
   }
 
   private isLimited(): boolean {

@@ -1,4 +1,5 @@
-import { fingerprint, same } from "./identity.js";
+import { fingerprint, keyOf, same } from "./identity.js";
+import { entriesOf } from "./kinds.js";
 
 /** A variable as it is written in a goal. Each use of a definition gets its own copy of its variables. */
 export class Variable {
@@ -10,9 +11,12 @@ export class Unknown {
   constructor(readonly place: number) {}
 }
 
-/** An array of known length in which something is not known yet. */
+/** An array of known length, or with `keys` a map of known keys, in which something is not known yet. */
 export class OpenList {
-  constructor(readonly items: readonly unknown[]) {}
+  constructor(
+    readonly items: readonly unknown[],
+    readonly keys?: readonly unknown[],
+  ) {}
 }
 
 /** Whether a resolved term is a plain value. */
@@ -21,18 +25,37 @@ export function isKnown(term: unknown): boolean {
 }
 
 export function itemsOf(term: unknown): readonly unknown[] | undefined {
-  if (term instanceof OpenList) return term.items;
+  if (term instanceof OpenList) return term.keys ? undefined : term.items;
   return Array.isArray(term) ? term : undefined;
 }
 
-export function listOf(items: readonly unknown[]): unknown {
-  return items.every(isKnown) ? items : new OpenList(items);
+/** The entries of a map, also of one that is not all known. */
+export function pairsOf(term: unknown): [unknown, unknown][] | undefined {
+  return term instanceof OpenList ? term.keys?.map((key, i) => [key, term.items[i]]) : entriesOf(term);
+}
+
+/** An array, or with `keys` a map. */
+export function listOf(items: readonly unknown[], keys?: readonly unknown[]): unknown {
+  if (!items.every(isKnown)) return new OpenList(items, keys);
+  if (keys === undefined) return items;
+  const entries = keys.map((key, i) => [key, items[i]] as const);
+  return keys.every((key) => typeof key === "string") ? Object.fromEntries(entries) : new Map(entries);
+}
+
+export function unknownsIn(terms: readonly unknown[], found: Set<Unknown> = new Set()): Set<Unknown> {
+  for (const term of terms) {
+    if (term instanceof Unknown) found.add(term);
+    else if (term instanceof OpenList) unknownsIn(term.items, found);
+  }
+  return found;
 }
 
 /** A resolved term with something else in the place of each unknown. */
 export function substitute(term: unknown, replace: (unknown: Unknown) => unknown): unknown {
   if (term instanceof Unknown) return replace(term);
-  return term instanceof OpenList ? listOf(term.items.map((item) => substitute(item, replace))) : term;
+  if (!(term instanceof OpenList)) return term;
+  const items = term.items.map((item) => substitute(item, replace));
+  return listOf(items, term.keys);
 }
 
 /** Text that is equal for terms that differ only in which unknowns they hold. `seen` numbers the unknowns. */
@@ -42,7 +65,7 @@ export function variantKey(terms: readonly unknown[], seen: Map<number, number>)
     if (term instanceof Unknown) {
       if (!seen.has(term.place)) seen.set(term.place, seen.size);
       key += `?${seen.get(term.place)};`;
-    } else key += term instanceof OpenList ? variantKey(term.items, seen) : fingerprint(term);
+    } else key += term instanceof OpenList ? fingerprint(term.keys) + variantKey(term.items, seen) : fingerprint(term);
   }
   return `${key})`;
 }
@@ -90,7 +113,7 @@ export class Bindings {
       if (next === undefined) return current;
       current = next;
     }
-    return current instanceof OpenList ? listOf(this.resolveAll(current.items)) : current;
+    return current instanceof OpenList ? listOf(this.resolveAll(current.items), current.keys) : current;
   }
 
   resolveAll(terms: readonly unknown[]): unknown[] {
@@ -109,6 +132,13 @@ export class Bindings {
     if (a instanceof Unknown) return a === b || this.bind(a, b);
     if (b instanceof Unknown) return this.bind(b, a);
     if (isKnown(a) && isKnown(b)) return same(a, b);
+    const [ours, theirs] = [pairsOf(a), pairsOf(b)];
+    if (ours && theirs) {
+      const values = new Map(theirs.map(([key, value]) => [keyOf(key), value]));
+      const fits = ([key, value]: readonly unknown[]): boolean =>
+        values.has(keyOf(key)) && this.unifyAll([value], [values.get(keyOf(key))]);
+      return ours.length === theirs.length && ours.every(fits);
+    }
     const left = itemsOf(a);
     const right = itemsOf(b);
     return left !== undefined && left.length === right?.length && this.unifyAll(left, right);

@@ -10,13 +10,15 @@ type Args = readonly unknown[];
 /** Whole rows, in which `undefined` keeps the argument. */
 export interface Candidates {
   readonly cost: number;
+  /** As a plan's. */
+  readonly guess?: string;
   rows(): Iterable<Args>;
 }
 
 export type Generate = (args: Args) => Candidates | undefined;
 
-function one(row: Args, cost = 1): Candidates {
-  return { cost, rows: () => [row] };
+function one(row: Args): Candidates {
+  return { cost: 1, rows: () => [row] };
 }
 
 /** A row for each entry that the key may be the key of. */
@@ -73,8 +75,9 @@ export const update: Generate = ([updated, old, name, value]) => {
   if (!isKnown(updated))
     return [old, name, value].every(isKnown) ? one([changed(old, name, [name, value])]) : undefined;
   const found = eachEntry(updated, name, (each) => [undefined, updated, ...each]);
-  // The old value under the key could have been anything.
-  return isKnown(old) ? found : { ...found, cost: Cost.lastResort };
+  return isKnown(old)
+    ? found
+    : { ...found, cost: Cost.lastResort, guess: "the old value under the key was taken to be the new one" };
 };
 
 export const remove: Generate = ([updated, old, name]) => {
@@ -85,7 +88,8 @@ export const remove: Generate = ([updated, old, name]) => {
   if (!isKnown(updated) || !isKnown(name)) return undefined;
   const like = isEmpty(updated) ? new Set() : updated;
   const isCertain = updated instanceof Set && updated.size > 0;
-  return one([undefined, changed(like, name, [name, name])], isCertain ? 1 : Cost.lastResort);
+  const found = one([undefined, changed(like, name, [name, name])]);
+  return isCertain ? found : { ...found, cost: Cost.lastResort, guess: "the deleted value was taken to be its key" };
 };
 
 function withoutLast(candidates: Candidates | undefined): Candidates | undefined {

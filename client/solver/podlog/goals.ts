@@ -1,11 +1,14 @@
 import { field, type Param, toParam } from "../../../host/param.js";
 import { call, not } from "../../../host/tree.js";
 import { EncodingError, type Value } from "../../../host/value/types.js";
+import { holdsEmpty } from "../../podlog/empty.js";
 import { libraryPredicate } from "../../podlog/library.js";
 import type { Check, Node, Procedure, Recur, Site } from "../../podlog/lower/node.js";
 import { slotsIn, type Term } from "../../podlog/lower/term.js";
+import { ON_INTEGERS } from "../../podlog/natives.js";
 import { and, Definition, type Goal, holds, or, type Relation, relations, use, Variable } from "../engine/index.js";
-import { Clock, type Decide, equal, read, relationFor, TAKES_CLOCK } from "./natives.js";
+import { integerOf } from "../engine/kinds.js";
+import { Clock, type Decide, equal, read, relationFor, sumWithLiteral } from "./natives.js";
 import { origin, signedBy } from "./origins.js";
 import type { Sources } from "./sources.js";
 import type { Stage } from "./stage.js";
@@ -25,6 +28,8 @@ export class Goals {
   /** For a statement's own goal, the terms of its arguments. */
   readonly written = new Map<Goal, readonly Term[]>();
   readonly terms = new Map<Variable, Term>();
+  /** Whether some statement tells the empty values apart, as library predicates do. */
+  seesKinds = false;
   private readonly variables = new Map<Term | string, Variable>();
   private readonly definitions = new Map<Procedure, Definition>();
   private readonly constants = new Map<Term, Value | undefined>();
@@ -80,6 +85,7 @@ export class Goals {
       return;
     }
     for (const [base, key] of readsOf(node)) this.reads.set(base, (this.reads.get(base) ?? new Set()).add(key));
+    this.seesKinds ||= node.kind === "check" && seesKinds(node);
     if (node.kind === "check" && UPDATES.test(node.name)) this.computed.add(node.args[0]);
   }
 
@@ -117,8 +123,11 @@ export class Goals {
     const sandbox: Decide = (values) => this.run(check, () => (values as Value[]).map(toParam));
     if (name === "podlog_array") return [holds(relations.get("equal") as Relation, args[0], args.slice(1))];
     if (name === "signed_by") return [holds(signedBy(this.sources, sandbox), ...args, ...this.pairs(first))];
+    const seconds = check.args.findLastIndex((term) => term.kind === "value" && integerOf(term.value) !== undefined);
+    if (name === "podlog_sum_of" && seconds > 0 && !check.args.some(isTime))
+      return [holds(sumWithLiteral(seconds), ...args)];
     const timed = args.map((arg, i) =>
-      TAKES_CLOCK.test(name) && isTime(check.args[i]) ? new Clock(arg as Date) : arg,
+      ON_INTEGERS.test(name) && isTime(check.args[i]) ? new Clock(arg as Date) : arg,
     );
     const goal = holds(relationFor(name, sandbox), ...timed);
     return readsEntry(check) ? [goal, holds(equal, this.entry(first, second), args[2])] : [goal];
@@ -179,6 +188,11 @@ export class Goals {
 
 function seesParams({ custom, name }: Check): boolean {
   return custom === true || libraryPredicate(name)?.takesParams === true;
+}
+
+function seesKinds({ name, args }: Check): boolean {
+  const isPlain = /^(not_)?equal$/.test(name) && args.some((term) => term.kind === "value" && !holdsEmpty(term.value));
+  return !(isPlain || name === "signed_by" || name.startsWith("podlog_"));
 }
 
 function isTime(term: Term): boolean {

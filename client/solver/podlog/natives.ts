@@ -4,11 +4,13 @@ import { type Timestamp, toTimestamp, type Value } from "../../../host/value/typ
 import { copyBytes } from "../../../runtime/bytes.js";
 import { holdsEmpty, normalForm } from "../../podlog/empty.js";
 import { planOf } from "../engine/facts.js";
+import type { Plan } from "../engine/goal.js";
 import { Cost, isKnown, type Relation, relations } from "../engine/index.js";
-import { entriesOf, fieldOf, fromInteger, integerOf, isInstant } from "../engine/kinds.js";
-import { itemsOf, Unknown } from "../engine/term.js";
+import { fieldOf, fromInteger, integerOf, isInstant } from "../engine/kinds.js";
+import { itemsOf, OpenList, Unknown } from "../engine/term.js";
 import * as containers from "./containers.js";
 import { entriesIn, looseKey, looselySame } from "./entries.js";
+import { shape, slotsOf } from "./shapes.js";
 
 type Args = readonly unknown[];
 export type Decide = Relation["check"];
@@ -22,11 +24,11 @@ export class Clock {
   }
 }
 
-export const TAKES_CLOCK = /^podlog_(lt|lt_eq|sum_of|product_of|max_of)$/;
-
 function engine(name: string): Relation {
   return relations.get(name) as Relation;
 }
+
+export const ONE_EMPTY = "one empty value was tried for all, and a library predicate tells {}, [] and #[] apart";
 
 /** Binding a variable to one empty value would rule out the others, so whatever else can give it a value goes first. */
 export const equal: Relation = {
@@ -34,7 +36,8 @@ export const equal: Relation = {
   check: ([a, b]) => looselySame(a, b),
   plan([a, b]) {
     const known = [a, b].filter(isKnown);
-    return { cost: known.length === 0 || holdsEmpty(known[0]) ? Cost.partial : 1, rows: () => [[b, a]] };
+    const guess = holdsEmpty(known[0]) ? ONE_EMPTY : undefined;
+    return { cost: known.length === 0 || guess ? Cost.partial : 1, guess, rows: () => [[b, a]] };
   },
 };
 
@@ -45,15 +48,24 @@ function ordering(name: string): Relation {
     const integers = args.map((arg) => integerOf(arg instanceof Clock ? arg.seconds : arg));
     return integers.includes(undefined) ? undefined : engine(name).check(integers);
   };
-  return { name, check };
+  const bound: Relation["bound"] = (args) => {
+    const found = engine(name).bound?.(numbers(args));
+    // Only beside the block's time can a timestamp meet what has an integer for a bound.
+    return found && { ...found, integral: !args.some((arg) => arg instanceof Clock) };
+  };
+  return { name, check, bound };
+}
+
+function numbers(args: Args): Args {
+  return args.map((arg) => (arg instanceof Clock ? arg.seconds : arg));
 }
 
 function arithmetic(name: string): Relation {
-  const { check, plan } = engine(name);
-  const numbers = (args: Args): Args => args.map((arg) => (arg instanceof Clock ? arg.seconds : arg));
+  const { check, plan, bound } = engine(name);
   return {
     name,
     check: (args) => check(numbers(args)),
+    bound: (args) => bound?.(numbers(args)),
     plan(args) {
       const found = plan?.(numbers(args));
       return found && { ...found, against: numbers(args) };
@@ -61,23 +73,54 @@ function arithmetic(name: string): Relation {
   };
 }
 
+/** `Sum` with a literal at the place `seconds`, and without the block's time. Its other arguments may be timestamps. */
+export function sumWithLiteral(seconds: number): Relation {
+  const [integers, times] = [arithmetic("sum_of"), engine("add_seconds")];
+  const arranged = (args: Args): Args => [args[0], args[3 - seconds], args[seconds]];
+  return {
+    ...integers,
+    check: (args) => (args.some(isInstant) ? times.check(arranged(args)) : integers.check(args)),
+    plan(args) {
+      if (!args.some(isInstant)) return integers.plan?.(args);
+      const found = times.plan?.(arranged(args));
+      return found && { ...found, against: arranged(args) };
+    },
+  };
+}
+
 /** A relation whose rows are proposed by `generate` and then decided by `check`. */
 function proposed(name: string, check: Decide, generate: containers.Generate, inputs?: number[]): Relation {
-  const plan: Relation["plan"] = (args) => {
+  const change = /insert|update|delete/.exec(name)?.[0];
+  const isLoose = /^(podlog_|[A-Z])/.test(name);
+  const whole = (args: Args): Plan | undefined => {
     const candidates = generate(args);
     return (
       candidates && {
-        cost: candidates.cost,
+        ...candidates,
+        ...(isLoose && candidates.cost < Cost.partial && mayGiveEmpty(candidates, args)
+          ? { cost: Cost.partial + candidates.cost, guess: ONE_EMPTY }
+          : {}),
         *rows() {
           for (const row of candidates.rows()) {
-            const whole = args.map((arg, i) => (isKnown(arg) ? arg : row[i]));
-            if (!whole.includes(undefined) && check(whole)) yield whole;
+            const filled = args.map((arg, i) => (isKnown(arg) ? arg : row[i]));
+            if (!filled.includes(undefined) && check(filled)) yield filled;
           }
         },
       }
     );
   };
+  const plan: Relation["plan"] = (args) => {
+    const found = whole(args);
+    const partly = change && !name.includes("set_") && !(found && found.cost < Cost.lastResort) && shape(change, args);
+    return partly ? { ...partly, guess: isLoose && args.some(holdsEmpty) ? ONE_EMPTY : undefined } : found;
+  };
   return { name, check, plan, inputs };
+}
+
+/** As for `Equal`, whatever else can give such a value must go first. */
+function mayGiveEmpty(candidates: containers.Candidates, args: Args): boolean {
+  if (candidates.cost > 1) return args.some(holdsEmpty);
+  return [...candidates.rows()].some((row) => row.some((value, i) => !isKnown(args[i]) && holdsEmpty(value)));
 }
 
 function hashing(normal: (value: Value) => Value | undefined): containers.Generate {
@@ -117,6 +160,16 @@ const DIRECT = new Map<string, Relation>([
   ["podlog_set_not_contains", { name: "SetNotContains", check: (args) => (isList(args[0]) ? undefined : lacks(args)) }],
 ]);
 
+const length = engine("length");
+DIRECT.set("length", {
+  ...length,
+  plan(args) {
+    const found = length.plan?.(args);
+    const isMadeUp = found && found.cost > 0 && args[0] instanceof Unknown;
+    return isMadeUp ? { ...found, guess: "it was taken for an array, and no set or map was tried" } : found;
+  },
+});
+
 const GENERATORS: [names: string, generate: containers.Generate, inputs?: number[]][] = [
   ["podlog_hash_of", hashing(normalForm), [1, 2]],
   ["hash_of", hashing((value) => value), [1, 2]],
@@ -148,10 +201,10 @@ export const read: Relation = {
     if (container instanceof Unknown) return undefined;
     const items = itemsOf(container);
     if (isKnown(key)) {
-      const found = fieldOf(items ?? container, key);
+      const found = fieldOf(items ?? (container instanceof OpenList ? new Map(slotsOf(container)) : container), key);
       return planOf(found === undefined ? [] : [[undefined, undefined, found]]);
     }
-    const entries = items?.map((item, index): [unknown, unknown] => [index, item]) ?? entriesOf(container) ?? [];
+    const entries = slotsOf(container) ?? [];
     const matching = entries.filter(([, item]) => !isKnown(value) || !isKnown(item) || looselySame(item, value));
     return planOf(matching.map(([name, item]) => [undefined, name, isKnown(value) && isKnown(item) ? value : item]));
   },

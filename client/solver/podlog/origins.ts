@@ -5,10 +5,13 @@
 import type { Value } from "../../../host/value/types.js";
 import { indexed } from "../../podlog/link/literals.js";
 import type { SignedRecord } from "../../signed-record.js";
+import type { Plan } from "../engine/goal.js";
+import { same } from "../engine/identity.js";
 import { Cost, isKnown, keyOf, type Relation } from "../engine/index.js";
-import { Unknown } from "../engine/term.js";
-import { type Entry, looseKey } from "./entries.js";
+import { OpenList } from "../engine/term.js";
+import { type Entry, entriesIn, looseKey } from "./entries.js";
 import type { Decide } from "./natives.js";
+import { slotsOf } from "./shapes.js";
 import { Shelf, type Sources } from "./sources.js";
 
 export const ORIGIN = "a container";
@@ -60,18 +63,22 @@ export function origin(sources: Sources, { isAsked, isInner, isComputed }: Origi
     inputs: [0],
     check: () => true,
     plan([container, ...rest]) {
-      if (!(container instanceof Unknown)) return { cost: 0, rows: () => [[]] };
+      if (isKnown(container)) return { cost: 0, rows: () => [[]] };
+      const shelf: Shelf<{ value: Value }> = isInner ? NOTHING : sources.containers;
+      if (container instanceof OpenList) return completions(container, shelf, isAsked);
       const entries = pairs(rest);
       const [[key, value]] = entries;
-      const shelf: Shelf<{ value: Value }> = isInner ? NOTHING : sources.containers;
       const holders = isKnown(key) ? shelf.holding(key) : shelf.items;
       const found = shelf.narrow(holders, entries);
       const invents = isKnown(value) && !(isAsked && holders.length > 0);
       if (holders.length === 0 && !invents) return undefined;
       // The more that is still unknown, the likelier it is that another container should go first and give it.
       const doubts = (invents ? 1 + rest.filter((term) => !isKnown(term)).length : 0) + Number(isComputed);
+      // With nothing to find, a made-up container waits for the entries that bounds may give.
+      const isHasty = invents && found.length === 0 && !rest.every(isKnown);
       return {
-        cost: LATE + LATER * Math.min(doubts, 100) + found.length,
+        cost: LATE + LATER * Math.min(doubts, 100) + (isHasty ? Cost.bounds : found.length),
+        guess: invents ? "beside the records and accounts, only a container of the known entries was tried" : undefined,
         *rows() {
           for (const each of found) yield [each.value];
           if (invents) yield [invent(entries)];
@@ -79,6 +86,22 @@ export function origin(sources: Sources, { isAsked, isInner, isComputed }: Origi
       };
     },
   };
+}
+
+/** The records and states that fit a container with gaps, and then the container as it is, for other goals to fill. */
+function completions(container: OpenList, shelf: Shelf<{ value: Value }>, isAsked: boolean): Plan {
+  const entries = slotsOf(container) as Entry[];
+  const fits = ({ value }: { value: Value }): boolean => {
+    const held = entriesIn(value);
+    const has = ([key, item]: Entry): boolean => {
+      const entry = held?.get(looseKey(key));
+      return entry !== undefined && (!isKnown(item) || same(entry[1], item));
+    };
+    return held?.size === entries.length && entries.every(has);
+  };
+  const found = shelf.narrow(shelf.holding(entries[0][0]), entries).filter(fits);
+  const rows = [...found.map(({ value }) => [value]), ...(isAsked && found.length > 0 ? [] : [[]])];
+  return { cost: LATE + rows.length, rows: () => rows };
 }
 
 /** The container of the known values. A key that nothing gives, as in version 1's `SELF[?one]`, gets a name. */

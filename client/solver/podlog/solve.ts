@@ -6,12 +6,10 @@ import type { Intent } from "../../../host/wire/intent.js";
 import { NEWEST } from "../../../runtime/protocol.js";
 import { build, COMPILE_OPTIONS, type Compilation, type CompileOptions } from "../../podlog/compile.js";
 import { snapshot } from "../../podlog/empty.js";
-import { DEFAULT_DEPTH } from "../../podlog/limits.js";
 import { link } from "../../podlog/link/link.js";
 import { NO_HOLES } from "../../podlog/link/loader.js";
-import { Budget } from "../../podlog/lower/budget.js";
 import type { Node } from "../../podlog/lower/node.js";
-import { slotsIn } from "../../podlog/lower/term.js";
+import { slotsIn, type Term } from "../../podlog/lower/term.js";
 import type { Instance } from "../../podlog/lower/unroll.js";
 import { Source, type Warning } from "../../podlog/source.js";
 import type { SignedRecord } from "../../signed-record.js";
@@ -19,7 +17,7 @@ import { DEFAULT_STEPS } from "../engine/context.js";
 import { type Derivation, fingerprint, type Goal, type Search, SolverError, search } from "../engine/index.js";
 import { recover, type TreeOptions } from "../intents/recover.js";
 import { Goals } from "./goals.js";
-import { closestNote, stuckNotes } from "./notes.js";
+import { closestNote, guessNotes, openLists, stuckNotes } from "./notes.js";
 import { Sources } from "./sources.js";
 import { Stage, type StageOptions } from "./stage.js";
 
@@ -43,6 +41,8 @@ export interface Solutions {
   readonly answers: Generator<Solution>;
   /** The compiler's warnings and, once `answers` has ended, why there are no more. */
   readonly notes: readonly Warning[];
+  /** True once `answers` has ended, if the search left nothing out. Otherwise `notes` says what it left out. */
+  readonly complete: boolean;
 }
 
 const SEARCH_OPTIONS = ["state", "block", "proposals", "signers", "guard", "records", "steps"];
@@ -60,31 +60,25 @@ const GAS_PER_STEP = 5000;
 export function solve(program: string | Intent | Tree | Uint8Array, options: SolveOptions = {}): Solutions {
   const isText = typeof program === "string";
   checkOptions("solve", options, [...SEARCH_OPTIONS, ...(isText ? COMPILE_OPTIONS : ["calldata"])]);
-  const [compilation, given] = isText ? [fit(program, options), options] : recover(program, options);
+  const [compilation, given] = isText
+    ? [build(link(new Source(program, options.file), NO_HOLES, options), options, undefined, true), options]
+    : recover(program, options);
   const solver = new Solver(compilation, given);
-  return { tree: compilation.tree, answers: solver.answers(), notes: solver.notes };
-}
-
-/** When no depth is asked for and the usual one makes too large a tree, the greatest that fits. */
-function fit(text: string, options: CompileOptions): Compilation {
-  const source = new Source(text, options.file);
-  const program = link(source, NO_HOLES, options);
-  for (let depth = options.depth ?? DEFAULT_DEPTH; ; depth--) {
-    const budget = new Budget();
-    try {
-      const compilation = build(program, { ...options, depth }, budget);
-      if (depth === (options.depth ?? DEFAULT_DEPTH)) return compilation;
-      const message = `depth ${DEFAULT_DEPTH} makes too large a tree, so the answers are for depth ${depth}`;
-      const note = source.remark("note", undefined, message, `compile the request with depth ${depth}`);
-      return { ...compilation, warnings: [...compilation.warnings, note] };
-    } catch (error) {
-      if (options.depth !== undefined || depth === 0 || !budget.exceeded || !budget.recurs) throw error;
-    }
-  }
+  return {
+    tree: compilation.tree,
+    answers: solver.answers(),
+    notes: solver.notes,
+    get complete() {
+      return solver.complete;
+    },
+  };
 }
 
 class Solver {
   readonly notes: Warning[];
+  complete = false;
+  /** The request's variables that were not bound. */
+  private readonly asked: readonly (readonly [string, Term & { kind: "slot" }])[];
   private readonly stage: Stage;
   private readonly goals: Goals;
   private readonly search: Search;
@@ -95,13 +89,15 @@ class Solver {
     private readonly compilation: Compilation,
     options: SolveOptions,
   ) {
-    const { root, depth, warnings } = compilation;
+    const { root, depth, warnings, variables } = compilation;
+    this.asked = [...variables].flatMap(([name, term]) => (term.kind === "slot" ? [[name, term] as const] : []));
     const sources = new Sources(options.records ?? [], options.state);
     this.notes = [...warnings];
     this.steps = options.steps ?? DEFAULT_STEPS;
     this.stage = new Stage(options);
     this.goals = new Goals(this.stage, sources, () => this.spend());
-    this.search = search(this.goals.request(root.procedure), { steps: this.steps, depth });
+    const wanted = this.asked.map(([, term]) => this.goals.variable(term));
+    this.search = search(this.goals.request(root.procedure), { steps: this.steps, depth, wanted });
     if (sources.forged.length > 0) {
       const listed = sources.forged.slice(0, 10).join(", ") + (sources.forged.length > 10 ? ", ..." : "");
       this.note(
@@ -112,30 +108,40 @@ class Solver {
   }
 
   *answers(): Generator<Solution> {
-    const { root, tree, variables } = this.compilation;
-    const asked = [...variables].flatMap(([name, term]) => (term.kind === "slot" ? [[name, term] as const] : []));
+    const { asked } = this;
+    const { root, tree } = this.compilation;
     const seen = new Set<string>();
-    let refusal: string | undefined;
+    const refusals = new Map<string, string>();
+    let open: string | undefined;
     for (const derivation of this.search.answers) {
       const found = asked.map(([name, term]) => [name, derivation.value(this.goals.variable(term))] as const);
-      const key = fingerprint(found);
+      const key = fingerprint(found.map(([, value]) => (value === undefined ? value : filled(value))));
       if (seen.has(key)) continue;
       const calldata = new Map<string, Value>();
       this.collect(root.procedure.body as Node, root, derivation, calldata);
       // The search works on a model of the library; only the library itself may call an answer right.
       const fault = this.faultOf(tree, calldata);
-      refusal ??= fault;
-      if (fault) continue;
+      if (fault) {
+        refusals.set(key, fault);
+        continue;
+      }
+      refusals.delete(key);
       seen.add(key);
+      if (open === undefined) {
+        open = openLists(found);
+        if (open) this.note(`an answer stands for many: ${open}`, "the answer takes the empty list for each open part");
+      }
       const values = asked.flatMap(([name, term]) => {
         const value = calldata.get(root.keys.get(term) as string);
         return value === undefined ? [] : [[name, snapshot(value)]];
       });
       const copies = Array.from(calldata, ([name, value]) => [name, snapshot(value)]);
       yield { values: Object.fromEntries(values), calldata: Object.fromEntries(copies) };
-      if (asked.length === 0) return;
+      if (asked.length > 0) continue;
+      this.complete = true;
+      return;
     }
-    this.conclude(seen.size > 0, refusal);
+    this.conclude(seen.size > 0, [...refusals.values()][0]);
   }
 
   /** Follows the proof through the unrolled tree, and gives a value to each witness that it passes. */
@@ -181,9 +187,11 @@ class Solver {
   private conclude(answered: boolean, refusal: string | undefined): void {
     const { report } = this.search;
     const stuck = stuckNotes(report, this.goals);
+    const guesses = guessNotes(report, this.goals);
     const closest = answered || stuck.length > 0 || refusal ? undefined : closestNote(report, this.goals);
-    this.notes.push(...stuck, ...(closest ? [closest] : []));
-    if (refusal && !answered) this.note(`an answer was left out, because ${refusal}`);
+    this.complete = report.stuck.length + guesses.length === 0 && !report.tooDeep && refusal === undefined;
+    this.notes.push(...stuck, ...(closest ? [closest] : []), ...guesses);
+    if (refusal) this.note(`an answer was left out, because ${refusal}`);
     if (report.tooDeep)
       this.note(`recursion was cut off at depth ${this.compilation.depth}`, "a greater depth may give more answers");
   }
@@ -193,7 +201,9 @@ class Solver {
   }
 }
 
-/** Nil stands wherever the proof holds for any value. */
+/** Nil stands wherever the proof holds for any value, and nothing where it holds for any run of elements. */
 function filled(found: unknown): Value {
-  return Array.isArray(found) ? found.map(filled) : ((found ?? null) as Value);
+  return Array.isArray(found)
+    ? found.filter((item) => typeof item !== "symbol").map(filled)
+    : ((found ?? null) as Value);
 }

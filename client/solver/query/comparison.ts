@@ -8,6 +8,7 @@ import {
   describe,
   type Expression,
   expressionOf,
+  isFree,
   isReady,
   pathOf,
   type Root,
@@ -15,12 +16,20 @@ import {
   rootsOf,
   WAITING,
 } from "./expression.js";
+import { equatable, type Fits, Mismatch, sampleFor, sampleOf, texts } from "./mismatch.js";
 import type { Scope } from "./scope.js";
+import { show } from "./show.js";
 
 type Values = readonly unknown[];
 
 /** A relation whose `check` is asked about missing arguments too, if it is `total`. Otherwise they fail it. */
-export type Test = Relation & { readonly total?: boolean };
+export interface Test extends Relation {
+  readonly total?: boolean;
+  /** The kinds that its first argument and each other one must have, in at least one row. */
+  readonly fits?: Fits;
+  /** For `fits`, the values that its second argument stands for. */
+  readonly among?: readonly unknown[];
+}
 
 /** Finds rows for a variable with a domain, given the values of the relation's roots and of its arguments. */
 type Finder = (values: Values, args: Values) => Plan | undefined;
@@ -40,12 +49,23 @@ export function relate(
   const inputs = test.inputs && rootsOf(test.inputs.map((i) => args[i])).map((root) => roots.indexOf(root));
   return new Condition(args, (scope, negated) => {
     const name = `${negated ? "not " : ""}${test.name}(${args.map(describe).join(", ")})`;
+    const watched = watch(test, args, name, scope);
     const check = (values: Values): boolean | undefined => {
       const given = readers.map((read) => read(values));
+      for (const see of watched) see(given);
       const verdict = given.includes(undefined) && !test.total ? undefined : test.check(given);
       return verdict === undefined ? undefined : verdict !== negated;
     };
-    if (negated || !(test.plan || finders)) return scope.holds({ name, check, ordered: test.ordered }, roots);
+    // Only a variable with no domain can be found from its bounds. Asking for the rest would run callbacks for nothing.
+    const bound: Relation["bound"] =
+      test.bound && args.some((arg) => arg.kind === "root" && isFree(arg))
+        ? (values) =>
+            test.bound?.(
+              readers.map((read) => read(values)),
+              negated,
+            )
+        : undefined;
+    if (negated || !(test.plan || finders)) return scope.holds({ name, check, bound, ordered: test.ordered }, roots);
     const ways = finders?.(scope, roots) ?? [];
     const plan = (values: Values): Plan | undefined => {
       const given = readers.map((read) => read(values));
@@ -54,7 +74,29 @@ export function relate(
       const found = test.plan?.(given);
       return found && { ...found, against: given };
     };
-    return scope.holds({ name, check, plan, inputs }, roots);
+    return scope.holds({ name, check, plan, bound, inputs }, roots);
+  });
+}
+
+/** Refuses kinds that can never match. Where that shows only as the search runs, it gives what must see each check. */
+function watch(
+  { fits, among }: Test,
+  [first, ...others]: readonly Expression[],
+  name: string,
+  { run }: Scope,
+): ((given: Values) => void)[] {
+  if (fits === undefined) return [];
+  return others.flatMap((other, i) => {
+    const mismatch = new Mismatch(name, fits);
+    const [left, right] = [sampleFor(first, run), among ? sampleOf(among) : sampleFor(other, run)];
+    if (left && right) mismatch.foresee(left, right);
+    // Testing a variable with no domain against each of several kinds is how a rule tells its cases apart.
+    if (mismatch.isCleared || (fits === equatable && rootsOf([first, other]).some(isFree))) return [];
+    run.watchers.push(mismatch);
+    const kinds = among && right?.(among.length);
+    return (given: Values): void => {
+      if (!mismatch.isCleared) for (const value of kinds ?? [given[i + 1]]) mismatch.see(given[0], value);
+    };
   });
 }
 
@@ -73,9 +115,9 @@ function finder(
   return [(values, args) => (isReady(args[other]) ? lookup(values[place], allowed(args[other])) : undefined)];
 }
 
-export function equality(a: Expression, b: Expression): Condition {
+export function equality(a: Expression, b: Expression, fits?: Fits): Condition {
   const only = (value: unknown): unknown[] => [value];
-  return relate({ ...equal, name: "eq" }, [a, b], (scope, roots) => [
+  return relate({ ...equal, name: "eq", fits }, [a, b], (scope, roots) => [
     ...finder(scope, roots, a, 1, only),
     ...finder(scope, roots, b, 0, only),
   ]);
@@ -91,6 +133,9 @@ function elementsOf(collection: unknown): Map<string | number, unknown> | undefi
 /** A constant collection is hashed once on each run, since it may be a query whose answers change. */
 export function membership(element: Expression, collection: Expression): Condition {
   const given = collection.kind === "constant" ? collection.value : undefined;
+  if (collection.kind === "constant" && given !== undefined && !isIterable(given)) {
+    throw new SolverError(`in takes a collection, not ${show(given)}`, "kind-mismatch");
+  }
   const lasting = isIterator(given) ? expressionOf([...given]) : collection;
   return new Condition([element, lasting], (scope, negated) => hashed(element, lasting).compile(scope, negated));
 }
@@ -101,6 +146,8 @@ function hashed(element: Expression, collection: Expression): Condition {
   const allowed = (items: unknown): unknown[] => listed ?? [...(elementsOf(items)?.values() ?? [])];
   const test: Test = {
     name: "in",
+    fits: listed && equatable,
+    among: listed,
     inputs: [1],
     check: ([item, items]) => (constant ?? elementsOf(items))?.has(keyOf(item)),
     plan: ([, items]) => (isReady(items) ? planOf(allowed(items).map((item) => [item])) : undefined),
@@ -109,11 +156,16 @@ function hashed(element: Expression, collection: Expression): Condition {
 }
 
 export function onText(name: string, decide: (text: string, part: string) => boolean): Test {
-  return { name, check: ([a, b]) => (typeof a === "string" && typeof b === "string" ? decide(a, b) : undefined) };
+  return {
+    name,
+    fits: texts,
+    check: ([a, b]) => (typeof a === "string" && typeof b === "string" ? decide(a, b) : undefined),
+  };
 }
 
 export const contains: Test = {
   name: "contains",
+  fits: (whole, part) => isIterable(whole) || texts(whole, part),
   check([whole, part]) {
     if (typeof whole === "string") return typeof part === "string" ? whole.includes(part) : undefined;
     return Array.isArray(whole) ? whole.some((item) => same(item, part)) : elementsOf(whole)?.has(keyOf(part));

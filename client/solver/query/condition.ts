@@ -70,12 +70,24 @@ export function provided(premise: Condition, condition: Condition): Condition {
 
 type Variables = Symbolic<unknown> | readonly Symbolic<unknown>[];
 
-/** Holds when some values of the variables, which are its own, meet all the conditions. */
+/**
+ * Holds when some values of the variables, which are its own, meet all the conditions.
+ *
+ * @example
+ * const [bid, other] = [variable("bid", [3, 9]), variable("other", [3, 9])];
+ * select(bid).where(not(exists(other, other.gt(bid)))).all(); // [9]
+ */
 export function exists(variables: Variables, ...conditions: Conditions): Condition {
   return quantify(localsOf(variables), and(...conditions));
 }
 
-/** Holds when all values of the variables (that meet `given`) meet the claim, and so when there are none. */
+/**
+ * Holds when all values of the variables (that meet `given`) meet the claim, and so when there are none.
+ *
+ * @example
+ * const [bid, ask] = [variable("bid", [3, 9]), variable("ask", [4, 5])];
+ * select(bid).where(forAll(ask, bid.gte(ask))).all(); // [9]
+ */
 export function forAll(variables: Variables, claim: Condition | boolean): Condition;
 export function forAll(variables: Variables, given: Condition | boolean, claim: Condition | boolean): Condition;
 export function forAll(variables: Variables, ...conditions: Conditions): Condition {

@@ -1,9 +1,10 @@
 import { decode } from "../../../host/value/decode.js";
 import { isRecord, Raw } from "../../../host/value/types.js";
+import { SolverError } from "../engine/goal.js";
 import { fingerprint, serial } from "../engine/identity.js";
 import { fieldOf } from "../engine/kinds.js";
 import { isKnown, listOf } from "../engine/term.js";
-import { Row, type Rows } from "./domain.js";
+import { isIterable, Row, type Rows, sourceOf } from "./domain.js";
 import { show } from "./show.js";
 
 /** What a variable ranges over: rows, or the elements of a collection that depends on other variables. */
@@ -14,6 +15,8 @@ export interface Root {
   readonly kind: "root";
   readonly name: string;
   readonly domain?: Domain;
+  /** Its one row holds what a query answered. */
+  readonly isSubquery?: boolean;
   readonly aggregate?: { readonly of: Expression; fold(values: unknown[]): unknown };
 }
 
@@ -48,16 +51,49 @@ export class Symbolic<out T> {
   }
 }
 
-/** A value, a term for one, or an array that mixes both. */
+/** A query's answers, as far as an operand needs to know them. */
+export interface Subquery<T> extends Iterable<T> {
+  limit(count: number): Iterable<T>;
+  explain(): unknown;
+}
+
+export function isSubquery(operand: unknown): operand is Subquery<unknown> {
+  return isIterable(operand) && "explain" in operand && "limit" in operand;
+}
+
+/** A variable with one row, so the query runs once for each run of the one around it, and shares no variable with it. */
+function subquery(answer: () => unknown): Root {
+  return {
+    kind: "root",
+    name: "a subquery",
+    isSubquery: true,
+    domain: { kind: "rows", open: () => sourceOf([answer()]) },
+  };
+}
+
+function onlyAnswer(query: Subquery<unknown>): unknown {
+  const answers = [...query.limit(2)];
+  if (answers.length < 2) return answers[0];
+  const help = "aggregate them, add limit(1), or test against all of them with in";
+  throw new SolverError(`a query that stands for one value has more than one answer: ${help}`, "answer-count");
+}
+
+/** Like `expressionOf`, but a query stands for the array of its answers. */
+export function listExpressionOf(operand: unknown): Expression {
+  return isSubquery(operand) ? subquery(() => [...operand]) : expressionOf(operand);
+}
+
+/** A value, a term for one, a query with one answer, or an array that mixes them. */
 export type Operand<T> =
   | T
+  | Subquery<T | null | undefined>
   | Symbolic<T | null | undefined>
   | (T extends readonly unknown[] ? { readonly [K in keyof T]: Operand<T[K]> } : never);
 
 export type Operands<A extends readonly unknown[]> = { [K in keyof A]: Operand<A[K]> };
 
 export function holdsTerm(operand: unknown, seen: Set<unknown> = new Set()): boolean {
-  if (operand instanceof Symbolic) return true;
+  if (operand instanceof Symbolic || isSubquery(operand)) return true;
   if (!(Array.isArray(operand) || isRecord(operand)) || seen.has(operand)) return false;
   seen.add(operand);
   return Object.values(operand).some((part) => holdsTerm(part, seen));
@@ -65,13 +101,14 @@ export function holdsTerm(operand: unknown, seen: Set<unknown> = new Set()): boo
 
 export function expressionOf(operand: unknown): Expression {
   if (operand instanceof Symbolic) return operand.expression;
+  if (isSubquery(operand)) return subquery(() => onlyAnswer(operand));
   if (!holdsTerm(operand)) return { kind: "constant", value: operand instanceof Raw ? decode(operand.bytes) : operand };
   return Array.isArray(operand) ? { kind: "list", inputs: operand.map(expressionOf) } : shapeOf(operand);
 }
 
 /** Like `expressionOf`, but an array keeps a missing element as `undefined`, as a record always does. */
 export function shapeOf(operand: unknown): Expression {
-  if (operand instanceof Symbolic || !holdsTerm(operand)) return expressionOf(operand);
+  if (operand instanceof Symbolic || isSubquery(operand) || !holdsTerm(operand)) return expressionOf(operand);
   const keys = Object.keys(operand as object);
   const apply = (...values: unknown[]): unknown =>
     Array.isArray(operand) ? values : Object.fromEntries(keys.map((key, i) => [key, values[i]]));

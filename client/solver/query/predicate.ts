@@ -2,6 +2,7 @@ import { SolverError } from "../engine/goal.js";
 import { relate } from "./comparison.js";
 import type { Condition } from "./condition.js";
 import { expressionOf, holdsTerm, type Operands } from "./expression.js";
+import { forgetCopies, plain } from "./plain.js";
 import { show } from "./show.js";
 
 /** On plain values it gives its answer. With a term among them it gives a condition. */
@@ -10,11 +11,18 @@ export interface Predicate<A extends unknown[]> {
   (...operands: Operands<A>): Condition;
 }
 
-/** A plain function as a condition. It runs once its arguments are known, and fails when one is missing. */
+/**
+ * A plain function as a condition. It runs once its arguments are known, and fails when one is missing.
+ *
+ * @example
+ * const isEven = predicate((n: number) => n % 2 === 0);
+ * const n = variable("n", [1, 2, 3]);
+ * select(n).where(isEven(n)).all(); // [2]
+ */
 export function predicate<A extends unknown[]>(test: (...values: A) => boolean): Predicate<A> {
   const name = nameOf(test, "predicate");
   return symbolic(name, false, (values) => {
-    const answer: unknown = test(...(values as A));
+    const answer: unknown = test(...(values.map((value) => plain(value)) as A));
     if (typeof answer === "boolean") return answer;
     throw new SolverError(`${name} gave ${show(answer)}, not a boolean; for a builder of trees, use sandboxed()`);
   });
@@ -30,7 +38,10 @@ export function symbolic<A extends unknown[]>(
   total: boolean,
   check: (values: readonly unknown[]) => boolean | undefined,
 ): Predicate<A> {
-  const apply = (...args: unknown[]): boolean | Condition =>
-    holdsTerm(args) ? relate({ name, total, check }, args.map(expressionOf)) : check(args) === true;
+  const apply = (...args: unknown[]): boolean | Condition => {
+    if (holdsTerm(args)) return relate({ name, total, check }, args.map(expressionOf));
+    forgetCopies();
+    return check(args) === true;
+  };
   return apply as Predicate<A>;
 }

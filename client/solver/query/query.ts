@@ -84,7 +84,13 @@ export class Query<T> extends Answers<T> {
   }
 }
 
-/** A query for a term, or an array or record of terms: one answer for each combination of the variables in them. */
+/**
+ * A query for a term, or an array or record of terms: one answer for each combination of the variables in them.
+ *
+ * @example
+ * const age = variable("age", [20, 30, 70]);
+ * select(age).where(age.lt(select(mean(age)))).all(); // [20, 30]
+ */
 export function select<const S extends Selection>(selection: S): Query<Selected<S>> {
   if (!holdsTerm(selection)) throw new SolverError(`select takes a term, or an array or record of terms`);
   return new Query({ selection: shapeOf(selection), where: [], groupBy: [], having: [], orderBy: [], options: {} });
@@ -102,14 +108,21 @@ function* answersOf(clauses: Clauses, log: Step[] | undefined): Generator<unknow
   const read = [selection, ...orderBy.map(({ key }) => key)];
   const aggregates = rootsOf([...read, ...having.flatMap(({ roots }) => roots)]).filter((root) => root.aggregate);
   const isGrouped = groupBy.length + aggregates.length + having.length > 0;
+  // A subquery has one value, which is the same in every group.
+  const subqueries = (expressions: readonly Expression[]): Root[] =>
+    rootsOf(expressions).filter((root) => root.isSubquery);
   let roots = isGrouped ? inputsOf(groupBy, aggregates) : rootsOf(read);
   let rows: Iterable<Values> = solve({ condition: and(...where), wanted: roots }, options, log);
   if (isGrouped) {
-    checkGrouped([...read, ...having.flatMap(({ reads }) => reads)], groupBy);
+    const tested = [...read, ...having.flatMap(({ reads }) => reads)];
+    checkGrouped(tested, [...groupBy, ...subqueries(tested)]);
     const given = groupRows(rows, groupBy, aggregates);
     log?.push({ step: `group by ${groupBy.map(describe).join(", ") || "nothing"}`, rows: given.length });
     roots = [...roots, ...aggregates];
-    rows = having.length === 0 ? given : solve({ condition: and(...having), wanted: roots, given }, options, log);
+    const added = subqueries(read).filter((root) => !roots.includes(root));
+    const problem = { condition: and(...having), wanted: [...roots, ...added], given: { roots, rows: given } };
+    rows = having.length + added.length === 0 ? given : solve(problem, options, log);
+    roots = problem.wanted;
   }
   if (orderBy.length > 0) {
     rows = sorted(rows, roots, orderBy);

@@ -10,6 +10,15 @@ export type Rule<A extends unknown[]> = (...args: Operands<A>) => Condition;
 /**
  * A named condition that may use itself, also first or through cycles. `body` runs when a query does, and the
  * variables in it, other than its parameters, are fresh for each use.
+ *
+ * @example
+ * const edge = variable("edge", [{ from: "a", to: "b" }, { from: "b", to: "c" }]);
+ * const reaches: Rule<[string, string]> = rule("reaches", (from, to) => {
+ *   const via = variable<string>("via");
+ *   return or(edge.matches({ from, to }), and(edge.matches({ from, to: via }), reaches(via, to)));
+ * });
+ * const end = variable<string>("end");
+ * select(end).where(reaches("a", end)).all(); // ["b", "c"]
  */
 export function rule<A extends unknown[]>(
   name: string,

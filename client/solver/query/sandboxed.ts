@@ -24,7 +24,13 @@ const MISSING = calldata("missing");
 let library: State | undefined;
 let validator: Validator | undefined;
 
-/** A builder of trees, such as `std.lt`, as a condition. A validator evaluates the tree, as an unsigned intent's. */
+/**
+ * A builder of trees, such as `std.lt`, as a condition. A validator evaluates the tree, as an unsigned intent's.
+ *
+ * @example
+ * const item = variable("item", [1, "one"]);
+ * select(item).where(sandboxed(std.isString)(item)).all(); // ["one"]
+ */
 export function sandboxed<A extends unknown[]>(
   build: (...args: A) => Tree,
   options: SandboxOptions = {},

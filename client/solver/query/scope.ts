@@ -12,6 +12,8 @@ export class Run {
   readonly labels = new Map<Goal, string>();
   /** The goals that hold variables to their domains. */
   readonly ranges = new Set<Goal>();
+  /** Each throws, once the search has ended, if what it watched was a mistake. */
+  readonly watchers: { conclude(): void }[] = [];
   private rowsRead = 0;
 
   source(domain: Rows): Source {

@@ -1,9 +1,10 @@
-import type { Event, Stuck } from "../engine/context.js";
+import type { Event, Guess, Stuck } from "../engine/context.js";
 import * as engine from "../engine/goal.js";
 import { search } from "../engine/search.js";
 import type { Condition } from "./condition.js";
 import { Row } from "./domain.js";
 import { isFree, type Root, rootsOf } from "./expression.js";
+import { forgetCopies } from "./plain.js";
 import { combinationOf, Run, Scope } from "./scope.js";
 
 export interface QueryOptions {
@@ -25,7 +26,7 @@ export interface TraceEvent {
 /** One step of a query that ran. */
 export interface Step {
   readonly step: string;
-  /** "scan", "index", "hash join", "elements", "links", "solve" or "check"; absent after the search. */
+  /** "scan", "index", "hash join", "elements", "links", "bounds", "solve" or "check"; absent after the search. */
   readonly method?: string;
   /** How many rows came out. */
   readonly rows: number;
@@ -35,21 +36,22 @@ export interface Problem {
   readonly condition: Condition;
   /** The roots to give values for, once for each distinct combination. */
   readonly wanted: readonly Root[];
-  /** Rows of values for the wanted roots, which then range over nothing else. */
-  readonly given?: readonly (readonly unknown[])[];
+  /** Rows of values for some of the wanted roots, which then range over nothing else. */
+  readonly given?: { readonly roots: readonly Root[]; readonly rows: readonly (readonly unknown[])[] };
 }
 
 export function* solve(problem: Problem, options: QueryOptions, log?: Step[]): Generator<unknown[]> {
   const { condition, wanted, given } = problem;
   const run = new Run();
+  forgetCopies();
   const roots = rootsOf([...wanted, ...condition.roots]);
   const scope = new Scope(run).with(roots);
-  const ranges = scope.ranges(given ? roots.filter((root) => !wanted.includes(root)) : roots);
-  if (given) ranges.unshift(givenRows(scope, wanted, given));
+  const ranges = scope.ranges(given ? roots.filter((root) => !given.roots.includes(root)) : roots);
+  if (given) ranges.unshift(givenRows(scope, given.roots, given.rows));
   const goal = engine.and([...ranges, condition.compile(scope, false)]);
   const trace = log || options.trace ? observer(run, options, log) : undefined;
-  const { answers, report } = search(goal, { steps: options.steps, depth: options.depth, trace });
   const variables = scope.of(wanted);
+  const { answers, report } = search(goal, { steps: options.steps, depth: options.depth, trace, wanted: variables });
   const mayRepeat = roots.some(isFree) || goal.variables.length > wanted.length || branches(goal);
   const seen = new Set<string | number>();
   for (const answer of answers) {
@@ -60,6 +62,10 @@ export function* solve(problem: Problem, options: QueryOptions, log?: Step[]): G
     for (const source of run.sources.values()) source.checkUnchanged?.();
   }
   if (report.stuck.length > 0) throw stuckError(run, report.stuck);
+  for (const watcher of run.watchers) watcher.conclude();
+  // Where any value would do, one stands for all. But a list that other conditions shape has answers of other shapes.
+  const guess = [...report.guesses.values()].find(({ refused, firstFit }) => refused || firstFit);
+  if (guess) throw guessError(run, guess);
 }
 
 /** Whether two proofs can agree on every variable. */
@@ -85,6 +91,12 @@ function stuckError(run: Run, stuck: readonly Stuck[]): engine.SolverError {
     return `${labelOf(run, goal)} can never be evaluated: nothing gives ${lacks.map(({ name }) => name).join(" or ")} a value`;
   });
   return new engine.SolverError(`${reasons.join("; ")}. Add a domain, or a condition that finds it`, "incomplete");
+}
+
+function guessError(run: Run, { goal, lacks, tried }: Guess): engine.SolverError {
+  const names = lacks.map(({ name }) => name).join(" and ");
+  const cause = `${labelOf(run, goal)} holds for endless values of ${names}, and ${tried}`;
+  return new engine.SolverError(`the search is incomplete: ${cause}. Add a domain, a length or bounds`, "incomplete");
 }
 
 function observer(run: Run, { trace }: QueryOptions, log: Step[] | undefined): (event: Event) => void {

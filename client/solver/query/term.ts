@@ -1,23 +1,27 @@
-import { isRecord } from "../../../host/value/types.js";
+import { Float, isRecord } from "../../../host/value/types.js";
 import { printable } from "../../../runtime/printable.js";
 import { type Relation, SolverError } from "../engine/goal.js";
 import * as numbers from "../engine/relations/numbers.js";
-import { contains, equality, membership, onText, relate } from "./comparison.js";
+import { contains, equality, membership, onText, relate, type Test } from "./comparison.js";
 import { and, type Condition, conditionOf, exists, forAll, provided } from "./condition.js";
-import { domainOf, isIterable } from "./domain.js";
+import { domainOf, isIterable, type Row, type Rows } from "./domain.js";
 import {
   type Domain,
   describe,
   type Expression,
   expressionOf,
+  isSubquery,
   type Operand,
   type Operands,
   Symbolic,
 } from "./expression.js";
+import { equatable, ordered } from "./mismatch.js";
+import { plain } from "./plain.js";
 import { show } from "./show.js";
 
 /** Numbers of any representation compare with each other. */
 type Like<T> = T extends number | bigint ? number | bigint : T;
+type Class<T> = abstract new (...args: never) => T;
 type Element<T> = T extends Iterable<infer E> ? E : unknown;
 type Key<T> = unknown extends T
   ? string | number
@@ -34,9 +38,10 @@ type Field<T, K> = unknown extends T
       ? T[K]
       : undefined;
 
-/** A value or term to equal, a record of patterns for some fields, an expression for text, or a condition to meet. */
+/** A value or term to equal, a record of patterns for some fields, a class, an expression for text, or a condition to meet. */
 export type Pattern<T> =
   | Operand<Like<T>>
+  | Class<unknown>
   | ((term: Term<T>) => Condition | boolean)
   | (T extends string ? RegExp : T extends object ? { readonly [K in keyof T]?: Pattern<T[K]> } : never);
 
@@ -49,37 +54,40 @@ export class Term<T> extends Symbolic<T> {
 
   /** A value computed from this one. It is missing when this one is. */
   map<R>(apply: (value: Exclude<T, undefined>) => R): Term<R> {
-    return computed(apply, [this.expression]);
+    return computedPlainly(apply, [this.expression]);
   }
 
   /** Equality by value. It finds either side from the other, by an index where one fits. */
   eq(other: Operand<Like<T>>): Condition {
-    return equality(this.expression, expressionOf(other));
+    return equality(this.expression, expressionOf(other), equatable);
   }
 
   ne(other: Operand<Like<T>>): Condition {
-    return this.test({ ...numbers.notEqual, name: "ne" }, other);
+    return this.test({ ...numbers.notEqual, name: "ne", fits: equatable }, other);
   }
 
   lt(other: Operand<Like<T>>): Condition {
-    return this.test(numbers.lt, other);
+    return this.test({ ...numbers.lt, fits: ordered }, other);
   }
 
   lte(other: Operand<Like<T>>): Condition {
-    return this.test({ ...numbers.ltEq, name: "lte" }, other);
+    return this.test({ ...numbers.ltEq, name: "lte", fits: ordered }, other);
   }
 
   gt(other: Operand<Like<T>>): Condition {
-    return this.test(numbers.gt, other);
+    return this.test({ ...numbers.gt, fits: ordered }, other);
   }
 
   gte(other: Operand<Like<T>>): Condition {
-    return this.test({ ...numbers.gtEq, name: "gte" }, other);
+    return this.test({ ...numbers.gtEq, name: "gte", fits: ordered }, other);
   }
 
   /** One of the elements of an array, a set or any other iterable. */
   in(collection: Operand<Iterable<Like<T>>> | readonly Operand<Like<T>>[]): Condition {
-    return membership(this.expression, expressionOf(collection));
+    return membership(
+      this.expression,
+      isSubquery(collection) ? { kind: "constant", value: collection } : expressionOf(collection),
+    );
   }
 
   startsWith(text: Operand<string>): Condition {
@@ -102,13 +110,17 @@ export class Term<T> extends Symbolic<T> {
 
   /** A variable with no domain inside the pattern captures what stands in its place. */
   matches(pattern: Pattern<T>): Condition {
+    if (isClass(pattern)) {
+      const check = ([value]: readonly unknown[]): boolean => isInstance(value, pattern);
+      return relate({ name: `is ${printable(pattern.name)}`, check }, [this.expression]);
+    }
     if (typeof pattern === "function") return conditionOf((pattern as (term: Term<T>) => Condition)(this));
     if (pattern instanceof RegExp) {
       const check = ([text]: readonly unknown[]): boolean | undefined =>
         typeof text === "string" ? text.search(pattern) >= 0 : undefined;
       return relate({ name: printable(String(pattern)), check }, [this.expression]);
     }
-    if (!isRecord(pattern)) return equality(this.expression, expressionOf(pattern));
+    if (!isRecord(pattern)) return equality(this.expression, expressionOf(pattern), equatable);
     const self = this as Term<unknown>;
     return and(...Object.entries(pattern).map(([key, part]) => self.get(key).matches(part)));
   }
@@ -130,9 +142,22 @@ export class Term<T> extends Symbolic<T> {
     return new Term({ kind: "root", name: `${describe(of)}[]`, domain: { kind: "elements", of } });
   }
 
-  private test(relation: Relation, ...others: unknown[]): Condition {
+  private test(relation: Test, ...others: unknown[]): Condition {
     return relate(relation, [this.expression, ...others.map(expressionOf)]);
   }
+}
+
+/** Only a class, written or built in, has a prototype that cannot be replaced. */
+function isClass(given: unknown): given is Class<unknown> {
+  return typeof given === "function" && Object.getOwnPropertyDescriptor(given, "prototype")?.writable === false;
+}
+
+/** `Object` wraps a primitive, so that `String` and `Number` are classes too. */
+function isInstance(value: unknown, kind: Class<unknown>): boolean {
+  return (
+    (value ?? null) !== null &&
+    (value instanceof kind || Object(value instanceof Float ? value.value : value) instanceof kind)
+  );
 }
 
 const startsWith = onText("startsWith", (text, part) => text.startsWith(part));
@@ -141,14 +166,44 @@ const isCollection: Relation = { name: "isCollection", check: ([value]) => isIte
 
 /**
  * A variable that ranges over an iterable, a query's answers, or the elements of a term. With no domain it takes its
- * values from the conditions.
+ * values from the conditions. With a class, it ranges over the instances in its domain.
+ *
+ * @example
+ * const order = variable("order", [{ price: 5 }, { price: 12 }]);
+ * select(order).where(order.get("price").gt(10)).all(); // [{ price: 12 }]
  */
 export function variable<T = unknown>(
   name: string,
   domain?: Iterable<T> | Symbolic<Iterable<T> | null | undefined>,
 ): Term<T>;
+export function variable<T>(
+  name: string,
+  domain: Iterable<unknown> | Symbolic<Iterable<unknown> | null | undefined>,
+  kind: Class<T>,
+): Term<T>;
 export function variable(name: string, ...given: unknown[]): Term<unknown> {
-  return new Term(rootNamed(name, given.length === 0 ? undefined : domainFor(name, given[0])));
+  const domain = given.length === 0 ? undefined : domainFor(name, given[0]);
+  return new Term(
+    rootNamed(name, domain && given[1] !== undefined ? instancesIn(domain, given[1] as Class<unknown>) : domain),
+  );
+}
+
+function instancesIn(domain: Domain, kind: Class<unknown>): Domain {
+  if (!kind?.prototype)
+    throw new SolverError("the third argument of variable is a class; test anything else with where");
+  if (domain.kind === "elements") {
+    const apply = (items: unknown): unknown[] =>
+      (isIterable(items) ? [...items] : []).filter((item) => isInstance(item, kind));
+    return { kind: "elements", of: computed(apply, [domain.of], printable(kind.name)).expression };
+  }
+  const open: Rows["open"] = () => {
+    const source = domain.open();
+    function* rows(): Generator<Row> {
+      for (const row of source.rows) if (isInstance(row.value, kind)) yield row;
+    }
+    return { size: source.size, rows: { [Symbol.iterator]: rows }, checkUnchanged: () => source.checkUnchanged?.() };
+  };
+  return { kind: "rows", open };
 }
 
 export function rootNamed(name: string, domain?: Domain): Expression & { kind: "root" } {
@@ -162,12 +217,27 @@ function domainFor(name: string, given: unknown): Domain {
   throw new SolverError(`the domain of ${show(name)} must be an iterable or a term, not ${show(given)}`);
 }
 
-/** A value computed from others once they are known. It is missing when one of them is. */
+/**
+ * A value computed from others once they are known. It is missing when one of them is.
+ *
+ * @example
+ * const [price, count] = [variable("price", [5]), variable("count", [2, 3])];
+ * select(compute([price, count], (a, b) => a * b)).all(); // [10, 15]
+ */
 export function compute<A extends unknown[], R>(inputs: [...Operands<A>], apply: (...values: A) => R): Term<R> {
-  return computed(apply, inputs.map(expressionOf));
+  return computedPlainly(apply, inputs.map(expressionOf));
+}
+
+/** A caller's function takes every float as a number. */
+function computedPlainly<R>(apply: (...values: never) => R, inputs: Expression[]): Term<R> {
+  if (typeof apply !== "function") throw new SolverError(`expected a function to compute with, not ${show(apply)}`);
+  return computed(
+    (...values: unknown[]) => apply(...(values.map((value) => plain(value)) as never)),
+    inputs,
+    apply.name || "compute",
+  );
 }
 
 export function computed<R>(apply: (...values: never) => R, inputs: Expression[], name?: string): Term<R> {
-  if (typeof apply !== "function") throw new SolverError(`expected a function to compute with, not ${show(apply)}`);
   return new Term({ kind: "computed", name: name ?? (apply.name || "compute"), inputs, apply: apply as () => R });
 }

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { account, calldata, encode, proposal, replaceState, time } from "proviso";
+import { account, calldata, encode, float, proposal, replaceState, time } from "proviso";
 import { compile, podlog } from "proviso/podlog";
 import { SolverError, solve } from "proviso/solver";
 import { describe, expect, it } from "vitest";
@@ -79,6 +79,23 @@ it.each([
   ["Equal(x, {}) member(x, [1, []])", xs([])],
   ["Equal(x.a, 1) Sum(x.a, 1, x.b.c)", xs({ a: 1, b: { c: 2 } })],
   ['ValueOf(?x[?one], 1) SumOf(?x["n"], ?x[?one], ?x[?one])', [{ x: { _1: 1, n: 2 }, one: "_1" }]],
+  ['DictUpdate(x, "n", y, {"n": 2}) Sum(x.n, 1, y)', [{ x: { n: 1 }, y: 2 }]],
+  ['DictUpdate(x, "n", 2, {"n": 2, "k": 5}) Sum(x.n, x.k, 2)', xs({ n: -3, k: 5 })],
+  [
+    'DictUpdate(x, "a", 4, y) DictUpdate(y, "b", 6, {"a": 4, "b": 6}) Product(x.a, 2, 4) Sum(x.b, 1, 6)',
+    [{ x: { a: 2, b: 5 }, y: { a: 4, b: 5 } }],
+  ],
+  ["ArrayUpdate(x, 1, 9, [1, 9]) Sum(x[1], 2, 9)", xs([1, 7])],
+  ['DictDelete(x, "k", {"j": 3}) Sum(x.j, 1, x.k)', xs({ j: 3, k: 4 })],
+  ['DictUpdate({"n": 1, "k": 0}, "n", y, x) Sum(x.n, 1, 6)', [{ x: { n: 5, k: 0 }, y: 5 }]],
+  ['DictInsert(x, "k", 1, {"k": 1}) member(x, [[], 5])', xs([])],
+  ["Gt(x, 3) Lt(x, 6)", xs(4, 5)],
+  ["Max(x, 5, 5) Gt(x, 3)", xs(4, 5)],
+  ["Gt(x, 1) Lt(x, y) Product(x, y, 35)", [{ x: 5, y: 7 }]],
+  ["Gt(x.age, 17) Lt(x.age, 19) Equal(x.id, 1)", xs({ age: 18, id: 1 })],
+  ["member(x, [1.5, 2.0, 2, -0.0, 25e-2]) lt(x, 2.5) gt(x, 0.25)", xs(1.5, float(2), 2)],
+  ["within_km(60.5, 3.2, 60, 3, 100)", [{}]],
+  ["append([1], x, y) member(9, y)", [{ x: [9], y: [1, 9] }]],
   ["Hash([], 1, x) Hash({}, 1, x) Equal(x, 5)", []],
 ])("solves %s", (statements, expected) => {
   expect(sorted(answersOf(`REQUEST(${statements})`, { containerOrder: "new-last" }))).toEqual(sorted(expected));
@@ -176,7 +193,7 @@ describe("recursion", () => {
   it("says so when only a lower depth fits", () => {
     const text = "three(n) = AND(p(n) p(n) p(n)) p(n) = OR(Equal(n, 1) three(n)) REQUEST(p(x))";
     expect(notesOf(text).slice(0, 2)).toEqual([1, expect.stringMatching(/answers are for depth 7/)]);
-    expect(() => solve(text, { depth: 8 })).toThrow(/too large/);
+    expect(() => solve(text, { depth: 8 })).toThrow(/too large.*lower the depth to 7, the greatest that fits/s);
   });
 });
 
@@ -191,6 +208,70 @@ it("says why there is no answer", () => {
     "the closest attempt failed at Gt(y, 50); it was tried with y = 4",
   ]);
   expect(notesOf("REQUEST(Equal(x, a))", { bind: { a: account("/none") } })[1]).toMatch(/not there/);
+});
+
+it("says whether the search left anything out", () => {
+  const outcome = (statements) => {
+    const solutions = solve(`REQUEST(${statements})`);
+    return [[...solutions.answers].length, solutions.complete, solutions.notes.at(-1)?.message];
+  };
+  expect(outcome("Gt(x, 3) Lt(x, 4)")).toEqual([0, true, expect.stringMatching(/closest attempt/)]);
+  expect(outcome("Gt(x, 3)")).toEqual([0, false, expect.stringMatching(/nothing gives x/)]);
+  const incomplete = expect.stringMatching(/incomplete: Product\(x, 0, 0\) holds for more values of x/);
+  expect(outcome("Product(x, 0, 0) Gt(x, 3)")).toEqual([0, false, incomplete]);
+  expect(outcome("Product(x, 0, 0)")).toEqual([1, false, incomplete]);
+  expect(outcome("Equal(x, {}) append(x, [1], [1])")).toEqual([1, true, undefined]);
+  expect(outcome("Equal(x, {}) reverse(x, x)")).toEqual([0, false, expect.stringMatching(/incomplete: Equal/)]);
+  const open = "an answer stands for many: back is any list, and whole is [1, 2, 3, ...back]";
+  expect(outcome("append([1, 2, 3], back, whole)")).toEqual([1, true, open]);
+  expect(answersOf("REQUEST(append(x, [3], y))")).toEqual([{ x: [], y: [3] }]);
+});
+
+it("takes one value for a private integer of a wide range, and leaves a range to the caller of a recursion", () => {
+  const wide = "Gt(n, 0) Lt(n, 1000000000000)";
+  expect(answersOf(`p(a, private: n) = AND(${wide} NotEqual(n, a)) REQUEST(member(x, [1, 2]) p(x))`)).toEqual(xs(1, 2));
+  const text = `ok(n) = AND(${wide}) p(n) = OR(ok(n) p(n)) REQUEST(p(x) Lt(x, 3))`;
+  expect(answersOf(text, { steps: 10_000 })).toEqual(xs(1, 2));
+});
+
+it("adds seconds to a timestamp, in any direction", () => {
+  const [start, due] = [new Date("2026-01-01"), new Date("2026-01-31")];
+  expect(answersOf("REQUEST(Sum(start, 2592000, x) Lt(now, x))", { bind: { start, now: time() } })).toEqual(xs(due));
+  expect(answersOf("REQUEST(SumOf(due, 2592000, x))", { bind: { due } })).toEqual(xs(start));
+  expect(answersOf("REQUEST(add_seconds(due, start, x))", { bind: { start, due } })).toEqual(xs(2_592_000));
+  expect(notesOf("REQUEST(Sum(start, x, due))", { bind: { start, due } })[1]).toMatch(/write add_seconds/);
+  expect(notesOf('REQUEST(Lt(start, "2027"))', { bind: { start } })[1]).toMatch(/not take a timestamp .* with text/);
+});
+
+describe("a predicate that the solver chooses", () => {
+  const found = (head, body) => {
+    const text = `${head} p(x, private: f, k) = AND(member(x, [1, 5, 9]) ${body}) REQUEST(p(x))`;
+    return sorted(answersOf(text, { depth: 3 }));
+  };
+
+  it.each([
+    ["", "f(x, 5) SetContains(#[::Gt, ::Lt], f)"],
+    ["", "member(f, [::Gt, ::Lt]) f(x, 5)"],
+    ['const T = {"a": ::Gt, "b": ::Lt} on(g, a) = AND(g(a, 5))', "on(@quote(T)[k], x)"],
+    ["strict(g) = OR(Equal(g, ::Gt) Equal(g, ::Lt)) on(g, a) = AND(g(a, 5))", "on(f, x) strict(f)"],
+    ["on(g, a) = OR(on(g, a) g(a, 5))", "SetContains(#[::Gt, ::Lt], f) on(f, x)"],
+  ])("is one of a known set: %s %s", (head, body) => {
+    expect(found(head, body)).toEqual(xs(1, 9));
+  });
+
+  it("cannot be another, or other than the witness says", () => {
+    const { tree, answers } = solve("REQUEST(SetContains(#[::Gt, ::Lt], ?f) ?f(n, 2))", { bind: { n: calldata("n") } });
+    const id = (name) => [...solve(`REQUEST(Equal(x, ::${name}))`).answers][0].values.x;
+    expect([...answers]).toEqual([]);
+    expect(["Gt", "Lt", "GtEq"].map((name) => verdict(tree, { f: id(name), n: 9 }))).toEqual([
+      "true",
+      "false",
+      "false",
+    ]);
+    expect(() => found("", "SetContains(#[::Gt, 4], f) f(x, 5)")).toThrow("f may be a value that is not a predicate");
+    expect(() => found("", "SetContains(#[::Gt, ::Sum], f) f(x, 5)")).toThrow(/Sum takes 3/);
+    expect(() => found("any(g) = OR(Equal(g, ::Gt) None())", "any(f) f(x, 5)")).toThrow("not known when compiling");
+  });
 });
 
 it("is lazy, and ends at its budget", () => {

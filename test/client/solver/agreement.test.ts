@@ -79,7 +79,14 @@ describe("whatever the solver answers, the validator accepts", () => {
         (first, ...others) =>
           calls(name)(first?.eq ? first : variable("v", [first]), ...others);
       const query = select(terms).where(fold(top, symbolic, { and, or, not }, (name) => terms[name]));
-      const answers = query.where(...NAMES.map((name) => relations.member(terms[name], offered))).all();
+      let answers: unknown[];
+      try {
+        answers = query.where(...NAMES.map((name) => relations.member(terms[name], offered))).all();
+      } catch (error) {
+        // A range of the wrong kind is refused, and gives no answers to compare.
+        fc.pre(!/^(not )?between.* can never match/.test(error.message));
+        throw error;
+      }
       const tree = fold(top, (name) => std[name], { and: proviso.all, or: proviso.any, not: proviso.not }, calldata);
       const accepts = (witnesses) => {
         const intents = [proviso.withCalldata(intentFor(tree), witnesses)];
@@ -106,7 +113,7 @@ describe("whatever the solver answers, the validator accepts", () => {
       try {
         answers = query.limit(5).all();
       } catch (error) {
-        expect(error.message).toContain("can never be evaluated");
+        expect(error.code).toMatch(/incomplete|kind-mismatch/);
       }
       for (const answer of answers) {
         const witnesses = { x: Array.isArray(answer) ? answer.map((item) => item ?? null) : answer };
@@ -144,4 +151,14 @@ describe("a predicate in the sandbox", () => {
   test("that runs out of gas is an error, not an answer", () => {
     expect(() => sandboxed(std.lt, { gasLimit: 10 })(1, 2)).toThrow("needs more than its limit of 10 gas");
   });
+});
+
+test("the engine's addSeconds gives the sandbox's verdict", () => {
+  const moment = fc.constantFrom(new Date(5), new Date(2005), new Date(2000), new proviso.Timestamp(2n ** 63n - 1n), 2);
+  const property = fc.property(moment, moment, fc.constantFrom(0, 2, -2, 2n ** 64n, float(2)), (...values) => {
+    const intents = [intentFor(std.addSeconds(...values))];
+    const { trees } = validator.explain(proviso.transaction({ intents }), chain.state, chain.block);
+    expect(String(native.get("add_seconds").check(values) ?? "failed")).toBe(trees[0].trace.verdict);
+  });
+  fc.assert(property, { seed: 1, numRuns: 100 });
 });

@@ -33,7 +33,12 @@ describe("selecting", () => {
 
   test("a missing or ill-typed field meets neither a comparison nor its negation", () => {
     expect(names.where(not(charge.gt(50))).all()).toEqual(["Heron"]);
-    expect(names.where(or(name.gt(1), not(name.gt(1)))).all()).toEqual([]);
+    const mixed = variable("mixed", ["Wren", 2]);
+    expect(
+      select(mixed)
+        .where(or(mixed.gt(1), not(mixed.gt(1))))
+        .all(),
+    ).toEqual([2]);
     expect(names.where(charge.isNil()).all()).toEqual(["Moa"]);
     expect(names.where(not(drone.get("constructor").isNil())).all()).toEqual([]);
   });

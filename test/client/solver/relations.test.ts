@@ -120,6 +120,6 @@ test("a condition that can never run is named with the variable that it lacks", 
 });
 
 test("a search past its budget ends with an error that names the option", () => {
-  const query = select(a).where(between(a, 0, 2n ** 60n), a.lt(0));
+  const query = select(a).where(between(a, 0, 2n ** 60n), a.map(Number).lt(0));
   expect(() => query.with({ steps: 500 }).all()).toThrow(/budget of 500 steps.*steps option/);
 });

@@ -1,8 +1,9 @@
+import { EVERY } from "../bounds.js";
 import { planOf } from "../facts.js";
-import { Cost, type Relation } from "../goal.js";
+import { Cost, type Plan, type Relation } from "../goal.js";
 import { fingerprint, keyOf, same } from "../identity.js";
-import { entriesOf, integerOf } from "../kinds.js";
-import { isKnown, itemsOf, listOf, Unknown, variantKey } from "../term.js";
+import { integerOf } from "../kinds.js";
+import { isKnown, itemsOf, listOf, pairsOf, Unknown, variantKey } from "../term.js";
 
 type Args = readonly unknown[];
 
@@ -35,7 +36,7 @@ export const member: Relation = {
 const MAX_MADE_UP = 4096n;
 
 function sizeOf(container: unknown): number | undefined {
-  return container instanceof Set ? container.size : (itemsOf(container) ?? entriesOf(container))?.length;
+  return container instanceof Set ? container.size : (itemsOf(container) ?? pairsOf(container))?.length;
 }
 
 export const length: Relation = {
@@ -44,6 +45,7 @@ export const length: Relation = {
     const [size, wanted] = [sizeOf(container), integerOf(count) ?? -1n];
     return size === undefined || wanted < 0n ? undefined : BigInt(size) === wanted;
   },
+  bound: ([, count]) => ({ terms: [count], narrow: () => [[0n, EVERY[1]]] }),
   plan([list, count]) {
     if (!(list instanceof Unknown)) return planOf(sizeOf(list) === undefined ? [] : [[undefined, sizeOf(list)]]);
     if (count instanceof Unknown) return undefined;
@@ -61,7 +63,7 @@ export const append: Relation = {
     if (anyIsNoList(args)) return planOf([]);
     const [front, back, whole] = args.map(itemsOf);
     if (front && back) return { cost: 1, rows: () => [[undefined, undefined, listOf([...front, ...back])]] };
-    if (whole === undefined) return undefined;
+    if (whole === undefined) return openEnded(front, back);
     const only = front ? front.length : back && whole.length - back.length;
     const first = Math.max(only ?? 0, 0);
     const last = Math.min(only ?? whole.length, whole.length);
@@ -73,6 +75,28 @@ export const append: Relation = {
     };
   },
 };
+
+/** The most elements that `append` makes up, for other goals to fill. */
+const MAX_APPENDED = 8;
+
+/** For a list with a part of unknown length. In an answer, a symbol among the elements stands for any run of them. */
+function openEnded(front: Args | undefined, back: Args | undefined): Plan {
+  const joined = (a: Args, b: Args): Args => [a, b, [...a, ...b]].map((items) => listOf(items));
+  return {
+    cost: Cost.lastResort,
+    guess: `the shortest list that fits was taken, of up to ${MAX_APPENDED} more elements`,
+    firstFit: true,
+    alone: () => joined(front ?? [Symbol("...")], back ?? [Symbol("...")]),
+    *rows(fresh) {
+      const made = (length: number): Args => Array.from({ length }, fresh);
+      for (let total = 0; total <= MAX_APPENDED; total++) {
+        for (let cut = back ? total : 0; cut <= (front ? 0 : total); cut++) {
+          yield joined(front ?? made(cut), back ?? made(total - cut));
+        }
+      }
+    },
+  };
+}
 
 export const reverse: Relation = {
   name: "reverse",
@@ -99,7 +123,7 @@ export const permutation: Relation = {
     let cost = 1;
     for (let n = 2; n <= free && cost < Cost.partial; n++) cost *= n;
     return {
-      cost: cost < Cost.partial ? cost : Cost.lastResort / 2,
+      cost: cost < Cost.partial ? cost : Cost.endless,
       *rows() {
         for (const order of arrangements(source, target)) yield from === 0 ? [undefined, order] : [order];
       },

@@ -1,8 +1,12 @@
+import { decode } from "../../../../host/value/decode.js";
+import { encode } from "../../../../host/value/encode.js";
+import { Timestamp, toTimestamp } from "../../../../host/value/types.js";
 import { isInRange } from "../../../../host/value/wide.js";
+import { EVERY, greatest, least, type Range } from "../bounds.js";
 import { planOf } from "../facts.js";
 import { Cost, type Plan, type Relation } from "../goal.js";
 import { same } from "../identity.js";
-import { compare, fromInteger, integerOf } from "../kinds.js";
+import { compare, fromInteger, integerOf, isInstant } from "../kinds.js";
 import { isKnown, Unknown } from "../term.js";
 
 type Args = readonly unknown[];
@@ -22,6 +26,16 @@ function ordering(name: string, accepts: (sign: number) => boolean): Relation {
       const sign = compare(a, b);
       return sign === undefined ? undefined : accepts(sign);
     },
+    bound(args, negated = false) {
+      const gap = accepts(0) === negated ? 1n : 0n;
+      return {
+        terms: accepts(-1) === negated ? args.toReversed() : args,
+        narrow: ([[low], [, high]]) => [
+          [EVERY[0], high - gap],
+          [low + gap, EVERY[1]],
+        ],
+      };
+    },
   };
 }
 
@@ -39,16 +53,28 @@ export const between: Relation = {
     const [above, below] = [compare(value, low), compare(value, high)];
     return above === undefined || below === undefined ? undefined : above >= 0 && below <= 0;
   },
+  bound: (terms, negated) =>
+    negated
+      ? undefined
+      : {
+          terms,
+          narrow: ([value, [low], [, high]]) => [
+            [low, high],
+            [EVERY[0], value[1]],
+            [value[0], EVERY[1]],
+          ],
+        },
   plan(args) {
     if (isKnown(args[0])) {
       const tightest = args.map((term) => (isKnown(term) ? term : args[0]));
-      return { cost: Cost.lastResort, rows: () => (between.check(tightest) ? [tightest] : []) };
+      if (!between.check(tightest)) return planOf([]);
+      return { cost: Cost.lastResort, guess: "only the tightest ends were tried", rows: () => [tightest] };
     }
     const [low, high] = [integerOf(args[1]), integerOf(args[2])];
     if (low === undefined || high === undefined) return undefined;
     if (low > high) return planOf([]);
     return {
-      cost: high - low > LONG_RANGE ? Cost.lastResort / 2 : Cost.partial + Number(high - low),
+      cost: high - low > LONG_RANGE ? Cost.endless : Cost.partial + Number(high - low),
       *rows() {
         for (let value = low; value <= high; value++) yield [fromInteger(value)];
       },
@@ -65,6 +91,8 @@ interface Operation {
   undo(result: bigint, other: bigint): Solutions;
   /** Each x for which apply(x, x) may be result. */
   undoTwice(result: bigint): Solutions;
+  /** Ranges for the result and the operands, from those that they have. `twice` says that the operands are one. */
+  narrow(ranges: readonly Range[], twice: boolean): Range[];
 }
 
 /** result = a ∘ b for a commutative operation, solved for whichever one is not known. */
@@ -87,15 +115,26 @@ function arithmetic(name: string, operation: Operation): Relation {
     if (solutions === undefined) return undefined;
     const candidates = solutions === "any" ? [integerOf(args[0]) as bigint] : solutions.filter(isInRange);
     const rows = candidates.map((x) => args.map((term) => (isKnown(term) ? term : fromInteger(x)))).filter(check);
-    return solutions === "any" ? { cost: Cost.lastResort, rows: () => rows } : planOf(rows);
+    return solutions === "any"
+      ? { cost: Cost.lastResort, guess: `only ${candidates} was tried`, rows: () => rows }
+      : planOf(rows);
   };
-  return { name, check, plan };
+  const bound: Relation["bound"] = (terms, negated) =>
+    negated
+      ? undefined
+      : { terms, integral: true, narrow: (ranges) => operation.narrow(ranges, terms[1] === terms[2]) };
+  return { name, check, plan, bound };
 }
 
 export const sumOf: Relation = arithmetic("sum_of", {
   apply: (a, b) => a + b,
   undo: (result, other) => [result - other],
   undoTwice: (result) => [result / 2n],
+  narrow: ([result, a, b], twice) => [
+    [a[0] + b[0], a[1] + b[1]],
+    twice ? quotients(result, [2n, 2n]) : [result[0] - b[1], result[1] - b[0]],
+    [result[0] - a[1], result[1] - a[0]],
+  ],
 });
 
 export const productOf: Relation = arithmetic("product_of", {
@@ -106,7 +145,25 @@ export const productOf: Relation = arithmetic("product_of", {
     const root = squareRoot(result);
     return [root, -root];
   },
+  narrow([result, a, b], twice) {
+    const corners = [a[0] * b[0], a[0] * b[1], a[1] * b[0], a[1] * b[1]];
+    const products: Range = [least(...corners), greatest(...corners)];
+    if (!twice || result[1] === EVERY[1]) return [products, quotients(result, b), quotients(result, a)];
+    const root = result[1] > 0n ? squareRoot(result[1]) : 0n;
+    return [products, [-root, root]];
+  },
 });
+
+/** A range that holds each x for which x × divisor can be among the products. */
+function quotients([low, high]: Range, divisor: Range): Range {
+  if (divisor[0] <= 0n && divisor[1] >= 0n) {
+    const size = greatest(-low, high);
+    return low <= 0n && high >= 0n ? EVERY : [-size, size];
+  }
+  if (divisor[0] < 0n) return quotients([-high, -low], [-divisor[1], -divisor[0]]);
+  const floor = (n: bigint): bigint => (n >= 0n ? n / divisor[0] : (n + 1n) / divisor[1] - 1n);
+  return [-floor(-low), floor(high)];
+}
 
 /** Rounded down, for a positive integer. Newton's steps fall toward it from above. */
 function squareRoot(integer: bigint): bigint {
@@ -119,4 +176,38 @@ export const maxOf: Relation = arithmetic("max_of", {
   apply: (a, b) => (a - b > 0n ? a : b),
   undo: (result, other) => (result === other ? "any" : [result]),
   undoTwice: (result) => [result],
+  narrow: ([result, a, b]) => [
+    [greatest(a[0], b[0]), greatest(a[1], b[1])],
+    [EVERY[0], result[1]],
+    [EVERY[0], result[1]],
+  ],
 });
+
+/** (result, start, seconds) */
+export const addSeconds: Relation = {
+  name: "add_seconds",
+  check([result, start, seconds]) {
+    if (!isInstant(result) || !isInstant(start) || integerOf(seconds) === undefined) return undefined;
+    return same(result, shifted(start, integerOf(seconds) as bigint));
+  },
+  plan(args) {
+    const [result, start] = args.map((term) => (isInstant(term) ? term : undefined));
+    const seconds = integerOf(args[2]);
+    if ([result, start, seconds].some((read, i) => read === undefined && !(args[i] instanceof Unknown)))
+      return planOf([]);
+    const only = (...row: unknown[]): Plan => planOf(addSeconds.check(row) ? [row] : []);
+    if (result && start)
+      return only(result, start, fromInteger(toTimestamp(result).seconds - toTimestamp(start).seconds));
+    if (seconds === undefined) return undefined;
+    return start
+      ? only(shifted(start, seconds), start, args[2])
+      : result && only(result, shifted(result, -seconds), args[2]);
+  },
+};
+
+/** As `decode` would give it; `undefined` past the range of timestamps. */
+function shifted(instant: Date | Timestamp, by: bigint): unknown {
+  const { seconds, nanoseconds } = toTimestamp(instant);
+  const moved = seconds + by;
+  return BigInt.asIntN(64, moved) === moved ? decode(encode(new Timestamp(moved, nanoseconds))) : undefined;
+}
