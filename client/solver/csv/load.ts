@@ -57,13 +57,14 @@ export function accountsFromCsv(input: string | Uint8Array, options: CsvOptions)
   };
 
   const accounts = new Map<string, Account>();
+  const shared = typeof guard === "function" ? undefined : encodeTree(guard);
   const key = columns.find(({ name }) => name === id);
   for (const [i, row] of sheet.rows.entries()) {
     const address = key ? key.address(row, group) : below(group, String(i + 1));
     if (accounts.has(address)) sheet.fail(row, `an earlier row is ${address} too`, "give each row its own id");
     const fields = columns.map((column) => [column.name, column.value(row, conventions)] as const);
     const state = encode(new Map(fields.filter(([, value]) => value !== undefined)) as Value);
-    accounts.set(address, { state, predicates: encodeTree(typeof guard === "function" ? guard(address) : guard) });
+    accounts.set(address, { state, predicates: shared ?? encodeTree((guard as (address: string) => Tree)(address)) });
   }
   return accounts;
 }

@@ -4,6 +4,8 @@ import { counted, grouped } from "../../text/count.js";
 import { decodeText, didYouMean, InputError, quote, type Span } from "../../text/index.js";
 
 const MAX_SIZE = 32 * 1024 * 1024;
+/** Rows times columns, since short rows under a wide header take few bytes. */
+const MAX_CELLS = 16_000_000;
 const DELIMITERS = [",", ";", "\t", "|"];
 /** How far down the header may be. */
 const TITLE_ROWS = 50;
@@ -31,6 +33,10 @@ export class Sheet {
     this.text = textOf(input, options);
     const [header, ...below] = this.fromHeader(named);
     if (header.fault) this.fail(header, header.fault);
+    if (header.cells.length * below.length > MAX_CELLS) {
+      const size = `${counted(below.length, "row")} of ${counted(header.cells.length, "column")}`;
+      this.fail(header, `the sheet has ${size}, and the limit is ${grouped(MAX_CELLS)} cells`, "split it");
+    }
     this.names = header.cells.map((cell, i) => {
       const exact = named.find((name) => name === cell);
       return exact ?? named.find((name) => fold(name) === fold(cell)) ?? (cell || `column ${i + 1}`);
@@ -39,7 +45,7 @@ export class Sheet {
     for (const name of this.names) {
       if (seen.size === seen.add(name).size) this.fail(header, `two columns are named ${quote(name)}`, "rename one");
     }
-    this.rows = below.filter(({ cells }) => cells.join("\n") !== header.cells.join("\n"));
+    this.rows = below.filter(({ cells }) => header.cells.some((name, i) => name !== (cells[i] ?? "")));
     for (const row of this.rows) this.check(row);
   }
 

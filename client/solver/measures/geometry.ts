@@ -52,8 +52,19 @@ function parse(text: string): Geometry[] {
 function flatten(geometry: Geometry): Geometry[] {
   if (geometry.type === "GeometryCollection") return geometry.geometries.flatMap(flatten);
   const { type, coordinates } = geometry;
+  if (type === "LineString" || type === "MultiLineString") {
+    return (type === "LineString" ? [coordinates] : coordinates).flatMap(lineThrough);
+  }
   const rings = type === "Polygon" ? coordinates : type === "MultiPolygon" ? coordinates.flat() : [];
   const isClosed = (ring: number[][]): boolean => ring.length > 3 && String(ring[0]) === String(ring.at(-1));
   if (!rings.every(isClosed)) throw new Error("a ring needs four points or more, and must end where it starts");
   return coordinates.length === 0 ? [] : [geometry];
+}
+
+/** Turf takes a repeated point for a segment that has no ends. */
+function lineThrough(points: number[][]): Geometry[] {
+  const kept = points.filter(([x, y], i) => x !== points[i - 1]?.[0] || y !== points[i - 1][1]);
+  return kept.length > 1
+    ? [{ type: "LineString", coordinates: kept }]
+    : kept.map((at) => ({ type: "Point", coordinates: at }));
 }

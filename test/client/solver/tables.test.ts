@@ -103,6 +103,7 @@ describe("CSV", () => {
     ["id,x\na,1\n\nSource: us,", "looks like a note"],
     ["ix,y\na,1", /no column "id"[\s\S]*did you mean "ix"/],
     ["", "has no rows"],
+    [`id${",".repeat(4000)}${"\na,1".repeat(4000)}`, "the limit is 16,000,000 cells"],
     [Uint8Array.of(0x50, 0x4b, 3, 4), "workbook"],
     [new Uint8Array(2 ** 25 + 1), "larger than the limit"],
   ])("refuses bad sheet %#", (input, message) => {
@@ -242,6 +243,13 @@ describe("intersects", () => {
     ["POLYGON EMPTY", false],
   ])("%s", (shape, verdict) => {
     expect([intersects(frame, shape), intersects(shape, frame)]).toEqual([verdict, verdict]);
+  });
+
+  test("a line's repeated point is only a point", () => {
+    expect(["POINT(1 3)", "POINT(1 5)"].map((at) => intersects("LINESTRING(8 4, 1 5, 1 5)", at))).toEqual([
+      false,
+      true,
+    ]);
   });
 
   test("boxes meet when their sides overlap", () => {
