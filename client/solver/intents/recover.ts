@@ -6,6 +6,7 @@ import { ROOT } from "../../../host/address.js";
 import type { Calldata } from "../../../host/intent.js";
 import { libraryModuleOf } from "../../../host/library.js";
 import { account, field, type Param, toParam } from "../../../host/param.js";
+import { protocolOf, type State } from "../../../host/state.js";
 import type { Call, Tree } from "../../../host/tree.js";
 import type { Value } from "../../../host/value/types.js";
 import type { Intent } from "../../../host/wire/intent.js";
@@ -26,6 +27,7 @@ import { signersOf } from "./screen.js";
 export interface TreeOptions {
   /** Witnesses that are known already, such as a hash's preimage. For an intent, its own calldata unless given. */
   readonly calldata?: Calldata;
+  readonly state?: State;
   readonly guard?: string;
   readonly signers?: readonly Uint8Array[];
 }
@@ -39,7 +41,8 @@ export function recover<O extends TreeOptions>(subject: Intent | Tree | Uint8Arr
     throw new TypeError("solve takes Podlog text, an intent, a tree, or a tree's bytes");
   }
   if ("expects" in subject) {
-    const { calldata = subject.calldata, signers = signersOf(subject, NEWEST) } = options;
+    const protocol = options.state?.get(ROOT) ? protocolOf(options.state) : NEWEST;
+    const { calldata = subject.calldata, signers = signersOf(subject, protocol) } = options;
     return recover(subject.expects, { ...options, calldata, signers });
   }
   const { calldata = {} } = options;

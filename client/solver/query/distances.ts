@@ -41,6 +41,11 @@ function haversine(gaps: number[], [from]: number[], [to]: number[]): number {
   return gaps.length === 2 ? 2 * EARTH_RADIUS * Math.asin(Math.min(1, Math.sqrt(half))) : Number.NaN;
 }
 
+/**
+ * @example
+ * const town = variable("town", [{ name: "Ayr", at: [55.5, -4.6] }, { name: "Bath", at: [51.4, -2.4] }]);
+ * select(town.get("name")).nearest(distances.kilometres(town.get("at"), [51.5, -0.1])).one(); // "Bath"
+ */
 export const distances: Distances = {
   manhattan: (a, b) => metric("manhattan", a, b, (gaps) => gaps.reduce((sum, gap) => sum + Math.abs(gap), 0)),
   euclidean: (a, b) => metric("euclidean", a, b, (gaps) => Math.sqrt(dot(gaps, gaps))),

@@ -54,6 +54,9 @@ describe("screen", () => {
     const forged = await screen({ ...other, calldata: signed.calldata }, chain);
     expect([forged.usable, forged.signers, [...forged.intent.calldata.keys()]]).toEqual([true, [], ["note"]]);
     expect((await screen(signed, { ...chain, state: genesis() })).signers).toEqual([key.publicKey]);
+
+    const fromWallet = await signers[1].sign(asking(std.requireEd25519Signature(signers[1].id)));
+    expect([empty, genesis()].map((state) => [...solve(fromWallet, { state }).answers].length)).toEqual([1, 0]);
   });
 
   test("refuses what a validator refuses, with its code", async () => {
