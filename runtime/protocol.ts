@@ -116,10 +116,10 @@ const PROTOCOL_2: Protocol = frozen({
   transactionPrices: { ...PROTOCOL_1.transactionPrices, edit: 1000, editByte: 15 },
   loadPrices: {
     ...PROTOCOL_1.loadPrices,
-    module: 80_000,
+    module: 150_000,
     byte: 12,
     type: 1000,
-    function: 1200,
+    function: 2000,
     dear: 200,
     dearWidth: 1,
   },
