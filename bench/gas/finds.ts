@@ -1,5 +1,6 @@
 /* The slowest shapes that are known of each kind, as genomes of `npm run search:worst`. */
 import { MemoryState, Validator } from "proviso";
+import { Op } from "../../runtime/wasm/op.js";
 import type { Genome } from "../worst/genome.js";
 import { CHAIN_ID, sceneOf } from "../worst/scene.js";
 import type { Workload } from "./workload.js";
@@ -20,10 +21,14 @@ function found(genome: Genome, protocol = 1): Workload {
 }
 
 const run = (...names: string[]): Genome["genes"] => names.map((name) => [name, 0]);
-const [DIVIDE, LOAD, POPULATION] = ["6d", "28", "69"];
+/** A gene that is an instruction is named by its opcode in hex. */
+const [DIVIDE, LOAD, STORE, POPULATION] = [Op.I32DivS, Op.I32Load, Op.I32Store, Op.I32Popcnt].map((op) =>
+  op.toString(16),
+);
 /** From a float to an integer and back: `i32.trunc_f64_s`, and `i64.trunc_sat_f64_u`. */
 const [CONVERSIONS, SATURATIONS] = [run("aa", "b7"), run("fc7", "ba")];
 const [UNREACHABLE, STRAY, GROW] = [1, 2, 3];
+const ONCE = 1;
 const WIDE: Genome = { genes: CONVERSIONS, repeat: 20_000, locals: 2040, ballast: 900 };
 
 export const FINDS: Record<string, Workload> = {
@@ -40,6 +45,14 @@ export const FINDS: Record<string, Workload> = {
   "cold, protocol 2: many globals": found({ genes: [], globals: 1000, modules: 5 }, 2),
   "cold, protocol 2: many arguments": found({ genes: [["call", 2]], list: 13, repeat: 2000 }, 2),
   "cold, protocol 2: many functions": found({ genes: [], functions: 1000 }, 2),
+  "cold, protocol 2: many functions, then a bad address": found(
+    { genes: [], functions: 3000, mode: ONCE, ending: STRAY },
+    2,
+  ),
+  "cold, protocol 2: a small module that imports and calls": found(
+    { genes: [["call", 2], ...run(STORE, "size")], repeat: 1, list: 19, imports: 66, modules: 10 },
+    2,
+  ),
   "cold, protocol 2: one-byte instructions": found({ genes: run(POPULATION), repeat: 100_000 }, 2),
   "cold, protocol 2: indirect calls": found({ genes: run("indirect"), repeat: 10_000 }, 2),
   "cold, protocol 2: saturating conversions": found({ genes: SATURATIONS, repeat: 10_000 }, 2),

@@ -1,6 +1,7 @@
 import type { Feature } from "../admission-error.js";
 import type { Protocol } from "../protocol.js";
 import { F32, F64, I32, I64 } from "./cursor.js";
+import { Op, Prefixed } from "./op.js";
 
 type Price = keyof Protocol["instructionPrices"];
 
@@ -20,26 +21,28 @@ export interface Numeric {
 type Row = [first: number, last: number, operand: number, arity: number, result: number, price: Price, nan?: Nan];
 type Nan = "makes" | "ignores";
 
-function integerRows(clz: number, type: number): Row[] {
-  return [
-    [clz, clz + 2, type, 1, type, "basic"],
-    [clz + 3, clz + 4, type, 2, type, "basic"],
-    [clz + 5, clz + 5, type, 2, type, "multiply"],
-    [clz + 6, clz + 9, type, 2, type, "divide"],
-    [clz + 10, clz + 17, type, 2, type, "basic"],
-  ];
-}
+const I32_ARITHMETIC: Row[] = [
+  [Op.I32Clz, Op.I32Popcnt, I32, 1, I32, "basic"],
+  [Op.I32Add, Op.I32Sub, I32, 2, I32, "basic"],
+  [Op.I32Mul, Op.I32Mul, I32, 2, I32, "multiply"],
+  [Op.I32DivS, Op.I32RemU, I32, 2, I32, "divide"],
+  [Op.I32And, Op.I32Rotr, I32, 2, I32, "basic"],
+];
 
-function floatRows(abs: number, type: number): Row[] {
-  return [
-    [abs, abs + 1, type, 1, type, "float"],
-    [abs + 2, abs + 5, type, 1, type, "float", "makes"],
-    [abs + 6, abs + 6, type, 1, type, "floatDivide", "makes"],
-    [abs + 7, abs + 9, type, 2, type, "float", "makes"],
-    [abs + 10, abs + 10, type, 2, type, "floatDivide", "makes"],
-    [abs + 11, abs + 12, type, 2, type, "float", "makes"],
-    [abs + 13, abs + 13, type, 2, type, "float"],
-  ];
+const F32_ARITHMETIC: Row[] = [
+  [Op.F32Abs, Op.F32Neg, F32, 1, F32, "float"],
+  [Op.F32Ceil, Op.F32Nearest, F32, 1, F32, "float", "makes"],
+  [Op.F32Sqrt, Op.F32Sqrt, F32, 1, F32, "floatDivide", "makes"],
+  [Op.F32Add, Op.F32Mul, F32, 2, F32, "float", "makes"],
+  [Op.F32Div, Op.F32Div, F32, 2, F32, "floatDivide", "makes"],
+  [Op.F32Min, Op.F32Max, F32, 2, F32, "float", "makes"],
+  [Op.F32Copysign, Op.F32Copysign, F32, 2, F32, "float"],
+];
+
+/** The same instructions on a type of 64 bits, which come in the same order from `first` on. */
+function widened(rows: Row[], type: number, first: number): Row[] {
+  const shift = first - rows[0][0];
+  return rows.map(([from, to, , arity, , price, nan]) => [from + shift, to + shift, type, arity, type, price, nan]);
 }
 
 /** Of integers only division traps, and of floats only conversion to an integer, unless it saturates. */
@@ -55,42 +58,42 @@ function table(saturating: boolean, rows: Row[]): (Numeric | undefined)[] {
 }
 
 export const NUMERIC: readonly (Numeric | undefined)[] = table(false, [
-  [0x45, 0x45, I32, 1, I32, "basic"],
-  [0x46, 0x4f, I32, 2, I32, "basic"],
-  [0x50, 0x50, I64, 1, I32, "basic"],
-  [0x51, 0x5a, I64, 2, I32, "basic"],
-  [0x5b, 0x60, F32, 2, I32, "float", "ignores"],
-  [0x61, 0x66, F64, 2, I32, "float", "ignores"],
-  ...integerRows(0x67, I32),
-  ...integerRows(0x79, I64),
-  ...floatRows(0x8b, F32),
-  ...floatRows(0x99, F64),
-  [0xa7, 0xa7, I64, 1, I32, "basic"],
-  [0xa8, 0xa9, F32, 1, I32, "float", "ignores"],
-  [0xaa, 0xab, F64, 1, I32, "float", "ignores"],
-  [0xac, 0xad, I32, 1, I64, "basic"],
-  [0xae, 0xaf, F32, 1, I64, "float", "ignores"],
-  [0xb0, 0xb1, F64, 1, I64, "float", "ignores"],
-  [0xb2, 0xb3, I32, 1, F32, "float"],
-  [0xb4, 0xb5, I64, 1, F32, "float"],
-  [0xb6, 0xb6, F64, 1, F32, "float", "makes"],
-  [0xb7, 0xb8, I32, 1, F64, "float"],
-  [0xb9, 0xba, I64, 1, F64, "float"],
-  [0xbb, 0xbb, F32, 1, F64, "float", "makes"],
-  [0xbc, 0xbc, F32, 1, I32, "basic"],
-  [0xbd, 0xbd, F64, 1, I64, "basic"],
-  [0xbe, 0xbe, I32, 1, F32, "basic"],
-  [0xbf, 0xbf, I64, 1, F64, "basic"],
-  [0xc0, 0xc1, I32, 1, I32, "basic"],
-  [0xc2, 0xc4, I64, 1, I64, "basic"],
+  [Op.I32Eqz, Op.I32Eqz, I32, 1, I32, "basic"],
+  [Op.I32Eq, Op.I32GeU, I32, 2, I32, "basic"],
+  [Op.I64Eqz, Op.I64Eqz, I64, 1, I32, "basic"],
+  [Op.I64Eq, Op.I64GeU, I64, 2, I32, "basic"],
+  [Op.F32Eq, Op.F32Ge, F32, 2, I32, "float", "ignores"],
+  [Op.F64Eq, Op.F64Ge, F64, 2, I32, "float", "ignores"],
+  ...I32_ARITHMETIC,
+  ...widened(I32_ARITHMETIC, I64, Op.I64Clz),
+  ...F32_ARITHMETIC,
+  ...widened(F32_ARITHMETIC, F64, Op.F64Abs),
+  [Op.I32WrapI64, Op.I32WrapI64, I64, 1, I32, "basic"],
+  [Op.I32TruncF32S, Op.I32TruncF32U, F32, 1, I32, "float", "ignores"],
+  [Op.I32TruncF64S, Op.I32TruncF64U, F64, 1, I32, "float", "ignores"],
+  [Op.I64ExtendI32S, Op.I64ExtendI32U, I32, 1, I64, "basic"],
+  [Op.I64TruncF32S, Op.I64TruncF32U, F32, 1, I64, "float", "ignores"],
+  [Op.I64TruncF64S, Op.I64TruncF64U, F64, 1, I64, "float", "ignores"],
+  [Op.F32ConvertI32S, Op.F32ConvertI32U, I32, 1, F32, "float"],
+  [Op.F32ConvertI64S, Op.F32ConvertI64U, I64, 1, F32, "float"],
+  [Op.F32DemoteF64, Op.F32DemoteF64, F64, 1, F32, "float", "makes"],
+  [Op.F64ConvertI32S, Op.F64ConvertI32U, I32, 1, F64, "float"],
+  [Op.F64ConvertI64S, Op.F64ConvertI64U, I64, 1, F64, "float"],
+  [Op.F64PromoteF32, Op.F64PromoteF32, F32, 1, F64, "float", "makes"],
+  [Op.I32ReinterpretF32, Op.I32ReinterpretF32, F32, 1, I32, "basic"],
+  [Op.I64ReinterpretF64, Op.I64ReinterpretF64, F64, 1, I64, "basic"],
+  [Op.F32ReinterpretI32, Op.F32ReinterpretI32, I32, 1, F32, "basic"],
+  [Op.F64ReinterpretI64, Op.F64ReinterpretI64, I64, 1, F64, "basic"],
+  [Op.I32Extend8S, Op.I32Extend16S, I32, 1, I32, "basic"],
+  [Op.I64Extend8S, Op.I64Extend32S, I64, 1, I64, "basic"],
 ]);
 
 /** By the number that follows the prefix `fc`. */
 export const SATURATING: readonly (Numeric | undefined)[] = table(true, [
-  [0, 1, F32, 1, I32, "float", "ignores"],
-  [2, 3, F64, 1, I32, "float", "ignores"],
-  [4, 5, F32, 1, I64, "float", "ignores"],
-  [6, 7, F64, 1, I64, "float", "ignores"],
+  [Prefixed.I32TruncSatF32S, Prefixed.I32TruncSatF32U, F32, 1, I32, "float", "ignores"],
+  [Prefixed.I32TruncSatF64S, Prefixed.I32TruncSatF64U, F64, 1, I32, "float", "ignores"],
+  [Prefixed.I64TruncSatF32S, Prefixed.I64TruncSatF32U, F32, 1, I64, "float", "ignores"],
+  [Prefixed.I64TruncSatF64S, Prefixed.I64TruncSatF64U, F64, 1, I64, "float", "ignores"],
 ]);
 
 /** From `Op.I32Load` on: the type of each load and store, and the log of its width. */
@@ -98,16 +101,40 @@ export const ACCESS_TYPES: readonly number[] = [
   ...[I32, I64, F32, F64, I32, I32, I32, I32, I64, I64, I64, I64, I64, I64],
   ...[I32, I64, F32, F64, I32, I32, I64, I64, I64],
 ];
-export const ACCESS_WIDTHS: readonly number[] = [2, 3, 2, 3, 0, 0, 1, 1, 0, 0, 1, 1, 2, 2, 2, 3, 2, 3, 0, 1, 0, 1, 2];
+export const ACCESS_WIDTHS: readonly number[] = [
+  Prefixed.I32TruncSatF64S,
+  Prefixed.I32TruncSatF64U,
+  2,
+  3,
+  0,
+  0,
+  1,
+  1,
+  0,
+  0,
+  1,
+  1,
+  2,
+  2,
+  2,
+  3,
+  2,
+  3,
+  0,
+  1,
+  0,
+  1,
+  2,
+];
 
 const REFUSED: [Feature, number[]][] = [
-  ["exceptions", [0x06, 0x07, 0x08, 0x09, 0x0a, 0x18, 0x19, 0x1f]],
-  ["tail-call", [0x12, 0x13]],
-  ["function-references", [0x14, 0x15, 0xd4, 0xd5, 0xd6]],
-  ["reference-types", [0x1c, 0x25, 0x26, 0xd0, 0xd1, 0xd2]],
-  ["gc", [0xd3, 0xfb]],
-  ["simd", [0xfd]],
-  ["threads", [0xfe]],
+  ["exceptions", [Op.Try, Op.Catch, Op.Throw, Op.Rethrow, Op.ThrowRef, Op.Delegate, Op.CatchAll, Op.TryTable]],
+  ["tail-call", [Op.ReturnCall, Op.ReturnCallIndirect]],
+  ["function-references", [Op.CallRef, Op.ReturnCallRef, Op.RefAsNonNull, Op.BrOnNull, Op.BrOnNonNull]],
+  ["reference-types", [Op.SelectTyped, Op.TableGet, Op.TableSet, Op.RefNull, Op.RefIsNull, Op.RefFunc]],
+  ["gc", [Op.RefEq, Op.GcPrefix]],
+  ["simd", [Op.SimdPrefix]],
+  ["threads", [Op.AtomicPrefix]],
 ];
 
 export function featureOf(opcode: number): Feature | undefined {
@@ -115,7 +142,7 @@ export function featureOf(opcode: number): Feature | undefined {
 }
 
 export function featureOfPrefixed(number: number): Feature | undefined {
-  if (number <= 14) return "bulk-memory";
-  if (number <= 17) return "reference-types";
-  return number >= 19 && number <= 22 ? "wide-arithmetic" : undefined;
+  if (number <= Prefixed.TableCopy) return "bulk-memory";
+  if (number <= Prefixed.TableFill) return "reference-types";
+  return number >= Prefixed.I64Add128 && number <= Prefixed.I64MulWideU ? "wide-arithmetic" : undefined;
 }
