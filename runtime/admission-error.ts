@@ -24,7 +24,20 @@ const REMEDIES = {
 export type Feature = keyof typeof REMEDIES;
 export type AdmissionCode = "invalid" | "interface" | "manifest" | "start" | `feature.${Feature}` | `limit.${Limit}`;
 
-/** A module that is not admitted. The code is stable; the message is for people. */
+/**
+ * A module that is not admitted. The `code` is stable, and docs/spec/sandbox.md lists each. The message is for people.
+ *
+ * @example
+ * ```ts
+ * import { AdmissionError, meter } from "proviso/runtime";
+ *
+ * try {
+ *   meter(new Uint8Array(8));
+ * } catch (error) {
+ *   if (error instanceof AdmissionError) console.log(error.code); // "invalid"
+ * }
+ * ```
+ */
 export class AdmissionError extends Error {
   override readonly name: string = "AdmissionError";
 

@@ -13,6 +13,18 @@ const STACK_EXPORT = "proviso.stack";
  * Adds gas, a stack limit and canonical NaNs to any module of admitted features. The result exports the budgets that
  * remain as the mutable globals "proviso.gas" (i64) and "proviso.stack" (i32); set both before each call.
  * The prices are those of `protocol`: 1 unless given. Throws `AdmissionError` on any other module.
+ *
+ * @example
+ * ```ts
+ * import { readFileSync } from "node:fs";
+ * import { meter } from "proviso/runtime";
+ *
+ * const { instance } = await WebAssembly.instantiate(meter(readFileSync("program.wasm")));
+ * const gas = instance.exports["proviso.gas"] as WebAssembly.Global;
+ * gas.value = 1_000_000n;
+ * (instance.exports.main as () => void)(); // traps if the gas runs out
+ * console.log(1_000_000n - gas.value); // the gas used
+ * ```
  */
 export function meter(wasm: Uint8Array, options?: { readonly protocol?: number }): Uint8Array<ArrayBuffer> {
   const extension = new Extension(parseUnmetered(wasm, chosenProtocol(options?.protocol)));

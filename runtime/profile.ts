@@ -1,4 +1,14 @@
-/** The limits and prices of protocol 1, which never change. docs/spec/ says where each applies. */
+/**
+ * The limits and prices of protocol 1, which never change. docs/spec/ says where each applies.
+ *
+ * @example
+ * ```ts
+ * import { PROFILE } from "proviso/runtime";
+ *
+ * console.log(PROFILE.moduleLimits.memoryPages); // 512
+ * console.log(PROFILE.instructionPrices.load); // 30
+ * ```
+ */
 export const PROFILE = {
   version: 1,
 

@@ -1,6 +1,7 @@
 import { AdmissionError, type Feature, featureError, type Limit, limitError } from "../admission-error.js";
 import { isUtf8, utf8Text } from "../bytes.js";
 import type { Protocol } from "../protocol.js";
+import { RefusedType } from "./op.js";
 
 export const I32 = 0x7f;
 export const I64 = 0x7e;
@@ -97,15 +98,15 @@ export class Cursor {
   valueType(): number {
     const type = this.byte();
     if (type >= F64 && type <= I32) return type;
-    if (type === 0x7b) this.refuse("simd");
+    if (type === RefusedType.V128) this.refuse("simd");
     return this.refuseReference(type);
   }
 
   refuseReference(type: number): never {
-    if (type === 0x70 || type === 0x6f) this.refuse("reference-types");
-    if (type === 0x63 || type === 0x64) this.refuse("function-references");
-    if (type === 0x69 || type === 0x74) this.refuse("exceptions");
-    if (type >= 0x6a && type <= 0x73) this.refuse("gc");
+    if (type === RefusedType.FuncRef || type === RefusedType.ExternRef) this.refuse("reference-types");
+    if (type === RefusedType.RefNull || type === RefusedType.Ref) this.refuse("function-references");
+    if (type === RefusedType.ExnRef || type === RefusedType.NullExnRef) this.refuse("exceptions");
+    if (type >= RefusedType.ArrayRef && type <= RefusedType.NullFuncRef) this.refuse("gc");
     return this.invalid(`0x${type.toString(16)} is not a type`);
   }
 }

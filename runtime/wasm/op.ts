@@ -153,3 +153,18 @@ export const Prefixed = {
 /** The type of a block that takes and leaves nothing. */
 export const VOID = 0x40;
 export const FUNCTION_FORM = 0x60;
+/** The forms of a type section's entries that come with garbage collection: rec, sub final, sub, array and struct. */
+export const GC_FORMS: readonly number[] = [0x4e, 0x4f, 0x50, 0x5e, 0x5f];
+
+/** The codes of types that no value may have. A table's is `FuncRef`. */
+export const RefusedType = {
+  RefNull: 0x63,
+  Ref: 0x64,
+  ExnRef: 0x69,
+  ArrayRef: 0x6a,
+  ExternRef: 0x6f,
+  FuncRef: 0x70,
+  NullFuncRef: 0x73,
+  NullExnRef: 0x74,
+  V128: 0x7b,
+} as const;

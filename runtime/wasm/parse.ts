@@ -4,10 +4,14 @@ import type { Protocol } from "../protocol.js";
 import { readBody } from "./body.js";
 import { Cursor, F32, F64, I32, I64 } from "./cursor.js";
 import { type Bounds, EXTERNAL, Module, SECTION, SECTION_ORDER, type Section } from "./module.js";
-import { FUNCTION_FORM, Op } from "./op.js";
+import { FUNCTION_FORM, GC_FORMS, Op, RefusedType } from "./op.js";
 
 const MAGIC = [0x00, 0x61, 0x73, 0x6d];
 const SECTION_NAMES = Object.keys(SECTION);
+/** Tags come with exceptions. They are the last kind of section, and of import or export. */
+const TAG_SECTION = 13;
+const TAG_KIND = 4;
+const TABLE_WITH_INITIALIZER = 0x40;
 
 /**
  * Reads and fully validates a module. No engine has a say, so every machine refuses the same modules, and nothing
@@ -23,8 +27,8 @@ export function parse(bytes: Uint8Array, protocol: Protocol): Module {
   let customSections = 0;
   while (cursor.at < cursor.end) {
     const id = cursor.byte();
-    if (id === 13) cursor.refuse("exceptions");
-    if (id > 13) cursor.invalid(`there is no section ${id}`);
+    if (id === TAG_SECTION) cursor.refuse("exceptions");
+    if (id > TAG_SECTION) cursor.invalid(`there is no section ${id}`);
     const content = cursor.range(`the ${SECTION_NAMES[id]} section`);
     const section: Section = { id, start: content.at, end: content.end };
     module.sections.push(section);
@@ -70,7 +74,7 @@ function readTypes(cursor: Cursor, module: Module): void {
   };
   repeat(cursor.limit("types", cursor.u32()), () => {
     const form = cursor.byte();
-    if ([0x4e, 0x4f, 0x50, 0x5e, 0x5f].includes(form)) cursor.refuse("gc");
+    if (GC_FORMS.includes(form)) cursor.refuse("gc");
     if (form !== FUNCTION_FORM) cursor.invalid("a type is not a function type");
     module.types.push({ params: list("parameters"), results: list("results") });
   });
@@ -90,8 +94,8 @@ function readImports(cursor: Cursor, module: Module): void {
 
 function readKind(cursor: Cursor): number {
   const kind = cursor.byte();
-  if (kind === 4) cursor.refuse("exceptions");
-  if (kind > 4) cursor.invalid(`${kind} is not a kind of import or export`);
+  if (kind === TAG_KIND) cursor.refuse("exceptions");
+  if (kind > TAG_KIND) cursor.invalid(`${kind} is not a kind of import or export`);
   return kind;
 }
 
@@ -113,8 +117,8 @@ function readBounds(cursor: Cursor, imported: boolean): Bounds {
 
 function readTable(cursor: Cursor, module: Module, imported: boolean): void {
   const type = cursor.byte();
-  if (type === 0x40) cursor.refuse("function-references");
-  if (type !== 0x70) cursor.refuseReference(type);
+  if (type === TABLE_WITH_INITIALIZER) cursor.refuse("function-references");
+  if (type !== RefusedType.FuncRef) cursor.refuseReference(type);
   if (module.table) cursor.refuse("reference-types");
   module.table = readBounds(cursor, imported);
   cursor.limit("tableSize", module.table.min);
