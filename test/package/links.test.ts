@@ -33,13 +33,26 @@ function leadsSomewhere(page: string, link: string) {
   return existsSync(target) && (anchor === undefined || (target.endsWith(".md") && anchorsOf(target).has(anchor)));
 }
 
+const links = pagesUnder(".").flatMap((page) => {
+  const text = prose(page).replace(/(`+).*?\1/g, "");
+  return Array.from(text.matchAll(/\]\((?![a-z]+:)([^\s)]+)/g), ([, link]) => ({ page, link }));
+});
+
 test("every relative link in the Markdown files leads to a file, and to a heading if it names one", () => {
-  const links = pagesUnder(".").flatMap((page) => {
-    const text = prose(page).replace(/(`+).*?\1/g, "");
-    return Array.from(text.matchAll(/\]\((?![a-z]+:)([^\s)]+)/g), ([, link]) => ({ page, link }));
-  });
   expect(links.length).toBeGreaterThan(100);
   expect(links.filter(({ page, link }) => !leadsSomewhere(page, link))).toEqual([]);
+});
+
+test("the pages in the packed package link only to what it holds", () => {
+  const { files } = JSON.parse(readFileSync("package.json", "utf8"));
+  const isPacked = (path: string) => [...files, "README.md", "LICENSE"].some((entry) => `${path}/`.startsWith(`${entry}/`));
+  const leavesPackage = ({ page, link }) => isPacked(page) && !link.startsWith("#") && !isPacked(join(dirname(page), link.split("#")[0]));
+  expect(links.filter(leavesPackage)).toEqual([]);
+});
+
+test("the README lists every page of the docs", () => {
+  const tables = prose("README.md").split("## Docs")[1];
+  expect(pagesUnder("docs").filter((page) => !tables.includes(`](${page})`))).toEqual([]);
 });
 
 test("a wrong file or heading is noticed", () => {
