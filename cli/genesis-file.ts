@@ -2,7 +2,8 @@ import { statSync } from "node:fs";
 import { parseState, type ReadOptions, type StateFile } from "../client/json/index.js";
 import type { LargeFile } from "../client/json/state-outline.js";
 import { StateStream } from "../client/json/state-stream.js";
-import { fileError } from "../client/text/file.js";
+import { encodingOf } from "../client/text/encoding.js";
+import { fileError, MAX_FILE_BYTES } from "../client/text/file.js";
 import { InputError } from "../client/text/index.js";
 import { ROOT } from "../host/address.js";
 import { PROGRESS_STEP, type Progress } from "../host/chain/root/proven-state.js";
@@ -29,6 +30,10 @@ export function openGenesis(file: string, progress?: Progress): Genesis {
     if (attempt(file, () => withFile(file, "r", (descriptor) => readAt(descriptor, bytes, start)))) return bytes;
     throw new InputError({ message: `${file} changed while it was read` });
   };
+  if (stats.size > MAX_FILE_BYTES && encodingOf(read(0, 1024)).name !== "utf-8") {
+    const message = "this state is UTF-16, and one so large can be read only as UTF-8";
+    throw new InputError({ message, file, help: "save the file as UTF-8" });
+  }
   const fingerprint = [stats.ino, stats.size, stats.mtimeNs, stats.ctimeNs].join(" ");
   const large = { size: Number(stats.size), read };
   return streamed(large, readOptions(file), progress, fingerprint) ?? atOnce(readStateFile(file), file);

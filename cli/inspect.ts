@@ -1,7 +1,9 @@
 import { type Document, readDocument } from "../client/json/document.js";
 import { libraryManifest } from "../client/json/library.js";
+import type { Json } from "../client/json/print.js";
 import type { StateFile } from "../client/json/state.js";
 import { writeTime } from "../client/json/time.js";
+import { writeValue } from "../client/json/value.js";
 import { parseManifest } from "../client/manifest/parse.js";
 import { mermaid } from "../client/report/mermaid.js";
 import { moduleData, moduleHead, moduleText } from "../client/report/module.js";
@@ -11,7 +13,8 @@ import { grouped } from "../client/text/count.js";
 import { InputError, printable, quote } from "../client/text/index.js";
 import { isAddress, notAnAddress, ROOT } from "../host/address.js";
 import { libraryOf } from "../host/library.js";
-import { protocolOf } from "../host/state.js";
+import { type Account, protocolOf } from "../host/state.js";
+import type { Value } from "../host/value/types.js";
 import { AdmissionError } from "../runtime/admission-error.js";
 import { toHex } from "../runtime/bytes.js";
 import { chosenProtocol, NEWEST } from "../runtime/protocol.js";
@@ -23,12 +26,14 @@ import { type OutputOptions, print, printWarned } from "./output.js";
 
 export interface InspectOptions extends OutputOptions {
   mermaid?: boolean;
+  overview?: boolean;
   under?: string;
   protocol?: number;
 }
 
-export function inspect(file: string, options: InspectOptions): void {
-  const forState = options.mermaid || options.under !== undefined;
+export async function inspect(file: string, options: InspectOptions): Promise<void> {
+  if (options.mermaid && options.overview) throw new InputError({ message: "give --mermaid or --overview, not both" });
+  const forState = options.mermaid || options.overview || options.under !== undefined;
   if (file === "std" && !forState) {
     inspectLibrary(options);
     return;
@@ -36,10 +41,10 @@ export function inspect(file: string, options: InspectOptions): void {
   const document = read(file);
   const { kind } = document;
   if (forState && kind !== "state")
-    throw wrongKind(file, document, "a state", "--mermaid and --under need a state file");
+    throw wrongKind(file, document, "a state", "--mermaid, --overview and --under need a state file");
 
   if (kind === "module") inspectModule(file, document.wasm, options);
-  else if (kind === "state") inspectState(document.file, options);
+  else if (kind === "state") await inspectState(document.file, options);
   else if (kind === "key") {
     const publicKey = toHex(document.key.publicKey);
     print(options, { kind, publicKey }, () => `public key ${publicKey}`);
@@ -108,10 +113,22 @@ function inspectLibrary(options: InspectOptions): void {
   );
 }
 
-function inspectState({ state, chainId, height, time }: StateFile, options: InspectOptions): void {
+async function summarize(accounts: [string, Account][], options: InspectOptions): Promise<void> {
+  const { Accounts } = await import("../client/solver/accounts/accounts.js");
+  const { groups, references, text } = new Accounts(accounts).overview();
+  const json = (value?: Value): Json | undefined => (value === undefined ? undefined : writeValue(value));
+  const listed = groups.map((group) => ({
+    ...group,
+    fields: group.fields.map((field) => ({ ...field, min: json(field.min), max: json(field.max) })),
+  }));
+  print(options, { kind: "state", groups: listed, references }, () => text);
+}
+
+async function inspectState({ state, chainId, height, time }: StateFile, options: InspectOptions): Promise<void> {
   const { under = ROOT } = options;
   if (!isAddress(under)) throw new InputError({ message: `--under: ${notAnAddress(under)}` });
   const accounts = [...state.list(under)];
+  if (options.overview) return summarize(accounts, options);
   if (options.mermaid) {
     const diagram = mermaid(accounts, state);
     print(options, { kind: "state", mermaid: diagram }, () => diagram);

@@ -48,6 +48,14 @@ export function intent(options: IntentOptions): Intent {
   return withCalldata(unsigned, calldata);
 }
 
+/** Names the two slips that a signer's `sign` and a builder's result invite. */
+export function checkIntent(given: Intent): Intent {
+  if (given instanceof Promise) throw new TypeError("expected an intent, but got a promise: await signer.sign(intent)");
+  if (Object(given).intent)
+    throw new TypeError("expected an intent, but got an object that holds one: take its intent");
+  return given;
+}
+
 /**
  * The same intent, with the same id, and with entries added to its calldata or replaced in it.
  *
@@ -71,7 +79,7 @@ export function withCalldata(base: Intent, entries: Calldata): Intent {
  * sign(unsigned, keyPair()).calldata.size; // 1
  */
 export function sign(base: Intent, ...keys: KeyPair[]): Intent {
-  const id = intentId(base);
+  const id = intentId(checkIntent(base));
   const signatures = keys.map((key): [string, Value] => {
     if (key?.seed?.length !== 32) throw new TypeError("sign takes key pairs, as made by keyPair()");
     return [entryName("ed25519", key.publicKey), signEd25519(key.seed, id)];

@@ -1,6 +1,7 @@
 import { NEWEST } from "../runtime/protocol.js";
 import { byAddress } from "./address.js";
 import { mergeEdits } from "./edit.js";
+import { checkIntent } from "./intent.js";
 import { checkOptions } from "./options.js";
 import { CHANGES, type Proposal } from "./proposal.js";
 import type { Receipt } from "./validate/receipt.js";
@@ -20,7 +21,7 @@ const DEFAULT_GAS_LIMIT = 10_000_000;
  */
 export function transaction(parts: Partial<Transaction>): Transaction {
   checkOptions("transaction", parts, ["intents", "proposals", "gasLimit"]);
-  const intents: readonly Intent[] = [...(parts.intents ?? [])];
+  const intents: readonly Intent[] = [...(parts.intents ?? [])].map(checkIntent);
   const proposals = onePerAddress((parts.proposals ?? []).map(checkProposal).sort(byAddress));
   return { intents, proposals, gasLimit: checkNatural(parts.gasLimit ?? DEFAULT_GAS_LIMIT, "a gas limit") };
 }

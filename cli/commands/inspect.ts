@@ -20,10 +20,11 @@ export function register(program: Command): void {
     )
     .argument("<file>", "the file, or std for the standard library")
     .option("--mermaid", "for a state, print a diagram of guards and the code and accounts that they refer to")
+    .option("--overview", "for a state, sum up each group of accounts: its fields, and its references to others")
     .option("--under <address>", "for a state, show only the accounts at or below this address")
     .addOption(protocolOption())
     .addHelpText("after", HELP)
     .action(async (file: string, options: InspectOptions) => {
-      (await import("../inspect.js")).inspect(file, options);
+      await (await import("../inspect.js")).inspect(file, options);
     });
 }

@@ -43,11 +43,14 @@ function readEncoded(source: Source, node: Node): Uint8Array {
 export function readDelta(source: Source, node: Node): bigint {
   const delta = readValue(source, node);
   if (typeof delta === "bigint" || Number.isSafeInteger(delta)) return BigInt(delta as number | bigint);
-  return source.expected(
-    node,
-    "an integer to add",
-    'for a part of the state, write { "edits": [{ "path": [...], "adjust": 5 }] }',
-  );
+  if (node.type === "number") {
+    source.fail(node, "expected an integer to add, found a float", "write it in digits, with no point or exponent");
+  }
+  const help =
+    node.type === "object"
+      ? 'for a part of the state, write { "edits": [{ "path": [...], "adjust": 5 }] }'
+      : "write it in digits, with no quotes";
+  return source.expected(node, "an integer to add", help);
 }
 
 export function writeEdits({ edits = [], orCreate }: Proposal): JsonObject {

@@ -3,13 +3,13 @@ import type { Json } from "./print.js";
 import type { Source } from "./source.js";
 import type { Node } from "./syntax.js";
 
-const RFC_3339 = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(?:\.(\d{1,9}))?(?:Z|([+-])([01]\d|2[0-3]):([0-5]\d))$/i;
+const RFC_3339 = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(?:\.(\d{1,9}))?(?:Z|([+-])([01]\d|2[0-3]):?([0-5]\d))$/i;
 const YEAR_0 = -62_167_219_200n;
 const YEAR_10000 = 253_402_300_800n;
 
 export const TIME_HELP = 'write a date, a time and a zone, such as "2030-01-31T12:00:00Z"';
 
-/** Undefined unless the text is an RFC 3339 time that exists. Without a zone it would differ between machines. */
+/** Undefined unless the text is an RFC 3339 time that exists, whose offset may lack the colon. A zone is required. */
 export function parseTime(text: string): Timestamp | undefined {
   const match = RFC_3339.exec(text);
   if (!match) return undefined;

@@ -1,4 +1,4 @@
-import { withCalldata } from "../../host/intent.js";
+import { checkIntent, withCalldata } from "../../host/intent.js";
 import { entryName, signerOf } from "../../host/signatures/scheme.js";
 import { typedData } from "../../host/signatures/typed-data.js";
 import { intentId } from "../../host/wire/intent.js";
@@ -27,7 +27,10 @@ export function ethereumSigner(provider: EthereumProvider, address: string): Sig
   return {
     id: signerOf("ethereum", key),
     async sign(intent) {
-      const params: [`0x${string}`, string] = [address as `0x${string}`, typedData(intent, intentId(intent))];
+      const params: [`0x${string}`, string] = [
+        address as `0x${string}`,
+        typedData(intent, intentId(checkIntent(intent))),
+      ];
       const answer = await provider.request({ method: "eth_signTypedData_v4", params });
       return withCalldata(intent, { [entryName("ethereum", key)]: ethereumSignature(answer) });
     },

@@ -1,4 +1,4 @@
-import { withCalldata } from "../../host/intent.js";
+import { checkIntent, withCalldata } from "../../host/intent.js";
 import { checkOptions } from "../../host/options.js";
 import { assertionFault } from "../../host/signatures/assertion.js";
 import { entryName, signerOf } from "../../host/signatures/scheme.js";
@@ -88,7 +88,7 @@ export function passkeySigner(passkey: Passkey, options: PasskeyOptions = {}): S
   return {
     id: signerOf("passkey", key),
     async sign(intent) {
-      const id = intentId(intent);
+      const id = intentId(checkIntent(intent));
       const allowCredentials = [{ type: "public-key", id: copyBytes(credentialId) } as const];
       const publicKey = { challenge: copyBytes(id), rpId, allowCredentials, userVerification };
       const credential = (await credentialsOf(options).get({ signal, publicKey })) as PublicKeyCredential | null;

@@ -17,7 +17,7 @@ export function decodeText(bytes: Uint8Array, file?: string): string {
 /** Keeps line ends as they are, so that `encodeText` gives the same bytes back. */
 export function decodeVerbatim(bytes: Uint8Array, file?: string): { text: string; encoding: Encoding } {
   if (isUtf32(bytes)) throw new InputError({ message: "the file is UTF-32 text", file, help: SAVE_AS_UTF8 });
-  const encoding = detect(bytes);
+  const encoding = encodingOf(bytes);
   try {
     return { text: new TextDecoder(encoding.name, { fatal: true }).decode(bytes), encoding };
   } catch (error) {
@@ -38,7 +38,8 @@ function isUtf32([a, b, c, d]: Uint8Array): boolean {
   return (a === 0xff && b === 0xfe && c === 0 && d === 0) || (a === 0 && b === 0 && c === 0xfe && d === 0xff);
 }
 
-function detect(bytes: Uint8Array): Encoding {
+/** Tells UTF-8 from UTF-16 by the start of a file. */
+export function encodingOf(bytes: Uint8Array): Encoding {
   const [a, b, c] = bytes;
   if (a === 0xef && b === 0xbb && c === 0xbf) return { name: "utf-8", byteOrderMark: true };
   if (a === 0xff && b === 0xfe) return { name: "utf-16le", byteOrderMark: true };

@@ -3,7 +3,7 @@ import { getSystemErrorMap } from "node:util";
 import { grouped } from "./count.js";
 import { InputError } from "./diagnostic.js";
 
-const MAX_FILE_BYTES = 32 * 1024 * 1024;
+export const MAX_FILE_BYTES = 32 * 1024 * 1024;
 const CHUNK_BYTES = 64 * 1024;
 
 /** Reads a file, or standard input for `-`. Refuses more than `limit` bytes without reading the rest. */

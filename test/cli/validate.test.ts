@@ -199,6 +199,13 @@ describe("inspect", () => {
     expect(stdout).toMatch(/^3 accounts.*\n\naddress +state +guard\n\/safe +null +require_ed25519_signature\(0x/);
   });
 
+  it("sums up a state by group", () => {
+    const wallet = (state) => ({ state, predicates: true });
+    write("groups.json", { accounts: { "/coin/ann": wallet({ balance: 5 }), "/coin/ben": wallet({ balance: 9 }) } });
+    const { groups } = json("inspect", "groups.json", "--overview").data;
+    expect(groups).toMatchObject([{ fields: expect.arrayContaining([expect.objectContaining({ min: 5, max: 9 })]) }]);
+  });
+
   it("keeps a diagram's labels as text, and the diagram within Mermaid's limits", () => {
     const predicates = { call: "_p_", code: "/end", params: [{ $account: "/_x_" }] };
     const accounts = Array.from({ length: 300 }, (_, i) => [`/a${i}`, { predicates }]);

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { all, decode, encode, proposal, replaceState, setEntry, std } from "proviso";
+import { all, decode, encode, keyPair, proposal, replaceState, setEntry, sign, std, transaction } from "proviso";
+import { keySigner, payment } from "proviso/client";
 import { parseState } from "proviso/json";
 import { TestChain } from "proviso/testing";
 import { expect, test } from "vitest";
@@ -21,6 +22,12 @@ test.each([
   ["RejectedError", "guard-refused", () => new TestChain().submit({ proposals: [replaceState("/std", 1)] })],
 ])("%s has the code %s", (name, code, run) => {
   expect(thrownBy(run)).toMatchObject({ name, code });
+});
+
+test("a promise or a builder's result in place of an intent is named", () => {
+  const offer = payment({ chainId: "demo", expiry: 9, from: "/coin/ann", to: "/coin/ben", amount: 5 });
+  expect(() => transaction({ intents: [keySigner(keyPair()).sign(offer.intent)] })).toThrow("await signer.sign");
+  expect(() => sign(offer, keyPair())).toThrow("take its intent");
 });
 
 test("the manual lists every error that is exported", async () => {

@@ -45,8 +45,10 @@ test("every relative link in the Markdown files leads to a file, and to a headin
 
 test("the pages in the packed package link only to what it holds", () => {
   const { files } = JSON.parse(readFileSync("package.json", "utf8"));
-  const isPacked = (path: string) => [...files, "README.md", "LICENSE"].some((entry) => `${path}/`.startsWith(`${entry}/`));
-  const leavesPackage = ({ page, link }) => isPacked(page) && !link.startsWith("#") && !isPacked(join(dirname(page), link.split("#")[0]));
+  const isPacked = (path: string) =>
+    [...files, "README.md", "LICENSE"].some((entry) => `${path}/`.startsWith(`${entry}/`));
+  const leavesPackage = ({ page, link }) =>
+    isPacked(page) && !link.startsWith("#") && !isPacked(join(dirname(page), link.split("#")[0]));
   expect(links.filter(leavesPackage)).toEqual([]);
 });
 

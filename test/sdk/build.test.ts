@@ -6,8 +6,10 @@ import { setTimeout } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import { all, load, replaceState } from "proviso";
 import { build, InputError } from "proviso/build";
+import { connect } from "proviso/client";
+import { startDev } from "proviso/dev";
 import { compile, TestChain } from "proviso/testing";
-import { afterEach, describe, expect, test } from "vitest";
+import { afterEach, describe, expect, onTestFinished, test } from "vitest";
 import { parseManifest } from "../../dist/client/manifest/parse.js";
 import { printManifest } from "../../dist/client/manifest/print.js";
 import { check } from "../../dist/sdk/build/check.js";
@@ -268,7 +270,7 @@ describe("the authors' guide", async () => {
     for (const line of ship.trim().split("\n")) {
       expect(proviso(path(), ...line.split(" ").slice(2)), line).toMatchObject({ status: 0 });
     }
-    expect(typeErrors(path("app.ts"))).toBe("");
+    expect(typeErrors(path("app.ts"), path("deploy.ts"))).toBe("");
     const { deploy, guard } = await import(path("app.ts"));
     const chain = new TestChain({ protocol: 2 });
     chain.set("/apps", null, all());
@@ -276,5 +278,15 @@ describe("the authors' guide", async () => {
     chain.submit({ proposals: [deploy] });
     chain.submit({ proposals: [replaceState("/alice", 100)] });
     expect(() => chain.submit({ proposals: [replaceState("/alice", 99)] })).toThrow("logged: 99 would be left");
+
+    const dev = await startDev();
+    onTestFinished(() => dev.close());
+    writeFileSync(path("deploy.ts"), files["deploy.ts"].replace("http://127.0.0.1:26657", dev.url));
+    await import(path("deploy.ts"));
+    expect(await (await connect(dev.url)).account("/savings")).toMatchObject({ predicates: { kind: "any" } });
   });
+});
+
+describe("the examples that editors show", async () => {
+  await import("./examples.js");
 });

@@ -23,7 +23,7 @@ export function proviso(cwd, ...args) {
 }
 
 /** What the type checker says of a file. */
-export function typeErrors(file) {
+export function typeErrors(...files) {
   const options = [
     "--ignoreConfig",
     "--noEmit",
@@ -36,7 +36,7 @@ export function typeErrors(file) {
   ];
   const { stdout, stderr } = spawnSync(
     process.execPath,
-    [resolve("node_modules/typescript/bin/tsc"), ...options, file],
+    [resolve("node_modules/typescript/bin/tsc"), ...options, ...files],
     { encoding: "utf8" },
   );
   return stdout + stderr;
