@@ -103,6 +103,8 @@ export class Moves {
           continue;
         }
         yield (draft) => this.scale(draft, study.held(place), place);
+        // One unit more stays within a guard's own limit, and whatever records the payment follows it.
+        yield (draft) => this.scale(draft, study.honest.loss(place) + 1n, place);
         // The least of everything else, for the whole payment.
         yield (draft) => {
           this.scale(draft, 1n, place);

@@ -10,6 +10,8 @@ const HARMLESS = [
   /ends in uint_less_than_by: uint_less_than_by/,
   // loses_at_most fails on a new guard, and allows deleting only an emptied account. Here none is, or its token refuses.
   /^(escrow|builders|wallet), the intent .*: only_changes (is dropped|allows every kind)/,
+  /^wallet, the intent .*: only_changes_under (is dropped|allows every kind)/,
+  /^builders, the guard of \/usd\/order1: only_changes (is dropped|allows every kind)/,
   /ends in uint_greater_than_by: only_changes (is dropped|allows every kind)/,
   /^pool, the intent for \/pool-eth\/(alice|bob) .*: only_changes_under (2 )?(is|allows)/,
   // The token refuses an account below a balance, and gains_at_least refuses the other kinds of change.
