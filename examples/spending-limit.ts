@@ -1,10 +1,21 @@
-// Guards a balance with a module from another language, and tries transactions against it under each protocol.
+// Guards a balance with a module from another language, and tries and audits transactions under each protocol.
 // Usage: tsx examples/spending-limit.ts MODULE.wasm [--grows]. With --grows, `inspect` must warn that it grows memory.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { all, call, type Proposal, proposal, raw, remove, replacePredicates, replaceState } from "proviso";
+import {
+  account,
+  all,
+  call,
+  type Proposal,
+  proposal,
+  raw,
+  remove,
+  replacePredicates,
+  replaceState,
+  std,
+} from "proviso";
 import { TestChain } from "proviso/testing";
 
 const [file, flag] = process.argv.slice(2);
@@ -34,7 +45,8 @@ const ATTEMPTS: [string, string, Proposal, string][] = [
 for (const protocol of [1, 2]) {
   const chain = new TestChain({ protocol });
   chain.deploy("/code", wasm);
-  chain.set("/alice", 100, call("/code", "spending_limit", proposal("/alice"), chain.key("alice").publicKey, 25));
+  const limit = call("/code", "spending_limit", proposal("/alice"), chain.key("alice").publicKey, 25);
+  chain.set("/alice", 100, limit);
   console.log(`${file}: ${wasm.length.toLocaleString("en-US")} bytes, under protocol ${protocol}`);
   for (const [title, signer, change, expected] of ATTEMPTS) {
     // The admin signs too, since the root's guard asks for that before a top-level account is deleted.
@@ -45,4 +57,13 @@ for (const protocol of [1, 2]) {
     assert.deepEqual([trace.name, trace.verdict], ["spending_limit", expected]);
     assert.doesNotMatch(trace.reason ?? "", /^trap/);
   }
+
+  // The module sees only the balance, so the library rules out new accounts below it.
+  chain.set("/alice", 100, all(limit, std.onlyChangesUnder("/alice", ["state"])));
+  const spending = {
+    signers: ["alice"],
+    expects: std.uintLessThanBy(proposal("/alice"), account("/alice"), 25),
+    proposals: [set(75)],
+  };
+  console.log(`  ${chain.audit(spending, { tries: 500, seconds: 60 }).text}`);
 }
