@@ -49,6 +49,18 @@ export function rangesOf(bounds: readonly Bound[]): Map<Unknown, Range> | Bound 
   return ranges;
 }
 
+/** A longer collection would cost more to read at each step than its bound saves. */
+const MAX_AMONG = 256;
+
+/** The bound on a member of an array or a set, if that holds integers only. */
+export function among(term: unknown, items: unknown): Bound | undefined {
+  const size = Array.isArray(items) ? items.length : items instanceof Set ? items.size : 0;
+  const integers = size > MAX_AMONG || size === 0 ? [undefined] : Array.from(items as Iterable<unknown>, integerOf);
+  if (!integers.every((integer) => integer !== undefined)) return undefined;
+  const range: Range = [least(...integers), greatest(...integers)];
+  return { terms: [term], integral: true, narrow: () => [range] };
+}
+
 export function least(...integers: bigint[]): bigint {
   return integers.reduce((a, b) => (b - a < 0n ? b : a));
 }

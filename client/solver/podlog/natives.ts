@@ -3,6 +3,7 @@ import { encode } from "../../../host/value/encode.js";
 import { type Timestamp, toTimestamp, type Value } from "../../../host/value/types.js";
 import { copyBytes } from "../../../runtime/bytes.js";
 import { holdsEmpty, normalForm } from "../../podlog/empty.js";
+import { among } from "../engine/bounds.js";
 import { planOf } from "../engine/facts.js";
 import type { Plan } from "../engine/goal.js";
 import { Cost, isKnown, type Relation, relations } from "../engine/index.js";
@@ -156,7 +157,10 @@ const DIRECT = new Map<string, Relation>([
   ...["sum_of", "product_of", "max_of"].map((name) => [`podlog_${name}`, arithmetic(name)] as const),
   ["podlog_contains", proposed("Contains", contains, containers.entry, [0])],
   ["podlog_not_contains", { name: "NotContains", check: lacks }],
-  ["podlog_set_contains", proposed("SetContains", setContains, containers.key, [0])],
+  [
+    "podlog_set_contains",
+    { ...proposed("SetContains", setContains, containers.key, [0]), bound: ([set, element]) => among(element, set) },
+  ],
   ["podlog_set_not_contains", { name: "SetNotContains", check: (args) => (isList(args[0]) ? undefined : lacks(args)) }],
 ]);
 

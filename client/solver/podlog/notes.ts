@@ -104,8 +104,8 @@ function causeOf(goal: Goal, args: readonly unknown[]): string | undefined {
 }
 
 /** For an order or a sum that failed on the kinds of its arguments, whatever their values. */
-function kindsOf({ name, bound, check }: Relation, args: readonly unknown[]): string | undefined {
-  if ((!bound && name !== "add_seconds") || name === "length" || args.some(hasGap)) return undefined;
+function kindsOf({ name, check }: Relation, args: readonly unknown[]): string | undefined {
+  if (!/^((lt|gt)(_eq)?|between|(sum|product|max)_of|add_seconds)$/.test(name) || args.some(hasGap)) return undefined;
   if (check(args) !== undefined) return undefined;
   return `it does not take ${args.map((arg) => `${kindOf(arg instanceof Clock ? arg.time : arg)} (${show(arg)})`).join(" with ")}`;
 }

@@ -35,6 +35,7 @@ test("integers that only bounds give are all found, by Podlog and by a query, in
     Product: [(a, b, c) => a * b === c, (a, b, c) => relations.productOf(c, a, b)],
     Max: [(a, b, c) => Math.max(a, b) === c, (a, b, c) => relations.maxOf(c, a, b)],
     near: [(a, b) => a + 1 === b || a === b, (a, b) => or(relations.sumOf(b, a, 1), a.eq(b))],
+    odd: [(a) => [-1, 1, 3].includes(a), (a) => relations.member(a, [-1, 1, 3])],
     between: [(a, b, c) => b <= a && a <= c, relations.between],
   };
   const operand = fc.constantFrom(...NAMES, ...NAMES, ...NAMES, -4, -1, 0, 0, 2, 3, 6);
@@ -53,7 +54,9 @@ test("integers that only bounds give are all found, by Podlog and by a query, in
     const expected = spelled(every.filter((values) => orders[0].every((each) => apply(each, 0, values))));
     for (const order of orders) {
       const request = order.map(([name, args]) => `${name}(${args})`).join(" ");
-      const { answers, complete } = solved(`near(a, b) = OR(Sum(a, 1, b) Equal(a, b)) REQUEST(${request})`);
+      const { answers, complete } = solved(
+        `near(a, b) = OR(Sum(a, 1, b) Equal(a, b)) odd(a) = AND(SetContains(#[-1, 1, 3], a)) REQUEST(${request})`,
+      );
       expect([spelled(answers), complete]).toEqual([expected, true]);
       const terms = Object.fromEntries(NAMES.map((name) => [name, variable(name)]));
       expect(

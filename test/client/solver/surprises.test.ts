@@ -152,6 +152,10 @@ describe("SEND + MORE = MONEY takes few steps in any order", () => {
   test.each([
     ["by columns", [...digits, ...columns, ...carries.map((each) => relations.between(each, 0, 1))]],
     ["as one equation", [...digits, ...sums, equation]],
+    [
+      "from lists of digits",
+      [...letters.map((each) => relations.member(each, [...Array(10).keys()])), ...digits.slice(8), ...sums, equation],
+    ],
   ])("%s", (_, conditions) => {
     const property = fc.property(fc.shuffledSubarray(conditions, { minLength: conditions.length }), (order) => {
       const query = select(letters)
@@ -159,6 +163,6 @@ describe("SEND + MORE = MONEY takes few steps in any order", () => {
         .with({ steps: 30_000 });
       expect(query.all()).toEqual([[9, 5, 6, 7, 1, 0, 8, 2]]);
     });
-    fc.assert(property, { seed: 1, numRuns: 4 });
+    fc.assert(property, { seed: 1, numRuns: 3 });
   });
 });

@@ -1,4 +1,4 @@
-import { EVERY } from "../bounds.js";
+import { among, EVERY } from "../bounds.js";
 import { planOf } from "../facts.js";
 import { Cost, type Plan, type Relation } from "../goal.js";
 import { fingerprint, keyOf, same } from "../identity.js";
@@ -20,6 +20,7 @@ export const member: Relation = {
   name: "member",
   inputs: [1],
   check: ([element, list]) => (Array.isArray(list) ? list.some((item) => same(item, element)) : undefined),
+  bound: ([element, list], negated) => (negated ? undefined : among(element, list)),
   plan([, list]) {
     if (list instanceof Unknown) return undefined;
     const items = itemsOf(list) ?? [];
@@ -183,6 +184,7 @@ export const isNoteq: Relation = {
     const inside = member.check([value, domain]);
     return inside && distinct([value, ...exclusions]);
   },
+  bound: member.bound,
   plan([, domain, ...exclusions]) {
     if (!isKnown(domain) || !exclusions.every(isKnown)) return undefined;
     const items = itemsOf(domain) ?? [];
