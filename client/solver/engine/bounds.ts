@@ -15,6 +15,8 @@ export interface Bound {
   readonly terms: readonly unknown[];
   /** It holds for integers only, so it rules out other values of its unknowns too. */
   readonly integral?: boolean;
+  /** It may hold for floats too, but its user asks only for the integers. */
+  readonly asksIntegers?: boolean;
   /** For each term, a range that holds all its values, given such a range for each. */
   narrow(ranges: readonly Range[]): readonly Range[];
 }

@@ -84,8 +84,13 @@ const WIDEST = 2n ** 128n;
 /** Each integer that the waiting goals leave for the unknown that has fewest. */
 function fromBounds(tasks: readonly Task[], open: Open): Choice | undefined {
   const bounds = boundsOf(tasks, open);
+  const integers = unknownsIn(
+    [...bounds.keys()].flatMap((each) => (each.integral || each.asksIntegers ? each.terms : [])),
+  );
+  const guessFor = (terms: readonly unknown[]): string | undefined =>
+    [...unknownsIn(terms)].every((each) => integers.has(each)) ? undefined : "only integers were tried";
   const ranges = rangesOf([...bounds.keys()]);
-  if (!(ranges instanceof Map)) return refuted(bounds.get(ranges) as number, open);
+  if (!(ranges instanceof Map)) return refuted(bounds.get(ranges) as number, open, guessFor(ranges.terms));
   let [unknown, [low, high]]: [Unknown | undefined, Range] = [undefined, [0n, WIDEST]];
   for (const each of ranges) if (each[1][1] - each[1][0] < high - low) [unknown, [low, high]] = each;
   const index = [...bounds].find(([{ terms }]) => terms.includes(unknown))?.[1];
@@ -93,7 +98,14 @@ function fromBounds(tasks: readonly Task[], open: Open): Choice | undefined {
   function* rows(): Generator<unknown[]> {
     for (let value = low; value <= high; value++) yield [fromInteger(value)];
   }
-  const plan = { cost: Cost.bounds, method: "bounds", against: [unknown], stays: true, rows };
+  const plan = {
+    cost: Cost.bounds,
+    method: "bounds",
+    against: [unknown],
+    stays: true,
+    guess: guessFor([unknown]),
+    rows,
+  };
   return { index, args: open[index], plan };
 }
 
@@ -108,8 +120,8 @@ function boundsOf(tasks: readonly Task[], open: Open): Map<Bound, number> {
   return bounds;
 }
 
-function refuted(index: number, open: Open): Choice {
-  return { index, args: open[index], plan: { ...planOf([]), method: "bounds" } };
+function refuted(index: number, open: Open, guess?: string): Choice {
+  return { index, args: open[index], plan: { ...planOf([]), method: "bounds", guess } };
 }
 
 function isImmediate(goal: Goal, args: unknown[], recursion: Recursion): boolean {

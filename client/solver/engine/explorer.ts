@@ -150,7 +150,8 @@ export class Explorer {
     }
     if (!passed) this.fail(path, choice);
     const refused = walk.survivors === survivors;
-    if (plan.guess !== undefined && (refused || (plan.cost >= Cost.lastResort && !isSettled && !alone))) {
+    const leavesAnswers = (plan.cost === Cost.bounds || plan.cost >= Cost.lastResort) && !isSettled && !alone;
+    if (plan.guess !== undefined && (refused || leavesAnswers)) {
       around.report.noteGuess({ ...stuckOn(task, bindings), tried: plan.guess, refused, firstFit: plan.firstFit });
     }
   }

@@ -52,7 +52,7 @@ function ordering(name: string): Relation {
   const bound: Relation["bound"] = (args) => {
     const found = engine(name).bound?.(numbers(args));
     // Only beside the block's time can a timestamp meet what has an integer for a bound.
-    return found && { ...found, integral: !args.some((arg) => arg instanceof Clock) };
+    return found && { ...found, asksIntegers: true, integral: !args.some((arg) => arg instanceof Clock) };
   };
   return { name, check, bound };
 }
@@ -190,6 +190,8 @@ const GENERATORS: [names: string, generate: containers.Generate, inputs?: number
 export function relationFor(name: string, sandbox: Decide): Relation {
   const [, generate, inputs] = GENERATORS.find(([names]) => names.split(" ").includes(name)) ?? [];
   if (generate) return proposed(name, sandbox, generate, inputs);
+  if (name === "is_integer")
+    return { name, check: sandbox, bound: (terms) => ({ terms, integral: true, narrow: () => [] }) };
   return DIRECT.get(name) ?? relations.get(name) ?? { name, check: sandbox };
 }
 

@@ -56,15 +56,13 @@ export function relate(
       const verdict = given.includes(undefined) && !test.total ? undefined : test.check(given);
       return verdict === undefined ? undefined : verdict !== negated;
     };
+    const boundOn: Relation["bound"] = (values) => {
+      const given = readers.map((read) => read(values));
+      const found = test.bound?.(given, negated);
+      return found && { ...found, asksIntegers: true };
+    };
     // Only a variable with no domain can be found from its bounds. Asking for the rest would run callbacks for nothing.
-    const bound: Relation["bound"] =
-      test.bound && args.some((arg) => arg.kind === "root" && isFree(arg))
-        ? (values) =>
-            test.bound?.(
-              readers.map((read) => read(values)),
-              negated,
-            )
-        : undefined;
+    const bound = test.bound && args.some((arg) => arg.kind === "root" && isFree(arg)) ? boundOn : undefined;
     if (negated || !(test.plan || finders)) return scope.holds({ name, check, bound, ordered: test.ordered }, roots);
     const ways = finders?.(scope, roots) ?? [];
     const plan = (values: Values): Plan | undefined => {

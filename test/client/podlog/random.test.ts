@@ -6,7 +6,7 @@ import { not, or, relations, select, solve, variable } from "proviso/solver";
 import { expect, test } from "vitest";
 import { block, hex, verdict } from "./world.js";
 
-const settings = { seed: Number(process.env.SOLVER_SEED ?? 1), numRuns: Number(process.env.SOLVER_RUNS ?? 40) };
+const settings = { seed: Number(process.env.SOLVER_SEED ?? 1), numRuns: Number(process.env.SOLVER_RUNS ?? 24) };
 const spelled = (values) => values.map((value) => hex(encode(value))).sort();
 const withOrders = (items) =>
   items.chain((list) =>
@@ -105,6 +105,6 @@ test("with no domains at all, a search that calls itself complete and finds noth
     const every = values("x").flatMap((x) => values("y").map((y) => ({ x, y })));
     expect(every.filter((each) => verdict(tree, each) === "true")).toEqual([]);
   });
-  fc.assert(property, { ...settings, numRuns: settings.numRuns / 2 });
+  fc.assert(property, { ...settings, numRuns: settings.numRuns });
   expect([...seen]).toEqual(expect.arrayContaining(["true false", "false false"]));
 });

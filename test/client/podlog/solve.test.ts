@@ -216,6 +216,9 @@ it("says whether the search left anything out", () => {
     return [[...solutions.answers].length, solutions.complete, solutions.notes.at(-1)?.message];
   };
   expect(outcome("Gt(x, 3) Lt(x, 4)")).toEqual([0, true, expect.stringMatching(/closest attempt/)]);
+  expect(outcome("gt(x, 3) lt(x, 4)")).toEqual([0, false, expect.stringMatching(/incomplete/)]);
+  expect(outcome("gtr(x, 3) less(x, 6)")).toEqual([2, false, expect.stringMatching(/incomplete/)]);
+  expect(outcome("gt(x, 3) lt(x, 6) is_integer(x)")).toEqual([2, true, undefined]);
   expect(outcome("Gt(x, 3)")).toEqual([0, false, expect.stringMatching(/nothing gives x/)]);
   const incomplete = expect.stringMatching(/incomplete: Product\(x, 0, 0\) holds for more values of x/);
   expect(outcome("Product(x, 0, 0) Gt(x, 3)")).toEqual([0, false, incomplete]);

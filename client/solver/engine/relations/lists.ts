@@ -46,7 +46,7 @@ export const length: Relation = {
     const [size, wanted] = [sizeOf(container), integerOf(count) ?? -1n];
     return size === undefined || wanted < 0n ? undefined : BigInt(size) === wanted;
   },
-  bound: ([, count]) => ({ terms: [count], narrow: () => [[0n, EVERY[1]]] }),
+  bound: ([, count]) => ({ terms: [count], integral: true, narrow: () => [[0n, EVERY[1]]] }),
   plan([list, count]) {
     if (!(list instanceof Unknown)) return planOf(sizeOf(list) === undefined ? [] : [[undefined, sizeOf(list)]]);
     if (count instanceof Unknown) return undefined;

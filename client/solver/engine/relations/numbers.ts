@@ -58,6 +58,7 @@ export const between: Relation = {
       ? undefined
       : {
           terms,
+          asksIntegers: true,
           narrow: ([value, [low], [, high]]) => [
             [low, high],
             [EVERY[0], value[1]],
