@@ -20,6 +20,8 @@ import { WireReader } from "../wire/reader.js";
 export const FORMAT = 1;
 /** A subtree whose accounts take more is cut in two. CometBFT carries chunks of up to 16,000,000 bytes. */
 export const CHUNK_BYTES = 8 << 20;
+/** So is one with more accounts. Without a limit, a peer's few kilobytes could inflate to millions, and fill the heap. */
+export const CHUNK_ACCOUNTS = 1 << 16;
 /** A chunk of one account cannot be cut, and a genesis may hold a module of 16 MiB. */
 const MOST_INFLATED_BYTES = 32 << 20;
 
@@ -153,7 +155,10 @@ export function decodeChunk(chunk: Uint8Array): [string, Account][] | undefined 
       return copyBytes(reader.lastBytes());
     };
     const accounts: [string, Account][] = [];
-    while (reader.at < reader.bytes.length) accounts.push([reader.address(), { state: bytes(), predicates: bytes() }]);
+    while (reader.at < reader.bytes.length) {
+      if (accounts.length === CHUNK_ACCOUNTS) return undefined;
+      accounts.push([reader.address(), { state: bytes(), predicates: bytes() }]);
+    }
     return accounts;
   } catch (error) {
     const code = String((error as NodeJS.ErrnoException).code);

@@ -14,6 +14,7 @@ import { damagedStore } from "../store-error.js";
 import { Writer } from "../value/writer.js";
 import {
   assemble,
+  CHUNK_ACCOUNTS,
   CHUNK_BYTES,
   compress,
   decodeMetadata,
@@ -160,6 +161,7 @@ export class Snapshots {
       if (!account) continue;
       size += address.length + account.state.length + account.predicates.length;
       if (found.push({ ...leafOf({ address, account }), account }) > 1 && size > CHUNK_BYTES) return undefined;
+      if (found.length > CHUNK_ACCOUNTS) return undefined;
     }
     await this.turn(chain);
     found.sort((a, b) => compareKeys(a.key, b.key));
