@@ -27,6 +27,7 @@ export interface NodeOptions {
   readonly checkGas?: number;
   readonly metrics?: Listen;
   readonly workers?: number;
+  readonly warmUp: boolean;
   readonly maxFrameBytes?: number;
 }
 

@@ -2,9 +2,9 @@
  * `npm run bench:node [-- [--json] [--runs N] [--cli FILE] [--protocol N]]`: 10,000 independent token transfers, through
  * CometBFT's RPC to one validator. `--cli` names another build's dist/bin/main.js, to compare with.
  */
+import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { table } from "../../client/report/table.js";
-import { CLI } from "../../test/chain/client.js";
 import { cometbft } from "../../test/network/tools.js";
 import { figure } from "../section.js";
 import { type Figures, measure, workloadOf } from "./measure.js";
@@ -13,7 +13,7 @@ const { values } = parseArgs({
   options: {
     json: { type: "boolean" },
     runs: { type: "string", default: "1" },
-    cli: { type: "string", default: CLI },
+    cli: { type: "string", default: fileURLToPath(new URL("../../dist/bin/main.js", import.meta.url)) },
     protocol: { type: "string", default: "2" },
   },
 });

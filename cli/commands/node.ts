@@ -37,6 +37,7 @@ export function register(program: Command): void {
         .argParser(listenAddress),
     )
     .option("--workers <count>", "threads that help to validate blocks (default: one less than the cores)", wholeNumber)
+    .option("--no-warm-up", "listen at once, without a few seconds of made-up blocks that speed up the first real ones")
     .option("--max-frame-bytes <bytes>", "the largest request (default: 128 MiB)", wholeNumber)
     .addHelpText("after", EXAMPLE)
     .action(async (options: NodeOptions) => {

@@ -7,8 +7,8 @@
  * recheck or a block takes it from here. Which transactions are here differs from node to node, and changes no result.
  */
 import { hash } from "node:crypto";
-import { sameBytes } from "#platform";
 import type { Protocol } from "../../runtime/protocol.js";
+import { sameAccount } from "../chain/root/hashes.js";
 import type { Account, State } from "../state.js";
 import type { Receipt } from "../validate/receipt.js";
 
@@ -46,10 +46,6 @@ export function holds(admission: Admission, state: State, height: number): boole
   if (height < firstHeight || height > lastHeight) return false;
   for (let i = 0; i < addresses.length; i++) if (!sameAccount(accounts[i], state.get(addresses[i]))) return false;
   return true;
-}
-
-function sameAccount(a: Account | undefined, b: Account | undefined): boolean {
-  return a === b || (!!a && !!b && sameBytes(a.state, b.state) && sameBytes(a.predicates, b.predicates));
 }
 
 export class Admitted {

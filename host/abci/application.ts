@@ -14,7 +14,7 @@ import {
   ResponseVerifyVoteExtension_VerifyStatus,
 } from "cosmjs-types/tendermint/abci/types";
 import { toHex } from "../../runtime/bytes.js";
-import { PROTOCOL_1 } from "../../runtime/protocol.js";
+import { PROTOCOL_1, type Protocol } from "../../runtime/protocol.js";
 import { Chain, type ChainOptions, type ExecutedBlock } from "../chain/chain.js";
 import type { Store } from "../chain/store.js";
 import { planOf } from "../chain/upgrade.js";
@@ -140,6 +140,16 @@ export class Application {
   /** Of the last committed block. */
   get position(): { height: number; protocol: number } {
     return { height: this.lastHeight, protocol: this.chain?.protocol ?? PROTOCOL_1.version };
+  }
+
+  /** That of the next block. Undefined until there is a chain. */
+  get nextProtocol(): Protocol | undefined {
+    return this.chain?.nextProtocol;
+  }
+
+  /** Without a chain there are no workers to start yet. */
+  async warmUp(): Promise<void> {
+    await this.chain?.warmUp();
   }
 
   /** Call it when the last connection has ended. CometBFT never tells the node why it would not start. */

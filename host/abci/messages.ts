@@ -59,9 +59,14 @@ export function eventValue(address: string): string {
  * The values of `proviso.under` for a change to an address: it and its ancestors, the shortest first, down to four
  * segments. The bound keeps a block's events in proportion to its bytes.
  */
-export function underValues(address: string): string[] {
-  const segments = address.split("/").slice(1, 5).filter(Boolean);
-  return segments.map((_, i) => eventValue(`/${segments.slice(0, i + 1).join("/")}`));
+export function underValues(address: string, value: string = eventValue(address)): string[] {
+  const values: string[] = [];
+  for (let end = 0; end + 1 < address.length && values.length < 4; ) {
+    const slash = address.indexOf("/", end + 1);
+    end = slash < 0 ? address.length : slash;
+    values.push(value.slice(0, 2 * end));
+  }
+  return values;
 }
 
 export function simulatePath({ pending, explain }: SimulateOptions = {}): string {

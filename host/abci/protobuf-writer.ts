@@ -1,4 +1,5 @@
 import { BinaryWriter } from "cosmjs-types/binary";
+import { writeUtf8 } from "#platform";
 
 const FIRST_BYTES = 4096;
 const MAX_VARINT_BYTES = 10;
@@ -45,21 +46,10 @@ export class ProtobufWriter extends BinaryWriter {
   }
 
   override string(value: string): this {
-    const { length } = value;
-    const start = this.len;
-    this.uint32(length).reserve(length);
-    const { buffer, len } = this;
-    // Nearly all text is short and ASCII, which a loop copies sooner than a call into Node does.
-    for (let i = 0; i < length; i++) {
-      const code = value.charCodeAt(i);
-      if (code >= 0x80) {
-        this.len = start;
-        return this.bytes(Buffer.from(value));
-      }
-      buffer[len + i] = code;
-    }
-    this.len += length;
-    return this;
+    // No unit of UTF-16 takes more than three bytes.
+    this.fork().reserve(3 * value.length);
+    this.len += writeUtf8(value, this.buffer, this.len);
+    return this.ldelim();
   }
 
   override fork(): this {

@@ -8,7 +8,7 @@ import {
 import type { ValidatorPower } from "../chain/validators.js";
 import { CODES, type Receipt } from "../validate/receipt.js";
 import { type Checked, Declined } from "./checks.js";
-import { eventValue, NODE_CODESPACE, NodeCode, underValues } from "./messages.js";
+import { NODE_CODESPACE, NodeCode, underValues } from "./messages.js";
 
 const NO_DATA = new Uint8Array();
 
@@ -39,17 +39,25 @@ export function declinedResult({ code, message }: Declined): Pick<ExecTxResult, 
 
 /** Lets a client search for, or subscribe to, the transactions that change an account or spend an intent. */
 export function eventsOf({ diff }: Receipt): Event[] {
-  const addresses = diff.map(({ address }) => address);
-  const isRecord = (address: string): boolean => address.startsWith("/spent/");
-  const changed = addresses.filter((address) => !isRecord(address));
-  const readable = addresses.map((address) =>
-    isRecord(address) ? indexed("intent", address.slice(address.lastIndexOf("/") + 1)) : indexed("address", address),
-  );
-  const searchable = [
-    ...changed.map((address) => indexed("account", eventValue(address))),
-    ...Array.from(new Set(changed.flatMap(underValues)), (value) => indexed("under", value)),
-  ];
-  return [readable, searchable].flatMap((attributes) => (attributes.length > 0 ? { type: "proviso", attributes } : []));
+  const readable: EventAttribute[] = [];
+  const searchable: EventAttribute[] = [];
+  const under = new Set<string>();
+  for (const { address } of diff) {
+    if (address.startsWith("/spent/")) {
+      readable.push(indexed("intent", address.slice(address.lastIndexOf("/") + 1)));
+      continue;
+    }
+    // What `eventValue` gives, several times sooner.
+    const value = Buffer.from(address, "latin1").toString("hex");
+    readable.push(indexed("address", address));
+    searchable.push(indexed("account", value));
+    for (const each of underValues(address, value)) under.add(each);
+  }
+  for (const value of under) searchable.push(indexed("under", value));
+  const events: Event[] = [];
+  if (readable.length > 0) events.push({ type: "proviso", attributes: readable });
+  if (searchable.length > 0) events.push({ type: "proviso", attributes: searchable });
+  return events;
 }
 
 function indexed(key: string, value: string): EventAttribute {

@@ -1,7 +1,9 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import type { Request, Response } from "cosmjs-types/tendermint/abci/types";
+import { NEWEST } from "../../runtime/protocol.js";
 import type { Store } from "../chain/store.js";
+import { StoreError } from "../store-error.js";
 import { checkNatural } from "../wire/intent.js";
 import { Application, type ApplicationOptions } from "./application.js";
 import { converse } from "./connection.js";
@@ -24,6 +26,8 @@ export interface AbciOptions extends ApplicationOptions {
   readonly path?: string;
   /** The largest request: 128 MiB unless given. */
   readonly maxFrameBytes?: number;
+  /** Whether to spend a few seconds on made-up blocks before listening, so that the first real ones are not slow. */
+  readonly warmUp?: boolean;
   /** Where to serve `/metrics` to Prometheus: nowhere without this, and otherwise 127.0.0.1 and 26661 unless given. */
   readonly metrics?: { readonly host?: string; readonly port?: number };
 }
@@ -94,6 +98,15 @@ export async function serveAbci(store: Store, options: AbciOptions): Promise<Abc
 
   let scraped: AddressInfo | undefined;
   try {
+    if (options.warmUp) {
+      const { rehearse } = await import("./warm-up.js");
+      await rehearse(application.nextProtocol ?? NEWEST, store).catch((error) => {
+        // A node with no room for that can still answer queries.
+        if (!(error instanceof StoreError)) throw error;
+        log({ event: "warning", reason: `the node could not warm up: ${error.message}` });
+      });
+      await application.warmUp();
+    }
     if (options.metrics) {
       metrics = new (await import("./metrics.js")).Metrics(() => application.position);
       scraped = await metrics.listen(options.metrics.host ?? LOOPBACK, options.metrics.port ?? 26661);

@@ -207,6 +207,11 @@ export class Chain {
     return executed;
   }
 
+  /** As a `Validator`'s: starts the workers, and spends about a second so that the first real block is not slow. */
+  warmUp(): Promise<void> {
+    return this.validator.warmUp(this.upcoming.committed);
+  }
+
   /** Stops the worker threads. The store stays open. */
   async close(): Promise<void> {
     await this.validator.close();

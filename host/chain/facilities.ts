@@ -12,6 +12,8 @@ export interface Facilities {
   check: ReadCheck | undefined;
   /** A new place on disk for accounts that are on their way into the store. */
   spool(): Spool;
+  /** Lends an empty store of the same kind, and deletes it afterwards. */
+  lendStore(use: (store: Store) => Promise<void>): Promise<void>;
   /** A line that the store keeps, if it can, about the genesis that it last checked. */
   genesisNote: string | undefined;
 }

@@ -9,7 +9,9 @@ const NEARLY_FULL_BYTES = 1 << 20;
 
 /** A `StoreError` for a failure of the system or of LMDB, which both carry a code. Any other error as it is. */
 export function failure(verb: string, folder: string, cause: unknown): unknown {
-  if (!(cause instanceof Error) || cause instanceof StoreError || !("code" in cause)) return cause;
+  if (!(cause instanceof Error && "code" in cause)) return cause;
+  // Proviso's own codes are in lower case.
+  if (typeof cause.code === "string" && /^[a-z]/.test(cause.code)) return cause;
   if (DAMAGE.includes(cause.code)) return damagedStore(`the database in ${folder} has a bad page`, { cause });
   const named = NO_ROOM.some((name) => cause.code === name || cause.code === constants.errno[name]);
   // LMDB reports a write that the disk cut short as an I/O error, or as a transaction gone bad.

@@ -68,7 +68,7 @@ export class LmdbStore implements Store {
       throw failure("open", path, error);
     }
     this.folder = folder;
-    this[FACILITIES] = new FolderFacilities(path);
+    this[FACILITIES] = new FolderFacilities(path, (other) => new LmdbStore(other));
   }
 
   get(address: string): Account | undefined {

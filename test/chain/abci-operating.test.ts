@@ -1,5 +1,6 @@
-import { existsSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { all, Chain, decode, genesis, replaceState } from "proviso";
+import { LmdbStore } from "proviso/lmdb";
 import { afterAll, describe, expect, test, vi } from "vitest";
 import { verifyProof } from "../../dist/host/chain/root/proof.js";
 import { finalize, initChain } from "./client.js";
@@ -33,6 +34,23 @@ test("an upgrade gives a Chain's hashes, and tells CometBFT the new version once
   await expect(serve({ upgrades: { 2: 9 } }, node.store)).rejects.toThrow("this chain made it at height 2");
   await expect(serve({ upgrades: { 3: 9 } })).rejects.toThrow("and not 3");
 });
+
+test("warming up leaves no trace in the log, the store or its folder", async () => {
+  const folder = folders.path();
+  const store = new LmdbStore(folder);
+  const first = await started({}, { genesis: second() }, store);
+  const { appHash } = await first.block(1);
+  await first.server.close();
+  const files = readdirSync(folder);
+  // As a node that was killed while it warmed up leaves it.
+  mkdirSync(`${folder}/scratch`);
+  writeFileSync(`${folder}/scratch/data.mdb`, "half");
+  const node = await serve({ genesis: second(), warmUp: true }, store);
+  expect([node.log, readdirSync(folder)]).toEqual([[], files]);
+  expect(hex((await node.block(2)).appHash)).toBe(hex(appHash));
+  await node.server.close();
+  await store.close();
+}, 60_000);
 
 test("a query proves an account, or its absence, against the last hash", async () => {
   const node = await started({}, { genesis: second() });

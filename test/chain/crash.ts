@@ -63,7 +63,17 @@ const interrupted = { start: 0, genesis: 0, finalize: 0, commit: 0 };
 
 /** Runs the node from a height until it dies, and gives the last height that it acknowledged. */
 async function live(from: number, fatal: string, blocksFirst: number) {
-  const node = startNode(["--data", data, "--genesis", genesis, "--workers", "1", "--upgrade", `2:${UPGRADE}`]);
+  const node = startNode([
+    "--data",
+    data,
+    "--genesis",
+    genesis,
+    "--workers",
+    "1",
+    "--no-warm-up",
+    "--upgrade",
+    `2:${UPGRADE}`,
+  ]);
   let height = from;
   let last = "start";
   async function step(name: string, work: () => Promise<unknown>) {

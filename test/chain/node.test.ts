@@ -19,7 +19,7 @@ const genesisFile = folders.path("genesis.json");
 writeFileSync(genesisFile, genesisText);
 
 function run(data, args = ["--genesis", genesisFile], launcher = undefined) {
-  nodes.push(startNode(["--data", data, "--workers", "0", ...args], launcher));
+  nodes.push(startNode(["--data", data, "--workers", "0", "--no-warm-up", ...args], launcher));
   return nodes.at(-1);
 }
 

@@ -137,7 +137,9 @@ class NetworkValidator {
   /** Starts both processes, with further options for `proviso node`, and waits for CometBFT's RPC. */
   async start(args: string[] = [], cli: string | undefined = undefined) {
     const { cometbft, node, nodeArgs } = this.programs;
-    this.lives.push(startNode(["--data", this.data, ...nodeArgs, ...args], [node], cli));
+    // Several nodes warming up at once would take longer than the tests do. The first release has no such option.
+    const quick = cli === undefined ? ["--no-warm-up"] : [];
+    this.lives.push(startNode(["--data", this.data, ...nodeArgs, ...quick, ...args], [node], cli));
     const port = await this.node.port;
     if (port === undefined) assert.fail(`${this.name} did not start: ${(await this.node.exit).errors}`);
     const { path } = this.node.log.find(({ event }) => event === "listening");

@@ -64,6 +64,23 @@ export class Nodes {
     return asciiText(this.text, at + 1, at + 2 + this.text[at]);
   }
 
+  /** Addresses tend to differ at their ends, so those are compared first. */
+  hasAddress(leaf: number, address: string): boolean {
+    const at = 4 * this.child(leaf, 1);
+    if (this.text[at] !== address.length - 1) return false;
+    for (let i = address.length; i > 0; i--) if (this.text[at + i] !== address.charCodeAt(i - 1)) return false;
+    return true;
+  }
+
+  /** The second may be the empty node, which has no address. */
+  sameAddress(leaf: number, other: number): boolean {
+    const { text } = this;
+    const [a, b] = [4 * this.child(leaf, 1), 4 * this.child(other, 1)];
+    if (other === EMPTY || text[a] !== text[b]) return false;
+    for (let i = text[a] + 1; i > 0; i--) if (text[a + i] !== text[b + i]) return false;
+    return true;
+  }
+
   addLeaf(address: string, hash: Uint8Array): number {
     const slot = this.takeSlot(slotSize(address.length));
     this.text[4 * slot] = address.length - 1;

@@ -1,4 +1,3 @@
-import { sameBytes } from "#platform";
 import { BoundedCache } from "../../../runtime/bounded-cache.js";
 import { equalBytes } from "../../../runtime/bytes.js";
 import { quote } from "../../../runtime/printable.js";
@@ -10,7 +9,7 @@ import { facilitiesOf } from "../facilities.js";
 import { type Listing, type Store, sharedStore } from "../store.js";
 import { Expiries, expiryOf } from "./expiries.js";
 import { FrozenState } from "./frozen-state.js";
-import { keyOf, type Leaf, leafOf } from "./hashes.js";
+import { keyOf, type Leaf, leafOf, sameAccount } from "./hashes.js";
 import { absenceProof, type Path, presenceProof } from "./proof.js";
 import { Trie } from "./trie.js";
 
@@ -20,6 +19,12 @@ const ENTRY_BYTES = 600;
 /** Told now and then how many accounts a long task has got through. */
 export type Progress = (accounts: number) => void;
 export const PROGRESS_STEP = 100_000;
+
+/** What an address holds, with its key, which a write to it will need again. */
+interface Checked {
+  readonly account: Account | undefined;
+  readonly key: Uint8Array;
+}
 
 /** The trie over some accounts. */
 export function trieOf(accounts: Pick<Listing, "list">, progress?: Progress): Trie {
@@ -36,8 +41,8 @@ export function trieOf(accounts: Pick<Listing, "list">, progress?: Progress): Tr
 
 /** A store beside the trie over its accounts. What it reads from the store counts only if the trie agrees. */
 export class ProvenState {
-  /** What has been checked since the last commit, so that a library module is hashed once a block. Null is absence. */
-  private checked!: BoundedCache<string, Account | null>;
+  /** What has been checked since the last commit, so that a library module is read and hashed once a block. */
+  private checked!: BoundedCache<string, Checked>;
   private head: Uint8Array | undefined;
   private drafted: { diff: readonly Write[]; leaves: Leaf[]; hash: Uint8Array } | undefined;
   private counted: Expiries | undefined;
@@ -63,6 +68,8 @@ export class ProvenState {
   }
 
   get(address: string): Account | undefined {
+    const known = this.checked.get(address);
+    if (known) return known.account;
     const account = readAccount(this.store, address);
     this.check(address, account);
     return account;
@@ -112,7 +119,7 @@ export class ProvenState {
     else store.commit(diff, head);
     for (const leaf of counted ? leaves : []) {
       const expiry = expiryOf(leaf.address);
-      if (expiry !== undefined) counted?.add(expiry, (leaf.hash ? 1 : 0) - (trie.has(leaf.address) ? 1 : 0));
+      if (expiry !== undefined) counted?.add(expiry, (leaf.hash ? 1 : 0) - (this.has(leaf.address) ? 1 : 0));
     }
     if (!trie.hasDraft) trie.draft(leaves);
     trie.adopt();
@@ -128,10 +135,16 @@ export class ProvenState {
   }
 
   private draft(diff: readonly Write[]): { leaves: Leaf[]; hash: Uint8Array } {
-    const leaves = diff.map(leafOf);
+    const leaves = diff.map((write) => leafOf(write, this.checked.get(write.address)?.key));
     this.drafted = undefined;
     this.drafted = { diff, leaves, hash: this.trie.draft(leaves) };
     return this.drafted;
+  }
+
+  /** By the trie, and so as of the last block that it adopted. */
+  private has(address: string): boolean {
+    const known = this.checked.get(address);
+    return known ? known.account !== undefined : this.trie.has(address);
   }
 
   private pathTo(address: string): Path {
@@ -148,16 +161,15 @@ export class ProvenState {
 
   private check(address: string, account: Account | undefined): void {
     const known = this.checked.get(address);
-    if (known === (account ?? null)) return;
-    if (known && account && sameBytes(known.state, account.state) && sameBytes(known.predicates, account.predicates))
-      return;
-    if (!this.trie.agrees(leafOf({ address, account }))) {
+    if (known && sameAccount(known.account, account)) return;
+    const leaf = leafOf({ address, account });
+    if (!this.trie.agrees(leaf)) {
       throw this.disagreement(
         `the account ${quote(address)} ${account ? "differs from the state root" : "is missing"}`,
       );
     }
     const size = account ? account.state.length + account.predicates.length : 0;
-    this.checked.set(address, account ?? null, ENTRY_BYTES + size);
+    this.checked.set(address, { account, key: leaf.key }, ENTRY_BYTES + size);
   }
 
   private disagreement(what: string): StoreError {

@@ -82,7 +82,7 @@ export class Trie {
   /** Whether the trie has this very leaf; or for a deletion, no leaf at its address. */
   agrees({ address, key, hash }: Leaf): boolean {
     const node = this.descend(key, KEY_BITS);
-    return hash ? this.nodes.hasHash(node, hash) : node === EMPTY || this.nodes.address(node) !== address;
+    return hash ? this.nodes.hasHash(node, hash) : node === EMPTY || !this.nodes.hasAddress(node, address);
   }
 
   has(address: string): boolean {
@@ -183,14 +183,13 @@ class Draft {
   private merge(node: number, depth: number, start: number, end: number, key?: Uint8Array): number {
     if (start === end) return node;
     const { nodes } = this;
-    const own = nodes.isLeaf(node) ? (key ?? keyOf(nodes.address(node))) : undefined;
-    if (end - start === 1 && (node === EMPTY || (own && this.hasKey(this.order[start], own)))) {
-      if (own) {
-        this.replaced.push(node);
-        this.growth--;
-      }
-      return this.leaves[this.order[start]];
-    }
+    const only = end - start === 1 ? this.order[start] : undefined;
+    const isLeaf = nodes.isLeaf(node);
+    if (only !== undefined && node === EMPTY) return this.leaves[only];
+    // Most changes are to an account that exists, and that shows without hashing its address.
+    if (only !== undefined && isLeaf && nodes.sameAddress(node, this.leaves[only])) return this.replace(node, only);
+    const own = isLeaf ? (key ?? keyOf(nodes.address(node))) : undefined;
+    if (only !== undefined && own && this.hasKey(only, own)) return this.replace(node, only);
     if (depth === KEY_BITS) throw damagedStore("it lists one address twice");
     // A leaf moves down beside the new ones. The empty node's children are empty.
     const oldLeft = own ? (bitOf(own, depth) === 0 ? node : EMPTY) : nodes.child(node, 0);
@@ -203,6 +202,12 @@ class Draft {
     if (left === EMPTY && (right === EMPTY || nodes.isLeaf(right))) return right;
     if (right === EMPTY && nodes.isLeaf(left)) return left;
     return this.keep(nodes.addInner(left, right));
+  }
+
+  private replace(leaf: number, change: number): number {
+    this.replaced.push(leaf);
+    this.growth--;
+    return this.leaves[change];
   }
 
   /** Puts first the changes that go left, and gives where the others start. */
