@@ -10,6 +10,7 @@ import { hash } from "node:crypto";
 import type { Protocol } from "../../runtime/protocol.js";
 import { sameAccount } from "../chain/root/hashes.js";
 import type { Account, State } from "../state.js";
+import type { Candidate } from "../validate/decode.js";
 import type { Receipt } from "../validate/receipt.js";
 
 /** For each of the two block intervals that are kept. It holds about 20,000 transfers. */
@@ -32,17 +33,31 @@ export class Reads implements State {
   }
 }
 
-export interface Admission extends Pick<Reads, "addresses" | "accounts"> {
-  readonly protocol: Protocol;
-  readonly gasLimit: number;
-  readonly receipt: Receipt;
+/** All that a receipt rests on, beside the transaction and the protocol. */
+export interface Grounds extends Pick<Reads, "addresses" | "accounts"> {
   /** The heights at which the same accounts give the same receipt: none if a tree saw the clock. */
   readonly firstHeight: number;
   readonly lastHeight: number;
 }
 
-export function holds(admission: Admission, state: State, height: number): boolean {
-  const { addresses, accounts, firstHeight, lastHeight } = admission;
+export interface Admission {
+  readonly protocol: Protocol;
+  readonly gasLimit: number;
+  readonly receipt: Receipt;
+  readonly grounds: Grounds;
+}
+
+export function groundsOf({ transaction }: Candidate, reads: Reads, height: number, sawClock: boolean): Grounds {
+  let lastHeight = sawClock ? 0 : Number.MAX_SAFE_INTEGER;
+  for (const { expiry } of transaction.intents) lastHeight = Math.min(lastHeight, expiry);
+  return { addresses: reads.addresses, accounts: reads.accounts, firstHeight: height, lastHeight };
+}
+
+export function holds(
+  { addresses, accounts, firstHeight, lastHeight }: Grounds,
+  state: State,
+  height: number,
+): boolean {
   if (height < firstHeight || height > lastHeight) return false;
   for (let i = 0; i < addresses.length; i++) if (!sameAccount(accounts[i], state.get(addresses[i]))) return false;
   return true;
@@ -67,8 +82,8 @@ export class Admitted {
   keep(transaction: Uint8Array, admission: Admission): void {
     if (this.bytes > INTERVAL_BYTES) return;
     this.bytes += ENTRY_BYTES;
-    for (const address of admission.addresses) this.bytes += READ_BYTES + address.length;
-    for (const account of admission.accounts) this.hold(account);
+    for (const address of admission.grounds.addresses) this.bytes += READ_BYTES + address.length;
+    for (const account of admission.grounds.accounts) this.hold(account);
     for (const { account } of admission.receipt.diff) this.hold(account);
     this.latest.set(keyOf(transaction), admission);
   }

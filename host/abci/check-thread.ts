@@ -15,7 +15,7 @@ export interface Job {
 export interface Done {
   /** As `encodeSimulation` gives it. */
   readonly simulation: Uint8Array;
-  /** Whether a tree was given the block's height or time. */
+  /** Whether a tree may have been given the block's height or time. */
   readonly sawClock: boolean;
   /** For each signature entry of an accepted transaction, whether it is valid. */
   readonly signatures: readonly boolean[];

@@ -1,10 +1,11 @@
 /* The other side of check-thread.ts. */
 import { type MessagePort, receiveMessageOnPort, workerData } from "node:worker_threads";
 import { protocolOf, type State } from "../state.js";
-import { type Candidate, decodeCandidate } from "../validate/decode.js";
+import { decodeCandidate } from "../validate/decode.js";
+import { Rejection } from "../validate/receipt.js";
 import { Validator } from "../validator.js";
 import { Timestamp } from "../value/types.js";
-import type { Job, Message } from "./check-thread.js";
+import type { Done, Job, Message } from "./check-thread.js";
 import { encodeSimulation } from "./messages.js";
 import { knownSignatures } from "./signatures.js";
 
@@ -21,15 +22,21 @@ const state: State = {
   },
 };
 
-port.on("message", ({ transaction, height, time, explain }: Job) => {
-  const start = performance.now();
+function judge({ transaction, height, time, explain }: Job): Omit<Done, "milliseconds"> {
   const block = { height, time: new Timestamp(time.seconds, time.nanoseconds) };
   const protocol = protocolOf(state);
-  // The main thread has decoded it already.
-  const candidate = decodeCandidate(transaction, protocol) as Candidate;
-  const judged = explain ? undefined : validator.judge(candidate, state, block);
-  const simulation = encodeSimulation(judged ?? validator.explain(transaction, state, block));
-  const sawClock = judged?.sawClock ?? true;
+  const candidate = decodeCandidate(transaction, protocol);
+  // The main thread has decoded it, but perhaps just before an upgrade.
+  if (explain || candidate instanceof Rejection) {
+    const simulation = encodeSimulation(validator.explain(transaction, state, block));
+    return { simulation, sawClock: true, signatures: [] };
+  }
+  const { receipt, sawClock } = validator.judge(candidate, state, block);
   const signatures = knownSignatures(validator, candidate, protocol);
-  port.postMessage({ simulation, sawClock, signatures, milliseconds: performance.now() - start } satisfies Message);
+  return { simulation: encodeSimulation({ receipt }), sawClock, signatures };
+}
+
+port.on("message", (job: Job) => {
+  const start = performance.now();
+  port.postMessage({ ...judge(job), milliseconds: performance.now() - start } satisfies Message);
 });

@@ -11,7 +11,7 @@ import { type Candidate, decodeCandidate } from "../validate/decode.js";
 import { ownTransaction } from "../validate/own.js";
 import { type Receipt, Rejection, rejected } from "../validate/receipt.js";
 import { toTimestamp } from "../value/types.js";
-import { Admitted, holds, Reads } from "./admitted.js";
+import { Admitted, type Grounds, groundsOf, holds, Reads } from "./admitted.js";
 import { Allowance } from "./allowance.js";
 import { CheckThread, type Done } from "./check-thread.js";
 import { LANES, type Lane, laneOf, laneOfSize } from "./lanes.js";
@@ -53,6 +53,7 @@ type Entry =
 
 /** About what gas stands for on a slow machine. */
 const GAS_PER_MS = 1_000_000;
+const ATTEMPTS = 3;
 
 export class Checks {
   readonly admitted = new Admitted();
@@ -87,42 +88,7 @@ export class Checks {
 
   /** Judges a transaction after those admitted since the last commit, and admits it if it is accepted. */
   admit(chain: Chain, transaction: Uint8Array, recheck: boolean): Promise<Checked | Declined> {
-    const lanes = recheck ? this.lanes.recheck : this.lanes.check;
-    return this.inTurn(async () => {
-      const start = performance.now();
-      if (recheck && (lanes.small.exhausted || this.closing?.exhausted || this.closed)) return UNCHECKED;
-      const standing = recheck && this.readmit(chain, transaction);
-      if (standing) {
-        this.spend(lanes.small, performance.now() - start);
-        return standing;
-      }
-      const entry = this.enter(chain, transaction, lanes, start);
-      if (entry instanceof Declined) return recheck && entry === BUSY ? UNCHECKED : entry;
-      const { lane, gasLimit } = entry;
-      if (entry.receipt) return { receipt: entry.receipt, gasLimit };
-      const { validator, block, pending } = chain.upcoming;
-      const reads = new Reads(pending);
-      if (lane !== "costly") {
-        const { receipt, sawClock } = validator.judge(entry.candidate, reads, block);
-        if (receipt.accepted) this.accept(chain, entry.candidate, reads, receipt, sawClock);
-        const milliseconds = performance.now() - start;
-        // What enters the mempool is the chain's own work, which a fee can price. A cold cache must not turn the next away.
-        const most = lane === "own-code" ? milliseconds : receipt.gasUsed / GAS_PER_MS;
-        if (receipt.accepted && !recheck) this.closing?.spend(Math.min(milliseconds, most));
-        else this.spend(lanes[lane], milliseconds);
-        return { receipt, gasLimit };
-      }
-      const { commits } = this;
-      const done = await this.onThread(chain, entry.candidate, reads, false, lanes.costly);
-      if (this.commits !== commits || !done) return undefined;
-      if (done instanceof Declined) return done;
-      const { receipt } = decodeSimulation(done.simulation);
-      if (receipt.accepted) {
-        rememberSignatures(validator, entry.candidate, chain.nextProtocol, done.signatures);
-        this.accept(chain, entry.candidate, reads, receipt, done.sawClock);
-      }
-      return { receipt, gasLimit };
-    });
+    return this.inTurn(() => this.tryToAdmit(chain, transaction, recheck), recheck ? UNCHECKED : BUSY);
   }
 
   /** Gives the answer to a query, and changes nothing. */
@@ -136,8 +102,7 @@ export class Checks {
       const { validator, block, pending, committed } = chain.upcoming;
       const state = options.pending ? pending : committed;
       if (entry.lane === "costly") {
-        const done = await this.onThread(chain, entry.candidate, state, !!options.explain, lanes.costly);
-        return done instanceof Declined ? done : done?.simulation;
+        return this.onThread(chain, entry.candidate, options, lanes.costly, (done) => done.simulation);
       }
       const simulation = encodeSimulation(
         options.explain
@@ -146,7 +111,7 @@ export class Checks {
       );
       this.spend(lanes[entry.lane], performance.now() - start);
       return simulation;
-    });
+    }, BUSY);
   }
 
   /** No check starts while a block is executed. */
@@ -174,14 +139,55 @@ export class Checks {
     await this.turns.take(() => {});
   }
 
-  /** Tries until there is an answer. Each try spends some allowance, so the last is declined. */
-  private inTurn<T>(attempt: () => Promise<T | undefined>): Promise<T> {
+  /** An attempt gives undefined if a block has overtaken it. */
+  private inTurn<T>(attempt: () => Promise<T | undefined>, otherwise: T): Promise<T> {
     return this.turns.take(async () => {
-      for (;;) {
+      for (let left = ATTEMPTS; left > 0; left--) {
         while (this.execution) await this.execution;
         const answer = await attempt();
         if (answer) return answer;
       }
+      return otherwise;
+    });
+  }
+
+  private async tryToAdmit(
+    chain: Chain,
+    transaction: Uint8Array,
+    recheck: boolean,
+  ): Promise<Checked | Declined | undefined> {
+    const lanes = recheck ? this.lanes.recheck : this.lanes.check;
+    const start = performance.now();
+    if (recheck && (lanes.small.exhausted || this.closing?.exhausted || this.closed)) return UNCHECKED;
+    const standing = recheck && this.readmit(chain, transaction);
+    if (standing) {
+      this.spend(lanes.small, performance.now() - start);
+      return standing;
+    }
+    const entry = this.enter(chain, transaction, lanes, start);
+    if (entry instanceof Declined) return recheck && entry === BUSY ? UNCHECKED : entry;
+    const { lane, gasLimit } = entry;
+    if (entry.receipt) return { receipt: entry.receipt, gasLimit };
+    const { validator, block, pending } = chain.upcoming;
+    const { candidate } = entry;
+    if (lane !== "costly") {
+      const reads = new Reads(pending);
+      const { receipt, sawClock } = validator.judge(candidate, reads, block);
+      if (receipt.accepted) this.accept(chain, candidate, receipt, groundsOf(candidate, reads, block.height, sawClock));
+      const milliseconds = performance.now() - start;
+      // What enters the mempool is the chain's own work, which a fee can price. A cold cache must not turn the next away.
+      const most = lane === "own-code" ? milliseconds : receipt.gasUsed / GAS_PER_MS;
+      if (receipt.accepted && !recheck) this.closing?.spend(Math.min(milliseconds, most));
+      else this.spend(lanes[lane], milliseconds);
+      return { receipt, gasLimit };
+    }
+    return this.onThread(chain, candidate, { pending: true }, lanes.costly, (done, grounds) => {
+      const { receipt } = decodeSimulation(done.simulation);
+      if (receipt.accepted) {
+        rememberSignatures(validator, candidate, chain.nextProtocol, done.signatures);
+        this.accept(chain, candidate, receipt, grounds);
+      }
+      return { receipt, gasLimit };
     });
   }
 
@@ -189,25 +195,16 @@ export class Checks {
   private readmit(chain: Chain, transaction: Uint8Array): Checked | undefined {
     const admission = this.admitted.find(transaction, chain.nextProtocol);
     const { block, pending } = chain.upcoming;
-    if (!(admission && holds(admission, pending, block.height))) return undefined;
+    if (!(admission && holds(admission.grounds, pending, block.height))) return undefined;
     pending.apply(admission.receipt.diff);
     this.admitted.keep(transaction, admission);
     return admission;
   }
 
-  private accept(chain: Chain, { transaction }: Candidate, reads: Reads, receipt: Receipt, sawClock: boolean): void {
-    const { block, pending } = chain.upcoming;
-    const { bytes, gasLimit, intents } = transaction;
-    pending.apply(receipt.diff);
-    this.admitted.keep(bytes, {
-      protocol: chain.nextProtocol,
-      gasLimit,
-      receipt,
-      addresses: reads.addresses,
-      accounts: reads.accounts,
-      firstHeight: block.height,
-      lastHeight: sawClock ? 0 : intents.reduce((last, { expiry }) => Math.min(last, expiry), Number.MAX_SAFE_INTEGER),
-    });
+  private accept(chain: Chain, { transaction }: Candidate, receipt: Receipt, grounds: Grounds): void {
+    const { bytes, gasLimit } = transaction;
+    chain.upcoming.pending.apply(receipt.diff);
+    this.admitted.keep(bytes, { protocol: chain.nextProtocol, gasLimit, receipt, grounds });
   }
 
   /** It charges for the decoding, unless the transaction is to run on this thread: that caller times all of it. */
@@ -237,31 +234,30 @@ export class Checks {
     return new Declined("over-check-gas", `this node checks gas limits up to ${this.checkGas}, and not ${gasLimit}`);
   }
 
-  /** Undefined if a commit came between two reads, which would mix two states. */
-  private async onThread(
+  /**
+   * Blocks go on meanwhile, and each read sees the latest. If one has come, the answer counts only if all that it rests on
+   * still holds, and is otherwise undefined. `use` runs before another can come.
+   */
+  private async onThread<T>(
     chain: Chain,
-    { transaction }: Candidate,
-    base: State,
-    explain: boolean,
+    candidate: Candidate,
+    { pending, explain = false }: SimulateOptions,
     allowance: Allowance,
-  ): Promise<Done | Declined | undefined> {
+    use: (done: Done, grounds: Grounds) => T,
+  ): Promise<T | Declined | undefined> {
     const { commits } = this;
-    const { block } = chain.upcoming;
-    let mixed = false;
-    const state: State = {
-      get: (address) => {
-        mixed ||= this.commits !== commits;
-        return mixed ? undefined : base.get(address);
-      },
-    };
-    const job = { transaction: transaction.bytes, height: block.height, time: toTimestamp(block.time), explain };
-    const done = await this.thread.run(job, state);
+    const { height, time } = chain.upcoming.block;
+    const latest: State = { get: (address) => chain.upcoming[pending ? "pending" : "committed"].get(address) };
+    const reads = new Reads(latest);
+    const job = { transaction: candidate.transaction.bytes, height, time: toTimestamp(time), explain };
+    const done = await this.thread.run(job, reads);
     if (!done) {
       allowance.shut();
       return BUSY;
     }
     this.spend(allowance, done.milliseconds);
-    return mixed ? undefined : done;
+    const grounds = groundsOf(candidate, reads, height, done.sawClock);
+    return this.commits === commits || holds(grounds, latest, chain.height + 1) ? use(done, grounds) : undefined;
   }
 
   private spend(allowance: Allowance | undefined, milliseconds: number): void {

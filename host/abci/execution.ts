@@ -26,7 +26,7 @@ export async function validateMembers(
   while (receipts.length < members.length) {
     const start = receipts.length;
     const { admission, gasLimit } = members[start];
-    if (admission && gasLimit <= gasLeft && holds(admission, committed, block.height)) {
+    if (admission && gasLimit <= gasLeft && holds(admission.grounds, committed, block.height)) {
       receipts.push(admission.receipt);
       committed.apply(admission.receipt.diff);
       gasLeft -= gasLimit;

@@ -16,13 +16,14 @@ import {
 } from "proviso";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { Allowance } from "../../dist/host/abci/allowance.js";
+import { CheckThread } from "../../dist/host/abci/check-thread.js";
 import { decodeChainInfo, decodeSimulation, simulatePath } from "../../dist/host/abci/messages.js";
 import { predicateModule } from "../wat.js";
 import { dial, finalize, frame } from "./client.js";
 import { making, started, text } from "./serve.js";
 import { account, at, chainId, fingerprint, openGenesis, txOf } from "./workload.js";
 
-afterEach(() => vi.useRealTimers());
+afterEach(() => vi.useRealTimers().restoreAllMocks());
 
 const COSTLY = 200_000_000;
 const endless = predicateModule("(loop (br 0)) (i32.const 1)");
@@ -200,6 +201,22 @@ describe("the limits on checks", () => {
     // The thread has yet to start, and this block is over long before it has.
     await node.block(1, [txOf({ proposals: [create("/a", 2, all())] })]);
     expect((await mempool.next()).checkTx.info).toBe("account-exists");
+  });
+
+  test.each([
+    ["leave what it read alone", () => [], 0],
+    ["change what it read", (height) => [txOf({ proposals: [replaceState("/data", height)] })], 100],
+  ])("answer a costly check that every block overtakes, when they %s", async (_, blockAt, code) => {
+    const node = await started({}, { checkMs: Number.POSITIVE_INFINITY, genesis: openGenesis(2) });
+    const { run } = CheckThread.prototype;
+    let height = 0;
+    vi.spyOn(CheckThread.prototype, "run").mockImplementation(async function (...job) {
+      const done = await run.apply(this, job);
+      await node.block(++height, blockAt(height));
+      return done;
+    });
+    expect((await check(await dial(node.server.port), making("/data/a", COSTLY))).code).toBe(code);
+    expect(height).toBe(code === 0 ? 1 : 3);
   });
 
   test("an allowance carries its debt over, and is renewed by time when no block comes", () => {

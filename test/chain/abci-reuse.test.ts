@@ -127,7 +127,11 @@ test.each([1e6, COSTLY])(
 test("what is kept of the mempool is bounded in bytes, and is gone after two commits", () => {
   const admitted = new Admitted();
   const keep = (n, accounts) =>
-    admitted.keep(Uint8Array.of(n), { protocol: PROTOCOL_1, receipt: { diff: [] }, addresses: [], accounts });
+    admitted.keep(Uint8Array.of(n), {
+      protocol: PROTOCOL_1,
+      receipt: { diff: [] },
+      grounds: { addresses: [], accounts },
+    });
   const count = () =>
     Array.from({ length: 200 }, (_, n) => admitted.find(Uint8Array.of(n), PROTOCOL_1)).filter(Boolean).length;
   const large = { state: new Uint8Array(1 << 20), predicates: new Uint8Array() };
