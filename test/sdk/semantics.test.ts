@@ -6,7 +6,7 @@ import { buildCases, errorsOfCases } from "./cases.js";
 
 const PRELUDE = `
   import { Address, checkedAdd, checkedMul, checkedSub, deepEqual, i256, log, mulDiv, optional, Param } from "proviso/sdk";
-  import { Timestamp, Transaction, Trigger, u256, Value, verifyValue } from "proviso/sdk";
+  import { compareBytes, Timestamp, Transaction, Trigger, u256, Value, verifyValue, wrappingAdd, wrappingCast, wrappingMul } from "proviso/sdk";
   const UNIT = 10 ** 18; const BIG = 10 ** 30; const HIGH = 1 << 31;
   const PRIME: u32 = 2654435761; const MIX: u32 = 0x9e3779b1; const GOLDEN: u64 = 0x9e3779b97f4a7c15; const ONE: u64 = UNIT;
   enum Phase { Commit, Reveal, Done = 7 }
@@ -69,6 +69,13 @@ const ANSWERS = {
     ["a: u32", "let sum = MIX + MIX + a; sum += MIX * 2; sum", [1], (4 * 0x9e3779b1 + 1) % 2 ** 32],
     ["", "const key: u64 = GOLDEN * 3; key", [], 15755400384260043839n],
     ["a: u32", "a ^ ((PRIME << 13) | (PRIME >> 19))", [1], 4013306823],
+  ],
+  "what the page on moving says to write": [
+    ["", "wrappingAdd(PRIME, PRIME)", [], (2 * 2654435761) % 2 ** 32],
+    ["", "wrappingMul<u64>(0x9e3779b97f4a7c15, 3)", [], 15755400384260043839n],
+    ["", "<u8>(ONE & 0xff) + wrappingCast<u32, i32>(2166136261)", [], -2128831035],
+    ["a: Uint8Array[]", "a.sort(compareBytes)[0][0]", [[bytes(2), bytes(1)]], 1],
+    ["a: u32, b: i32", "a == <u32>b && <f64>(7 / b) == -7 && <f64>(b / 2) == 0", [2 ** 32 - 1, -1], true],
   ],
   "constants that have room": [
     ["a: u64", "a < 100 * ONE && a < GOLDEN * 3", [MAX], true],
