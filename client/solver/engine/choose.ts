@@ -14,6 +14,7 @@ export interface Choice {
 
 /** The task to run next: one that cannot branch if there is any, else the cheapest. None when all must wait. */
 export function choose(tasks: readonly Task[], bindings: Bindings, recursion: Recursion): Choice | undefined {
+  if (tasks.length === 0) return undefined;
   const open: unknown[][] = [];
   for (const { goal, args: terms } of tasks) {
     if (goal.kind === "holds" && goal.relation.ordered) break;

@@ -102,7 +102,7 @@ export class Report {
 
 export function stuckOn({ goal, frame }: Task, bindings: Bindings): Stuck {
   const unknown = (variable: Variable): boolean => !isKnown(bindings.resolve(frame.get(variable)));
-  const inputs = goal.kind === "holds" ? goal.relation.inputs?.flatMap((i) => variablesIn(goal.args[i])) : undefined;
-  const lacks = [...new Set(inputs)].filter(unknown);
+  const inputs = goal.kind === "holds" ? goal.relation.inputs?.map((i) => goal.args[i]) : undefined;
+  const lacks = variablesIn(inputs ?? []).filter(unknown);
   return { goal, lacks: lacks.length > 0 ? lacks : goal.variables.filter(unknown) };
 }

@@ -126,20 +126,25 @@ export function nameOf(goal: Goal): string {
   return goal.kind === "exists" && goal.negated ? "not" : goal.kind;
 }
 
-export function variablesIn(argument: unknown): Variable[] {
-  if (argument instanceof Variable) return [argument];
-  return argument instanceof OpenList ? argument.items.flatMap(variablesIn) : [];
+export function variablesIn(args: readonly unknown[], found: Set<Variable> = new Set()): Variable[] {
+  for (const argument of args) {
+    if (argument instanceof Variable) found.add(argument);
+    else if (argument instanceof OpenList) variablesIn(argument.items, found);
+  }
+  return [...found];
 }
 
 function variablesOf(goals: readonly Goal[]): Variable[] {
-  return [...new Set(goals.flatMap((goal) => goal.variables))];
+  const found = new Set<Variable>();
+  for (const goal of goals) for (const variable of goal.variables) found.add(variable);
+  return [...found];
 }
 
 function written(name: string, given: unknown[]): { args: unknown[]; variables: Variable[] } {
   const missing = given.indexOf(undefined);
   if (missing >= 0) throw new SolverError(`argument ${missing + 1} of ${name} is undefined; use null or a variable`);
   const args = given.map(template);
-  return { args, variables: [...new Set(args.flatMap(variablesIn))] };
+  return { args, variables: variablesIn(args) };
 }
 
 function template(argument: unknown): unknown {

@@ -23,10 +23,13 @@ export function openFrame(
   return frame;
 }
 
-export function tasksOf(goal: Goal, frame: Frame): Task[] {
-  if (goal.kind === "and") return goal.goals.flatMap((part) => tasksOf(part, frame));
-  const args = "args" in goal ? goal.args : goal.variables;
-  return [{ goal, frame, args: args.map((argument) => instantiate(argument, frame)) }];
+export function tasksOf(goal: Goal, frame: Frame, tasks: Task[] = []): Task[] {
+  if (goal.kind === "and") for (const part of goal.goals) tasksOf(part, frame, tasks);
+  else {
+    const args = "args" in goal ? goal.args : goal.variables;
+    tasks.push({ goal, frame, args: args.map((argument) => instantiate(argument, frame)) });
+  }
+  return tasks;
 }
 
 function instantiate(argument: unknown, frame: Frame): unknown {

@@ -16,7 +16,7 @@ import {
   rootsOf,
   WAITING,
 } from "./expression.js";
-import { equatable, type Fits, Mismatch, sampleFor, sampleOf, texts } from "./mismatch.js";
+import { equatable, type Fits, firstOf, Mismatch, sampleFor, sampleOf, texts } from "./mismatch.js";
 import type { Scope } from "./scope.js";
 import { show } from "./show.js";
 
@@ -84,18 +84,22 @@ function watch(
   { run }: Scope,
 ): ((given: Values) => void)[] {
   if (fits === undefined) return [];
-  return others.flatMap((other, i) => {
+  const watched: ((given: Values) => void)[] = [];
+  for (const [i, other] of others.entries()) {
+    const [a, b] = [firstOf(first, run) ?? null, (among ? among[0] : firstOf(other, run)) ?? null];
+    if (a !== null && b !== null && fits(a, b)) continue;
     const mismatch = new Mismatch(name, fits);
     const [left, right] = [sampleFor(first, run), among ? sampleOf(among) : sampleFor(other, run)];
     if (left && right) mismatch.foresee(left, right);
     // Testing a variable with no domain against each of several kinds is how a rule tells its cases apart.
-    if (mismatch.isCleared || (fits === equatable && rootsOf([first, other]).some(isFree))) return [];
+    if (mismatch.isCleared || (fits === equatable && rootsOf([first, other]).some(isFree))) continue;
     run.watchers.push(mismatch);
     const kinds = among && right?.(among.length);
-    return (given: Values): void => {
+    watched.push((given) => {
       if (!mismatch.isCleared) for (const value of kinds ?? [given[i + 1]]) mismatch.see(given[0], value);
-    };
-  });
+    });
+  }
+  return watched;
 }
 
 /** Finds the rows for `side`, if it is a field of a variable, from the values that the argument at `other` allows. */
@@ -115,7 +119,7 @@ function finder(
 
 export function equality(a: Expression, b: Expression, fits?: Fits): Condition {
   const only = (value: unknown): unknown[] => [value];
-  return relate({ ...equal, name: "eq", fits }, [a, b], (scope, roots) => [
+  return relate({ name: "eq", check: equal.check, plan: equal.plan, fits }, [a, b], (scope, roots) => [
     ...finder(scope, roots, a, 1, only),
     ...finder(scope, roots, b, 0, only),
   ]);

@@ -19,7 +19,7 @@ export const texts: Fits = (a, b) => typeof a === "string" && typeof b === "stri
 export const ordered: Fits = (a, b) => texts(a, b) || [isNumber, isInstant].some((is) => is(a) && is(b));
 
 export const equatable: Fits = (a, b) => {
-  if (kindOf(a) === kindOf(b)) return true;
+  if (texts(a, b) || kindOf(a) === kindOf(b)) return true;
   // JavaScript writes 0.5 and 2 alike, so only a float that is marked as one is a mistake beside an integer.
   return isNumber(a) && isNumber(b) && !(a instanceof Float || b instanceof Float) ? undefined : false;
 };
@@ -31,7 +31,7 @@ const ADVICE: [applies: (pair: readonly unknown[]) => boolean, advice: string][]
 ];
 
 /** How many rows to read, in turn, while none fits. The last are read only when some row was of the wrong kind. */
-const SAMPLES = [4, 1000, Number.POSITIVE_INFINITY];
+const SAMPLES = [16, 1000, Number.POSITIVE_INFINITY];
 
 /** What one comparison has met in one run. */
 export class Mismatch {
@@ -94,4 +94,12 @@ export function sampleFor(side: Expression, run: Run): Sample | undefined {
   const source = path?.root.domain?.kind === "rows" ? run.source(path.root.domain) : undefined;
   if (!path || !source || source.size >= Cost.partial) return undefined;
   return sampleOf(source.rows, ({ value }) => path.keys.reduce(propertyOf, value));
+}
+
+/** The value of a constant, or of a field in the first row of an array. In most queries it settles the matter. */
+export function firstOf(side: Expression, run: Run): unknown {
+  if (side.kind === "constant") return side.value;
+  if (side.kind === "field") return propertyOf(firstOf(side.inputs[0], run), side.key);
+  const rows = side.kind === "root" && side.domain?.kind === "rows" ? run.source(side.domain).rows : undefined;
+  return Array.isArray(rows) ? rows[0]?.value : undefined;
 }

@@ -4,17 +4,18 @@ import { AccountNode } from "../accounts/node.js";
 /** No value nests deeper, and the native stack is short. */
 const MAX_DEPTH = 128;
 
-let copies = new WeakMap<object, unknown>();
+let copies: WeakMap<object, unknown> | undefined;
 
 /** Called as each run starts, since a caller's data may have changed since the last. */
 export function forgetCopies(): void {
-  copies = new WeakMap();
+  copies = undefined;
 }
 
 /** A value as a callback takes it, with a number in place of each `Float`. What holds none is not copied. */
 export function plain(value: unknown, depth = 0): unknown {
   if (typeof value !== "object" || value === null || depth > MAX_DEPTH) return value;
   if (value instanceof Float) return value.value;
+  copies ??= new WeakMap();
   if (!copies.has(value)) {
     // A structure that holds itself finds this entry, and stops.
     copies.set(value, value);
