@@ -12,13 +12,43 @@ export type Source = Site | number | undefined;
 const TYPE = 0xff;
 const ERASED = 0x100;
 const SOURCED = 0x200;
+/** It came with others at once, and so never was on top. */
+const LISTED = 0x400;
 
 // Only one function is read at a time, and most are so short that making these anew would take longer than reading.
 const ROOM = Math.max(...PROTOCOLS.map(({ moduleLimits }) => moduleLimits.operands)) + 1;
 export const entries: Uint16Array = new Uint16Array(ROOM);
 const sources = new Array<Source>(ROOM).fill(undefined);
-/** The offset at which each operand was on top, or -1. */
+/** The offset at which each operand was on top. */
 export const made: Int32Array = new Int32Array(ROOM);
+
+/*
+ * Two bytes of code can push or pop 128 values, and a module that is refused pays only for its bytes. So a long list is
+ * pushed as one copy of its entries, and compared two entries at a time.
+ */
+const LONG_LIST = 8;
+const pairsOf = (list: Uint16Array): DataView => new DataView(list.buffer);
+const entryPairs = pairsOf(entries);
+const SAME_TYPES = pairsOf(Uint16Array.of(TYPE, TYPE)).getInt32(0, true);
+const SAME_FORMS = pairsOf(Uint16Array.of(TYPE | ERASED, TYPE | ERASED)).getInt32(0, true);
+
+interface ListImage {
+  readonly entries: Uint16Array;
+  readonly pairs: DataView;
+}
+
+const images = new WeakMap<readonly number[], ListImage>();
+
+function imageOf(types: readonly number[]): ListImage {
+  let image = images.get(types);
+  if (image === undefined) {
+    const list = new Uint16Array(new ArrayBuffer(2 * types.length));
+    for (let i = 0; i < types.length; i++) list[i] = types[i] | ERASED | LISTED;
+    image = { entries: list, pairs: pairsOf(list) };
+    images.set(types, image);
+  }
+  return image;
+}
 
 /**
  * The operand stack of the specification's validation algorithm.
@@ -63,12 +93,14 @@ export class Operands {
   }
 
   pushAll(types: readonly number[]): void {
-    if (types.length === 1) this.push(types[0]);
-    else {
-      for (let i = 0; i < types.length; i++) {
-        this.push(types[i], undefined, true);
-        made[this.height - 1] = -1;
-      }
+    const { length } = types;
+    if (length === 1) this.push(types[0]);
+    else if (length < LONG_LIST || this.height + length > this.most) {
+      for (let i = 0; i < length; i++) this.push(types[i] | LISTED, undefined, true);
+    } else {
+      entries.set(imageOf(types).entries, this.height);
+      this.height += length;
+      if (this.height > this.peak) this.peak = this.height;
     }
   }
 
@@ -88,10 +120,19 @@ export class Operands {
   }
 
   popAll(types: readonly number[], erased: boolean): void {
-    let i = types.length - 1;
-    if (!erased) for (; i >= 0 && this.height > this.floor && entries[this.height - 1] === types[i]; i--) this.height--;
+    let left = types.length;
+    if (!erased) {
+      for (; left > 0 && this.height > this.floor && entries[this.height - 1] === types[left - 1]; left--) this.height--;
+    }
     const first = this.sites.list.length;
-    for (; i >= 0; i--) this.pop(types[i], erased);
+    const pairs = erased && left >= LONG_LIST ? imageOf(types).pairs : undefined;
+    // Below its floor, unreachable code finds whatever it asks for.
+    while (left > 0 && (this.reachable || this.height > this.floor)) {
+      const matched = pairs ? this.matching(pairs, left, this.height, SAME_FORMS) : 0;
+      if (matched === 0) this.pop(types[--left], erased);
+      this.height -= matched;
+      left -= matched;
+    }
     if (erased) this.sites.reverseSince(first);
   }
 
@@ -100,7 +141,13 @@ export class Operands {
   }
 
   peekAll(types: readonly number[]): void {
-    for (let i = 0; i < types.length; i++) this.peek(i, types[types.length - 1 - i]);
+    const { length } = types;
+    const pairs = length >= LONG_LIST ? imageOf(types).pairs : undefined;
+    for (let depth = 0; depth < length && (this.reachable || this.height - depth > this.floor); ) {
+      const matched = pairs ? this.matching(pairs, length - depth, this.height - depth, SAME_TYPES) : 0;
+      if (matched === 0) this.peek(depth, types[length - 1 - depth]);
+      depth += matched || 1;
+    }
   }
 
   /** What follows cannot be reached. */
@@ -109,9 +156,19 @@ export class Operands {
     this.reachable = false;
   }
 
+  /** How many entries, going down in twos from `height`, agree under a mask with a list's, going down from `count`. */
+  private matching(pairs: DataView, count: number, height: number, mask: number): number {
+    const most = Math.min(count, height - this.floor) & ~1;
+    const last = 2 * (count - most);
+    const distance = 2 * (height - count);
+    let at = 2 * count - 4;
+    while (at >= last && ((entryPairs.getInt32(at + distance, true) ^ pairs.getInt32(at, true)) & mask) === 0) at -= 4;
+    return count - 2 - at / 2;
+  }
+
   private convert(at: number, erased: boolean): void {
     const { sites } = this;
-    if (made[at] >= 0) {
+    if ((entries[at] & LISTED) === 0) {
       sites.insert(erased ? Kind.Erase : Kind.Unerase, made[at], entries[at] & TYPE);
       return;
     }

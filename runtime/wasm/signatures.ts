@@ -23,7 +23,9 @@ export function erasesValues(types: readonly number[]): boolean {
 
 /** How many zeros follow an erased list. */
 export function paddingOf(types: readonly number[]): number {
-  return (LENGTHS.find((length) => length >= types.length) as number) - types.length;
+  let i = 0;
+  while (LENGTHS[i] < types.length) i++;
+  return LENGTHS[i] - types.length;
 }
 
 function shown(types: readonly number[], erased: boolean): readonly number[] {
