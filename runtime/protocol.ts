@@ -20,7 +20,12 @@ export interface Protocol {
   readonly transactionLimits: Table<"transactionLimits">;
   readonly instructionPrices: Table<"instructionPrices">;
   readonly callPrices: Table<"callPrices"> & { readonly claim: number };
-  readonly loadPrices: Table<"loadPrices"> & { readonly dear: number; readonly dearWidth: number };
+  readonly loadPrices: Table<"loadPrices"> & {
+    /** The part of `byte` that counts towards the prices which are known only once a module has been read. */
+    readonly prepaidByte: number;
+    readonly dear: number;
+    readonly dearWidth: number;
+  };
   readonly transactionPrices: Table<"transactionPrices"> & { readonly edit: number; readonly editByte: number };
   readonly signatureSchemes: readonly Scheme[];
   /** Of the schemes beside Ed25519, and of the host functions for their curves and hash. */
@@ -80,7 +85,7 @@ export const PROTOCOL_1: Protocol = frozen({
   // A price of 0 is that of something which this protocol lacks.
   callPrices: { ...PROFILE.callPrices, claim: 0 },
   transactionPrices: { ...PROFILE.transactionPrices, edit: 0, editByte: 0 },
-  loadPrices: { ...PROFILE.loadPrices, dear: 0, dearWidth: 0 },
+  loadPrices: { ...PROFILE.loadPrices, prepaidByte: 0, dear: 0, dearWidth: 0 },
   callLimits: { ...PROFILE.callLimits, keptPages: PROFILE.callLimits.keptModules * PROFILE.moduleLimits.memoryPages },
   signatureSchemes: ["ed25519"],
   cryptoPrices: CRYPTO_PRICES,
@@ -117,7 +122,8 @@ const PROTOCOL_2: Protocol = frozen({
   loadPrices: {
     ...PROTOCOL_1.loadPrices,
     module: 150_000,
-    byte: 12,
+    byte: 40,
+    prepaidByte: 25,
     type: 1000,
     function: 2000,
     dear: 200,

@@ -36,7 +36,7 @@ export class Sandbox {
   readonly bytes: Uint8Array;
   readonly manifest: string;
   readonly names: readonly string[];
-  /** What compiling and instantiating cost, apart from the module's size and its start function. */
+  /** What compiling and instantiating cost, beyond what the module's bytes have paid, and apart from its start function. */
   readonly structureGas: number;
   /** Whether it exports `_initialize`, which its protocol does not run. */
   readonly skipsInitialize: boolean;
@@ -65,7 +65,7 @@ export class Sandbox {
     this.entries = new Map(names.map((name, entry) => [name, entry]));
     this.pages = module.memory?.min ?? 0;
     const instanceGas = instanceGasOf(module);
-    this.structureGas = instanceGas + compilingGasOf(module);
+    this.structureGas = Math.max(0, instanceGas + compilingGasOf(module) - this.bytes.length * loadPrices.prepaidByte);
     this.fees = { entry: callPrices.call + module.globals.length * callPrices.resetGlobal, instance: instanceGas };
     const loadGas = loadPrices.module + this.bytes.length * loadPrices.byte + this.structureGas;
     this.tuning = new Tuning(module, instanceGas, loadGas, build);

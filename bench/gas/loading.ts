@@ -1,6 +1,6 @@
 /* Modules that no cache has seen, chosen to take as long as they can to load for their gas. */
 import { all, call } from "proviso";
-import { data, HOST_IMPORTS, times } from "../../test/wat.js";
+import { data, HOST_IMPORTS, times, withSection } from "../../test/wat.js";
 import { judged, range, unseen, type Workload } from "./workload.js";
 
 const TYPES = ["i32", "i64", "f32", "f64"];
@@ -10,6 +10,15 @@ function cold(count: number, definition: (index: number) => string, fields = "")
   const functions = times(count, (i) => `(func $f${i} (param $n i32) ${definition(i)})`);
   const body = `${times(count, (i) => `(call $f${i} (i32.const 1))`)} (i32.const 1)`;
   return judged(() => call(unseen(body, `${fields} ${functions}`), "p"));
+}
+
+/** It is refused only for its last section, once all its code has been read, and so pays for its bytes alone. */
+function refusedLists(protocol: number): Workload {
+  const list = times(128, "i32");
+  const fields = `(type $lists (func (param ${list}) (result ${list})))
+    (func unreachable ${times(10_000, "(block (type $lists))")} unreachable)`;
+  const wasm = (): Uint8Array => withSection(unseen("(i32.const 1)", fields), "proviso.manifest", "");
+  return judged(() => call(wasm(), "p"), { protocol, code: "intent-refused" });
 }
 
 const skipped = (code: string): string => `(br_if 0 (local.get $n)) ${code}`;
@@ -45,6 +54,8 @@ export const LOADING: Record<string, Workload> = {
     const modules = range(32).map(() => call(unseen("(i32.const 1)"), "p"));
     return all(...range(30).flatMap(() => modules));
   }),
+  "cold: long lists in a refused module": refusedLists(1),
+  "cold, protocol 2: long lists in a refused module": refusedLists(2),
   "cold: refused modules": judged(() => all(...range(200).map((i) => call(Uint8Array.of(i), "p"))), {
     code: "intent-refused",
   }),

@@ -31,7 +31,17 @@ const SIZES = {
   steps: 14,
   signers: 64,
 } as const;
-const CHOICES = { pattern: 256, values: 4096, mode: 4, ending: 7, sink: 3, param: 8, shape: 8, change: 4 } as const;
+const CHOICES = {
+  pattern: 256,
+  values: 4096,
+  mode: 4,
+  ending: 7,
+  sink: 3,
+  refused: 2,
+  param: 8,
+  shape: 8,
+  change: 4,
+} as const;
 
 export type Knob = keyof typeof SIZES | keyof typeof CHOICES;
 

@@ -131,6 +131,7 @@ export function measures(version: number): { all: Record<string, Measure>; stop(
       { knobs: [...CODE, ...RUN], genes: GENE_GROUPS },
       { knobs: [...CODE, ...RUN, ...INSTANCE, "depth"], genes: GENE_GROUPS },
       { knobs: [...RUN, ...INSTANCE, "list", "depth"], genes: [] },
+      { knobs: [...CODE, "functions", "types", "refused", "refused"], genes: GENE_GROUPS },
       { knobs: TRANSACTION, genes: [] },
     ],
     async score(genome: Genome): Promise<number> {

@@ -194,6 +194,7 @@ export function moduleOf(genome: Genome, salt: number): Uint8Array {
   });
   const manifest = new Emitter().name("proviso.manifest");
   manifest.append(new TextEncoder().encode(MANIFEST));
-  sized(out.op(SECTION.custom), manifest);
+  // A second manifest is noticed only once all the code has been read, and the module then pays only for its bytes.
+  for (let i = 0; i <= (genome.refused ?? 0); i++) sized(out.op(SECTION.custom), manifest);
   return out.finish();
 }

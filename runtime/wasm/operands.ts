@@ -122,7 +122,8 @@ export class Operands {
   popAll(types: readonly number[], erased: boolean): void {
     let left = types.length;
     if (!erased) {
-      for (; left > 0 && this.height > this.floor && entries[this.height - 1] === types[left - 1]; left--) this.height--;
+      for (; left > 0 && this.height > this.floor && entries[this.height - 1] === types[left - 1]; left--)
+        this.height--;
     }
     const first = this.sites.list.length;
     const pairs = erased && left >= LONG_LIST ? imageOf(types).pairs : undefined;

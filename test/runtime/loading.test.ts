@@ -2,7 +2,7 @@ import * as proviso from "proviso";
 import { expect, test } from "vitest";
 import { PROTOCOLS } from "../../dist/runtime/protocol.js";
 import { Sandbox } from "../../dist/runtime/sandbox.js";
-import { predicateModule, times } from "../wat.js";
+import { predicateModule, times, withSection } from "../wat.js";
 
 const [FIRST, SECOND] = PROTOCOLS;
 const { dear, dearWidth, module: modulePrice } = SECOND.loadPrices;
@@ -32,13 +32,21 @@ test("a dear instruction costs more in a wide function", () => {
   expect(dearGas("(drop (i32.load (i32.const 0)))", 402)).toBe(dear + 100 * dearWidth);
 });
 
-test("every module of the library costs under half as much to load as under protocol 1", () => {
+test("the bytes prepay the rest of loading, and what they prepay beyond that is not given back", () => {
+  const { prepaidByte } = SECOND.loadPrices;
+  const rest = (bytes) =>
+    new Sandbox(withSection(predicateModule("(i32.const 1)"), "x", new Uint8Array(bytes)), SECOND).structureGas;
+  expect(rest(1000) - rest(2000)).toBe(1000 * prepaidByte);
+  expect(rest(10_000)).toBe(0);
+});
+
+test("every module of the library costs under two thirds as much to load as under protocol 1", () => {
   for (const [address, { state }] of proviso.genesis()) {
     if (!address.startsWith("/std/1/")) continue;
     const [before, after] = [FIRST, SECOND].map(
       (each) => each.loadPrices.module + state.length * each.loadPrices.byte + new Sandbox(state, each).structureGas,
     );
-    expect(after / before, address).toBeLessThan(1 / 2);
+    expect(after / before, address).toBeLessThan(2 / 3);
   }
 });
 
