@@ -150,15 +150,21 @@ export class Search {
   }
 
   private *each(start: Attempt | undefined, moves: Iterable<Move>): Generator<Attempt | undefined> {
-    const { sums } = this.moves;
     for (const move of start ? moves : []) {
-      sums.plain = true;
-      const moved = changed(start as Attempt, move);
-      sums.plain = false;
+      const moved = this.plainly(start as Attempt, move);
       for (const loosely of this.scope.calldataKeys.length > 0 ? [false, true] : [false]) {
         yield moved && changed(moved, (draft) => followAmounts(this.study, draft, this.random, loosely));
       }
     }
+  }
+
+  /** Makes a move with the likeliest partner in each sum, and so leaves nothing to the seed. */
+  private plainly(start: Attempt, move: Move): Attempt | undefined {
+    const { sums } = this.moves;
+    sums.plain = true;
+    const moved = changed(start, move);
+    sums.plain = false;
+    return moved;
   }
 
   private randomAttempt(): Attempt | undefined {
@@ -244,7 +250,7 @@ export class Search {
     this.seconds.push(second);
     const absolute = { first, draft: this.honest(first, true) };
     this.pursue(
-      changed(absolute, (draft) => this.moves.sums.balance(draft, [...this.study.honest.deltas.keys()])),
+      this.plainly(absolute, (draft) => this.moves.sums.balance(draft, [...this.study.honest.deltas.keys()])),
       0,
     );
   }

@@ -180,6 +180,7 @@ test("a fixed balance is a note, and a finding once the solver has money to pay 
     expect.stringMatching(/^If the solver had a balance of its own: \/usd\/ann loses/),
     expect.stringContaining("fixes what /usd/ann ends with"),
   ]);
+  for (const seed of [2, 3, 5]) expect(foundIn(chain, honest, { seed, tries: 300 })).toEqual(["loss:/usd/ann"]);
   const solver = { accounts: [CAT], keys: [chain.key("cat")] };
   expect(foundIn(chain, honest, { solver, funded: false })).toEqual(["loss:/usd/ann"]);
 });
