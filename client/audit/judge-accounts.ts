@@ -5,6 +5,7 @@ import { libraryModuleOf } from "../../host/library.js";
 import type { Account } from "../../host/state.js";
 import { equalBytes } from "../../runtime/bytes.js";
 import { previewGuard } from "../report/preview.js";
+import { demandOn } from "./checks.js";
 import type { Verdicts } from "./harm.js";
 import { isPaidFor } from "./judge-amounts.js";
 import type { Change, Outcome } from "./outcome.js";
@@ -130,8 +131,9 @@ function judgeWaste(study: Study, outcome: Outcome, verdicts: Verdicts): void {
   // If someone else pays all that was to be paid, such as a fee, the intent has had its effect.
   const gains = [...study.honest.deltas].filter(([, delta]) => delta > 0n);
   const isPaid = gains.length > 0 && gains.every(([place, delta]) => outcome.delta(place) >= delta);
-  for (const { owner, signed } of outcome.consents) {
-    if (!signed) continue;
+  for (const { owner, signed, checks: met } of outcome.consents) {
+    // So has one that got the payment which another of its branches asks for.
+    if (!signed || [...outcome.deltas.keys()].some((place) => demandOn(met, place) > 0n)) continue;
     const { checks } = study.honest.consents[owner as number];
     const named = [...signed.authorizes, ...checks.flatMap(({ proposals }) => proposals.map(addressOf))];
     const meant = named.filter((address) => study.honest.accounts.has(address));
