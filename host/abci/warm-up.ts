@@ -12,7 +12,7 @@ import { Application } from "./application.js";
 import { decodeRequest, FrameReader, writeFrame } from "./frames.js";
 import { ProtobufWriter } from "./protobuf-writer.js";
 
-const ROUNDS = 16;
+const ROUNDS = 12;
 const BLOCK_TRANSACTIONS = 64;
 
 /** It leaves the store as it is, and works on others of the same kind, since optimised code is tied to the kind. */
