@@ -9,9 +9,10 @@ const HARMLESS = [
   /ends in uint_equal: uint_equal/,
   /ends in uint_less_than_by: uint_less_than_by/,
   // loses_at_most fails on a new guard, and allows deleting only an emptied account. Here none is, or its token refuses.
-  /^(escrow|builders|wallet), the intent .*: only_changes (is dropped|allows every kind)/,
+  /^(escrow|wallet), the intent .*: only_changes (is dropped|allows every kind)/,
+  /^orders, the intent .* that ends in is_missing: only_changes (is dropped|allows every kind)/,
   /^wallet, the intent .*: only_changes_under (is dropped|allows every kind)/,
-  /^builders, the guard of \/usd\/order1: only_changes (is dropped|allows every kind)/,
+  /^orders, the guard of \/usd\/ann-1: only_changes (is dropped|allows every kind)/,
   /ends in uint_greater_than_by: only_changes (is dropped|allows every kind)/,
   /^pool, the intent for \/pool-eth\/(alice|bob) .*: only_changes_under (2 )?(is|allows)/,
   // The token refuses an account below a balance, and gains_at_least refuses the other kinds of change.
@@ -48,7 +49,7 @@ const INSIDER = [
   /the guard of \/wallets\/ann: only_changes_under/,
   /wallet.ts, daily_spending: "a deposit is not booked"/,
   // A wallet's owner, deleting it or replacing its guard.
-  /builders, the guard of \/usd: only_changes_under/,
+  /^orders, the guard of \/eur: only_changes_under/,
   /token.ts, wallet: "a wallet keeps its guard"/,
 ];
 
