@@ -60,5 +60,5 @@ function onePerAddress(sorted: readonly Proposal[]): Proposal[] {
 
 function checkProposal(proposal: Proposal): Proposal {
   if (CHANGES.includes(proposal?.change)) return proposal;
-  throw new TypeError("expected a proposal, as made by adjust, create, replaceState, replacePredicates or remove");
+  throw new TypeError("expected a proposal, as made by create, replaceState, adjust, replacePredicates or remove");
 }
