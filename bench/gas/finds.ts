@@ -22,8 +22,8 @@ function found(genome: Genome, protocol = 1): Workload {
 
 const run = (...names: string[]): Genome["genes"] => names.map((name) => [name, 0]);
 /** A gene that is an instruction is named by its opcode in hex. */
-const [DIVIDE, LOAD, STORE, POPULATION] = [Op.I32DivS, Op.I32Load, Op.I32Store, Op.I32Popcnt].map((op) =>
-  op.toString(16),
+const [DIVIDE, LOAD, STORE, POPULATION, LESS] = [Op.I32DivS, Op.I32Load, Op.I32Store, Op.I32Popcnt, Op.I32LtS].map(
+  (op) => op.toString(16),
 );
 /** From a float to an integer and back: `i32.trunc_f64_s`, and `i64.trunc_sat_f64_u`. */
 const [CONVERSIONS, SATURATIONS] = [run("aa", "b7"), run("fc7", "ba")];
@@ -55,6 +55,10 @@ export const FINDS: Record<string, Workload> = {
   ),
   "cold, protocol 2: one-byte instructions": found({ genes: run(POPULATION), repeat: 100_000 }, 2),
   "cold, protocol 2: indirect calls": found({ genes: run("indirect"), repeat: 10_000 }, 2),
+  "cold, protocol 2: indirect calls in a long function": found(
+    { genes: [...run(LESS), ["indirect", 2], ...run("size")], repeat: 60_000 },
+    2,
+  ),
   "cold, protocol 2: saturating conversions": found({ genes: SATURATIONS, repeat: 10_000 }, 2),
   "cold, protocol 2: a long and wide function": found(WIDE, 2),
 };

@@ -16,7 +16,7 @@ function cold(count: number, definition: (index: number) => string, fields = "")
 function refusedLists(protocol: number): Workload {
   const list = times(128, "i32");
   const fields = `(type $lists (func (param ${list}) (result ${list})))
-    (func unreachable ${times(10_000, "(block (type $lists))")} unreachable)`;
+    (func unreachable ${times(10_000, "if (type $lists) end")} unreachable)`;
   const wasm = (): Uint8Array => withSection(unseen("(i32.const 1)", fields), "proviso.manifest", "");
   return judged(() => call(wasm(), "p"), { protocol, code: "intent-refused" });
 }

@@ -70,6 +70,9 @@ export class Operands {
   private start = 0;
   private top = 0;
   private below: number[] | undefined;
+  /** The last list of several values that was pushed, and the height that it reached. */
+  private lastList: readonly number[] | undefined;
+  private lastListHeight = 0;
 
   constructor(
     private readonly cursor: Cursor,
@@ -94,6 +97,10 @@ export class Operands {
 
   pushAll(types: readonly number[]): void {
     const { length } = types;
+    if (length > 1) {
+      this.lastList = types;
+      this.lastListHeight = this.height + length;
+    }
     if (length === 1) this.push(types[0]);
     else if (length < LONG_LIST || this.height + length > this.most) {
       for (let i = 0; i < length; i++) this.push(types[i] | LISTED, undefined, true);
@@ -125,6 +132,10 @@ export class Operands {
       for (; left > 0 && this.height > this.floor && entries[this.height - 1] === types[left - 1]; left--)
         this.height--;
     }
+    if (erased && this.endsWithLastList(types)) {
+      this.height -= left;
+      return;
+    }
     const first = this.sites.list.length;
     const pairs = erased && left >= LONG_LIST ? imageOf(types).pairs : undefined;
     // Below its floor, unreachable code finds whatever it asks for.
@@ -155,6 +166,13 @@ export class Operands {
   abandon(): void {
     this.height = this.floor;
     this.reachable = false;
+  }
+
+  /** No part of the last list can have changed while its top entry stands, and only a later list could imitate that. */
+  private endsWithLastList(types: readonly number[]): boolean {
+    const { height } = this;
+    if (types !== this.lastList || height !== this.lastListHeight) return false;
+    return height - types.length >= this.floor && (entries[height - 1] & LISTED) !== 0;
   }
 
   /** How many entries, going down in twos from `height`, agree under a mask with a list's, going down from `count`. */

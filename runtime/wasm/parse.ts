@@ -76,7 +76,11 @@ function readTypes(cursor: Cursor, module: Module): void {
     const form = cursor.byte();
     if (GC_FORMS.includes(form)) cursor.refuse("gc");
     if (form !== FUNCTION_FORM) cursor.invalid("a type is not a function type");
-    module.types.push({ params: list("parameters"), results: list("results") });
+    const params = list("parameters");
+    const results = list("results");
+    // One array for both lets a block of this type end without comparing them: operands.ts.
+    const same = params.length === results.length && params.every((type, i) => type === results[i]);
+    module.types.push({ params, results: same ? params : results });
   });
 }
 
