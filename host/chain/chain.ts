@@ -26,7 +26,7 @@ export interface ChainOptions extends ValidatorOptions {
   readonly firstHeight?: number;
   /** By protocol, the height of the first block that follows it, such as `{ 2: 1000 }`. All validators must agree. */
   readonly upgrades?: Upgrades;
-  /** Called after every 100,000 accounts while a state root is worked out from all of them, as at an upgrade. */
+  /** @internal Called after every 100,000 accounts while a state root is worked out from all of them, as at an upgrade. */
   readonly progress?: (accounts: number) => void;
 }
 
@@ -118,7 +118,7 @@ export class Chain {
     return updatesBetween(new Map(), this.powers);
   }
 
-  /** Whether the hash is a state root, so that `prove` works and reads are checked. True from protocol 2 on. */
+  /** @internal Whether the hash is a state root, so that `prove` works and reads are checked. True from protocol 2 on. */
   get canProve(): boolean {
     return this.head.protocol.stateRoot;
   }
@@ -135,7 +135,7 @@ export class Chain {
   }
 
   /**
-   * An ICS-23 proof, against `hash`, of the account at an address or of its absence.
+   * An ICS-23 proof, against `hash`, of the account at an address or of its absence. It needs protocol 2 or later.
    *
    * @example
    * verifyProof(chain.hash, "/coin/ann", chain.prove("/coin/ann"));
@@ -209,6 +209,7 @@ export class Chain {
 
   /** As a `Validator`'s: starts the workers, and spends about a second so that the first real block is not slow. */
   warmUp(): Promise<void> {
+    this.proven?.countRecords();
     return this.validator.warmUp(this.upcoming.committed);
   }
 

@@ -1,6 +1,6 @@
 /*
- * `npm run test:crash`: kills `proviso node` 50 times while it takes blocks. After each kill the folder must hold exactly the
- * accounts and the hash of a whole block, no older than the last that was acknowledged, and the node must go on from there.
+ * `npm run test:crash`: kills `proviso node` 50 times or more while it takes blocks. After each kill the folder must hold
+ * exactly the accounts and the hash of a whole block, no older than the last that was acknowledged, and the node must go on from there.
  * The chain upgrades on the way, and that block is rolled back until enough kills have met it.
  */
 import assert from "node:assert/strict";
@@ -137,7 +137,10 @@ async function killWhileLoading() {
 
 try {
   let height = 0;
-  for (let kill = 0; kill < KILLS; kill++) {
+  let kill = 0;
+  // On a busy machine a kill can come late and miss its step, so there are more until every kind has been met.
+  for (; kill < KILLS || !(height > 2 * UPGRADE && interrupted.commit > 0 && atUpgrade > 0); kill++) {
+    assert.ok(kill < 3 * KILLS, `too few kills met a block: ${JSON.stringify({ height, atUpgrade, interrupted })}`);
     const fatal = ["start", "genesis"][kill] ?? ["start", "finalize", "finalize"][random(10)] ?? "commit";
     const step = fatal === "genesis" && height > 0 ? "commit" : fatal;
     const most = height < UPGRADE ? UPGRADE - 1 - height : 2;
@@ -153,13 +156,9 @@ try {
     }
   }
   await killWhileLoading();
-  assert.ok(
-    height > 2 * UPGRADE && interrupted.commit > 0 && atUpgrade > 0,
-    "too few kills met a block to prove anything",
-  );
   const places = Object.entries(interrupted).map(([name, count]) => `${count} in ${name}`);
   console.log(
-    `${KILLS} kills (${places.join(", ")}; ${atUpgrade} at the upgrade): each left a whole block, up to height ${height}`,
+    `${kill} kills (${places.join(", ")}; ${atUpgrade} at the upgrade): each left a whole block, up to height ${height}`,
   );
 } finally {
   folders.remove();

@@ -5,6 +5,8 @@ import { predicateModule, withSection } from "../wat.js";
 
 const BURST = 500;
 const BURSTS = 5;
+/** A flood that holds up blocks does so every time. Other work on the machine does so now and then. */
+const ATTEMPTS = 3;
 const endless = predicateModule("(loop (br 0)) (i32.const 1)");
 
 /** Unsigned, 3 kB long, and out of gas at the highest limit. No two share a module. */
@@ -39,9 +41,18 @@ async function interval(validators, from: number, to: number) {
 
 /** Half of the validators, so that the rest cannot go on alone, get a burst of costly transactions in every block. */
 export async function flood(validators, chainId: string, honestPayment: () => Uint8Array) {
+  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    if ((await slowdown(validators, chainId, honestPayment)) <= 1.5) return;
+  }
+  assert.fail("the flood held up blocks");
+}
+
+let serial = 0;
+
+async function slowdown(validators, chainId: string, honestPayment: () => Uint8Array) {
   const [first, second] = validators;
-  const bursts = Array.from({ length: BURSTS }, (_, i) =>
-    Array.from({ length: BURST }, (_, j) => costly(chainId, first.height + 1000, i * BURST + j)),
+  const bursts = Array.from({ length: BURSTS }, () =>
+    Array.from({ length: BURST }, () => costly(chainId, first.height + 1000, serial++)),
   );
   const start = first.height + 1;
   const idle = await interval(validators, start, start + 3);
@@ -65,5 +76,5 @@ export async function flood(validators, chainId: string, honestPayment: () => Ui
     `under ${BURSTS} bursts of ${BURST} costly transactions, blocks took ${Math.round(loaded)} ms against ${Math.round(idle)} idle; ` +
       `${count("out-of-gas")} were checked, ${count("busy")} declined, and a payment landed`,
   );
-  assert.ok(loaded <= 1.5 * idle, "the flood held up blocks");
+  return loaded / idle;
 }

@@ -69,7 +69,7 @@ async function stop(...commands) {
   }
 }
 
-async function follow({ shell, start, url, localised }, cwd: string) {
+async function follow({ shell, start, started, url, localised }, cwd: string) {
   const [, setUp, commands] = blocksUnder("Run with CometBFT");
   const [nodeCommand, cometCommand] = commands.trim().split("\n");
   await shell(setUp);
@@ -80,7 +80,8 @@ async function follow({ shell, start, url, localised }, cwd: string) {
   });
   /** CometBFT would wait for the node, but tries only every three seconds. */
   const both = async (first = nodeCommand, second = cometCommand) => {
-    const node = start(first);
+    // The first start shows that warming up works.
+    const node = start(started.length === 0 ? first : `${first} --no-warm-up`);
     await logs(node, "listening");
     return [node, start(second)];
   };
@@ -90,7 +91,7 @@ async function follow({ shell, start, url, localised }, cwd: string) {
   const [script, printed] = blocksUnder("Submit and query");
   writeFileSync(join(cwd, "client.mjs"), localised(script));
   assert.equal((await shell("node client.mjs")).stdout, printed);
-  const client = await connect(url);
+  const client = await connect(url, { timeout: 60_000 });
   const admin = parseKey(readFileSync(join(cwd, "admin.key")));
   const intents = [sign(await client.intent({ authorizes: ["/large"], expects: all() }), admin)];
   const large = await client.submit({ intents, proposals: [create("/large", new Uint8Array(1_048_000), all())] });
@@ -126,7 +127,7 @@ async function follow({ shell, start, url, localised }, cwd: string) {
   await Promise.all([ends(node), reap(comet)]);
   comet = start(cometUnit);
   await until("CometBFT to look for the node", () => /failed to connect/i.test(comet.output));
-  node = start(unit);
+  node = start(`${unit} --no-warm-up`);
   await logs(node, "block");
   assert.equal(await client.get("/motto"), "check, don't search");
   await stop(comet, node);

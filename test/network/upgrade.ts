@@ -16,6 +16,7 @@ const chainId = "proviso-network";
 /** The path of its dist/bin/main.js. Without it, the validators start on this release too. */
 const { FIRST_RELEASE } = process.env;
 const HEIGHT = 50;
+const RESTART_BLOCKS = 4;
 const SNAPSHOT = HEIGHT + 20;
 const UPGRADE = ["--upgrade", `2:${HEIGHT}`, "--snapshot-interval", `${SNAPSHOT}`];
 
@@ -38,9 +39,21 @@ function load(validators) {
   };
 }
 
+/**
+ * The other three go on meanwhile, but only for a few blocks. Then the witness is paused, and with it the chain, so that a
+ * slow machine does not reach the upgrade before every validator has been told of it.
+ */
 async function restart(validator, witness, args: string[]) {
-  assert.equal((await validator.stop("SIGTERM")).code, 0);
-  await validator.start(args);
+  const [{ stdout }, last] = [witness.node.child, witness.height + RESTART_BLOCKS];
+  const brake = () => witness.height >= last && witness.signal("SIGSTOP");
+  stdout.on("data", brake);
+  try {
+    assert.equal((await validator.stop("SIGTERM")).code, 0);
+    await validator.start(args);
+  } finally {
+    stdout.off("data", brake);
+    witness.signal("SIGCONT");
+  }
   await validator.reaches(witness.height + 1);
 }
 

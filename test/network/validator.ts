@@ -160,6 +160,11 @@ class NetworkValidator {
     return until(`${this.name} to reach height ${height}`, () => this.height >= height);
   }
 
+  /** To CometBFT alone. */
+  signal(signal: NodeJS.Signals) {
+    this.comet.kill(signal);
+  }
+
   /** Gives the node's exit. */
   async stop(signal: NodeJS.Signals) {
     this.comet?.kill(signal);

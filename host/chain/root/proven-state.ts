@@ -86,12 +86,18 @@ export class ProvenState {
     }
   }
 
+  /** The first call walks the whole trie. */
+  countRecords(): Expiries {
+    this.counted ??= new Expiries(this.trie.addresses());
+    return this.counted;
+  }
+
   /** The addresses of the oldest records of intents that expired before a height. */
   expired(height: number, most: number): string[] {
-    this.counted ??= new Expiries(this.trie.addresses());
+    const counted = this.countRecords();
     const addresses: string[] = [];
-    for (const expiry of this.counted.before(height)) {
-      const end = addresses.length + this.counted.count(expiry);
+    for (const expiry of counted.before(height)) {
+      const end = addresses.length + counted.count(expiry);
       for (const [address] of this.list(spentPrefix(expiry))) if (addresses.push(address) === most) return addresses;
       if (addresses.length !== end) throw this.disagreement(`a record below ${spentPrefix(expiry)} is missing`);
     }
