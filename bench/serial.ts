@@ -25,9 +25,9 @@ function instantPool(answer: (batch: Batch) => Answer): Pool {
  * reading answers and committing. The answers are those of a real run, made beforehand.
  */
 export async function serialPart({ state, transactions }: Workload): Promise<() => Promise<unknown>> {
-  const setting = { protocol: protocolOf(state), chainId: CHAIN_ID, height: BLOCK.height, time: new Timestamp(0) };
+  const context = { protocol: protocolOf(state), chainId: CHAIN_ID, height: BLOCK.height, time: new Timestamp(0) };
   const run = (answer: (batch: Batch) => Answer): Promise<unknown> => {
-    const resources = { setting, gasLimit: Number.MAX_SAFE_INTEGER, signatures: new SignatureCache(0) };
+    const resources = { context, gasLimit: Number.MAX_SAFE_INTEGER, signatures: new SignatureCache(0) };
     return new Schedule(transactions.map(ownTransaction), state, { ...resources, pool: instantPool(answer) }).run();
   };
   const answers: Buffer[] = [];

@@ -6,7 +6,7 @@ import { type BlockResult, Schedule } from "./block/schedule.js";
 import { checkOptions } from "./options.js";
 import { protocolOf, type State } from "./state.js";
 import { type AccessSet, accessSetOf } from "./validate/access.js";
-import type { Setting } from "./validate/collect.js";
+import type { BlockContext } from "./validate/collect.js";
 import { type Candidate, decodeCandidate } from "./validate/decode.js";
 import { type Explanation, explanationOf } from "./validate/explanation.js";
 import { receiptFor, type TriggeredTree } from "./validate/judge.js";
@@ -113,14 +113,14 @@ export class Validator {
   ): Promise<BlockResult> {
     const { signatures, pool } = this;
     const own = transactions.map(ownTransaction);
-    return new Schedule(own, state, { setting: this.setting(state, block), gasLimit, signatures, pool }).run();
+    return new Schedule(own, state, { context: this.contextOf(state, block), gasLimit, signatures, pool }).run();
   }
 
   /** @internal As `validate`, for a transaction decoded under the state's protocol from bytes that nobody changes. */
   judge(candidate: Candidate, state: State, block: Block): { receipt: Receipt; sawClock: boolean } {
-    const setting = this.setting(state, block);
-    const meter = new Meter(candidate.transaction.gasLimit, state, setting.protocol);
-    return { receipt: this.decide(candidate, setting, meter), sawClock: meter.sawClock };
+    const context = this.contextOf(state, block);
+    const meter = new Meter(candidate.transaction.gasLimit, state, context.protocol);
+    return { receipt: this.decide(candidate, context, meter), sawClock: meter.sawClock };
   }
 
   /**
@@ -140,21 +140,21 @@ export class Validator {
   }
 
   private run(input: Transaction | Uint8Array, state: State, block: Block, trees?: TriggeredTree[]): Receipt {
-    const setting = this.setting(state, block);
-    const candidate = decodeCandidate(ownTransaction(input), setting.protocol);
+    const context = this.contextOf(state, block);
+    const candidate = decodeCandidate(ownTransaction(input), context.protocol);
     if (candidate instanceof Rejection) return rejected(candidate.judgement(0));
-    return this.decide(candidate, setting, new Meter(candidate.transaction.gasLimit, state, setting.protocol), trees);
+    return this.decide(candidate, context, new Meter(candidate.transaction.gasLimit, state, context.protocol), trees);
   }
 
-  private decide(candidate: Candidate, setting: Setting, meter: Meter, trees?: TriggeredTree[]): Receipt {
-    const entries = signatureEntriesOf(candidate.transaction, setting.protocol);
+  private decide(candidate: Candidate, context: BlockContext, meter: Meter, trees?: TriggeredTree[]): Receipt {
+    const entries = signatureEntriesOf(candidate.transaction, context.protocol);
     this.signatures.recall(candidate, entries);
-    const receipt = receiptFor(candidate, entries, setting, meter, trees);
+    const receipt = receiptFor(candidate, entries, context, meter, trees);
     if (receipt.accepted) this.signatures.remember(candidate, entries);
     return receipt;
   }
 
-  private setting(state: State, block: Block): Setting {
+  private contextOf(state: State, block: Block): BlockContext {
     if (!(block?.time instanceof Date || block?.time instanceof Timestamp)) {
       throw new TypeError("a block needs a height and a time, such as { height: 1, time: new Date() }");
     }

@@ -4,7 +4,7 @@
  */
 import { chosenProtocol, type Protocol } from "../../runtime/protocol.js";
 import type { Account, State } from "../state.js";
-import type { Setting } from "../validate/collect.js";
+import type { BlockContext } from "../validate/collect.js";
 import { type Candidate, decodeCandidate } from "../validate/decode.js";
 import { judge } from "../validate/judge.js";
 import { Meter } from "../validate/meter.js";
@@ -14,14 +14,14 @@ import { intentSigners, type SignatureEntry, signatureEntriesOf } from "../valid
 import { Timestamp } from "../value/types.js";
 import { WireReader } from "../wire/reader.js";
 
-/** A setting as plain data, since a message keeps neither an object's class nor its identity. */
-type SentSetting = Omit<Setting, "protocol" | "time"> & {
+/** A context as plain data, since a message keeps neither an object's class nor its identity. */
+type SentContext = Omit<BlockContext, "protocol" | "time"> & {
   readonly protocol: number;
   readonly time: Pick<Timestamp, "seconds" | "nanoseconds">;
 };
 
 export interface Batch {
-  readonly setting: SentSetting;
+  readonly context: SentContext;
   /** It then holds no accounts, and asks for no judgements. */
   readonly signaturesOnly: boolean;
   /** What the validator's signature cache knows of its transactions. */
@@ -86,9 +86,9 @@ class BatchState implements State {
   }
 }
 
-export function evaluateBatch({ setting: sent, signaturesOnly, signatures, bytes }: Batch): Answer {
+export function evaluateBatch({ context: sent, signaturesOnly, signatures, bytes }: Batch): Answer {
   const protocol = chosenProtocol(sent.protocol);
-  const setting: Setting = { ...sent, protocol, time: new Timestamp(sent.time.seconds, sent.time.nanoseconds) };
+  const context: BlockContext = { ...sent, protocol, time: new Timestamp(sent.time.seconds, sent.time.nanoseconds) };
   const answer: Answer = { judgements: [], signatures: [], records: [] };
   const add = (judgement: Judgement | null, entries: readonly SignatureEntry[], records: readonly string[]): void => {
     answer.judgements.push(judgement?.code === "accepted" ? judgement.gasUsed : judgement);
@@ -116,7 +116,7 @@ export function evaluateBatch({ setting: sent, signaturesOnly, signatures, bytes
         continue;
       }
       state.leaveOut(records);
-      add(judge(candidate, entries, setting, new Meter(transaction.gasLimit, state, protocol)), entries, records);
+      add(judge(candidate, entries, context, new Meter(transaction.gasLimit, state, protocol)), entries, records);
     }
   } catch {
     // The block's own thread evaluates the rest, and throws if it meets the same fault.

@@ -1,7 +1,7 @@
 import type { Protocol } from "../../runtime/protocol.js";
 import { LIBRARY, ROOT } from "../address.js";
 import type { Account, State } from "../state.js";
-import type { Setting } from "../validate/collect.js";
+import type { BlockContext } from "../validate/collect.js";
 import type { SignatureCache } from "../validate/signature-cache.js";
 import { Writer } from "../value/writer.js";
 import type { Batch } from "./batch.js";
@@ -63,14 +63,14 @@ export class Packer implements State {
     }
   }
 
-  finish(setting: Setting, signaturesOnly: boolean): Batch {
+  finish(context: BlockContext, signaturesOnly: boolean): Batch {
     const { signatures, packed } = this;
     const bytes = this.writer.finish();
     this.writer.length = 0;
     this.signatures = [];
     for (let i = 0; i < packed.length; i++) packed[i].packed = undefined;
     packed.length = 0;
-    return { setting: { ...setting, protocol: setting.protocol.version }, signaturesOnly, signatures, bytes };
+    return { context: { ...context, protocol: context.protocol.version }, signaturesOnly, signatures, bytes };
   }
 
   /** Reads an account, its ancestors, and what their guards name. */

@@ -18,7 +18,7 @@ import type { Protocol } from "../../runtime/protocol.js";
 import { sortByAddress } from "../address.js";
 import { SPENT_RECORD } from "../spent.js";
 import type { State, Write } from "../state.js";
-import type { Setting } from "../validate/collect.js";
+import type { BlockContext } from "../validate/collect.js";
 import { type Candidate, decodeCandidate, encodedOrRejected } from "../validate/decode.js";
 import { resolvedIfFitting } from "../validate/edits.js";
 import { receiptFor } from "../validate/judge.js";
@@ -45,7 +45,7 @@ export interface BlockResult {
 
 /** What a block takes from its validator. */
 export interface Resources {
-  readonly setting: Setting;
+  readonly context: BlockContext;
   readonly gasLimit: number;
   readonly signatures: SignatureCache;
   readonly pool: Pool;
@@ -109,7 +109,7 @@ export class Schedule {
     state: State,
     private readonly resources: Resources,
   ) {
-    this.protocol = resources.setting.protocol;
+    this.protocol = resources.context.protocol;
     this.window = WINDOW * (resources.pool.size + 1);
     this.receipts = new Array(transactions.length);
     this.committed = new Committed(state);
@@ -167,7 +167,7 @@ export class Schedule {
   }
 
   private handOut(count: number): void {
-    const { pool, setting } = this.resources;
+    const { pool, context } = this.resources;
     this.packer ??= new Packer(this.guesses, this.resources.signatures, this.protocol);
     const { packer } = this;
     const batch: Pending[] = [];
@@ -186,7 +186,7 @@ export class Schedule {
       packer.add(bytes, skimmed);
       batch.push(pending);
     }
-    pool.submit(packer.finish(setting, this.signaturesOnly), (answer) => takeAnswer(batch, answer));
+    pool.submit(packer.finish(context, this.signaturesOnly), (answer) => takeAnswer(batch, answer));
   }
 
   /** Packs what the transaction may read, and assumes its writes. False if it must be left for its turn. */
@@ -236,7 +236,7 @@ export class Schedule {
       slots.sweep(this.pending[0].index);
       const reads = guesses.readBy(pending.index);
       const meter = new Meter(pending.gasLimit, guesses, protocol);
-      const receipt = receiptFor(candidate, entries, this.resources.setting, meter);
+      const receipt = receiptFor(candidate, entries, this.resources.context, meter);
       pending.judgement = receipt.accepted ? receipt.gasUsed : receipt;
       // Its records were really read, and are among its writes, so they need no check of their own.
       const written = receipt.diff.map(({ address }) => slots.of(address));
@@ -298,7 +298,7 @@ export class Schedule {
     }
     this.gasLeft -= gasLimit;
     const meter = new Meter(gasLimit, this.committed, this.protocol);
-    return receiptFor(candidate, this.entries(candidate, signatures), this.resources.setting, meter);
+    return receiptFor(candidate, this.entries(candidate, signatures), this.resources.context, meter);
   }
 }
 

@@ -32,17 +32,17 @@ const LEDGER = "/ledger/coin";
 
 export async function warmUp(protocol: Protocol, pool: Pool): Promise<void> {
   const { state, transactions } = ledger(protocol);
-  const setting = { protocol, chainId: CHAIN_ID, height: 1, time: toTimestamp(new Date()) };
+  const context = { protocol, chainId: CHAIN_ID, height: 1, time: toTimestamp(new Date()) };
   // Checking a signature needs no practice, so all but a few are checked once and remembered.
   const signatures = new SignatureCache(PAYMENTS);
   for (const bytes of transactions.slice(UNREMEMBERED)) {
     const candidate = decodeCandidate(ownTransaction(bytes), protocol) as Candidate;
     const entries = signatureEntriesOf(candidate.transaction, protocol);
-    const receipt = receiptFor(candidate, entries, setting, new Meter(candidate.transaction.gasLimit, state, protocol));
+    const receipt = receiptFor(candidate, entries, context, new Meter(candidate.transaction.gasLimit, state, protocol));
     if (!receipt.accepted) throw new Error(`a made-up payment was rejected: ${receipt.message}`);
     signatures.remember(candidate, entries);
   }
-  const resources = { setting, gasLimit: Number.MAX_SAFE_INTEGER, signatures, pool };
+  const resources = { context, gasLimit: Number.MAX_SAFE_INTEGER, signatures, pool };
   for (let left = BLOCKS_A_THREAD * Math.min(pool.size + 1, MOST_THREADS); left > 0; left--) {
     await new Schedule(transactions.map(ownTransaction), state, resources).run();
   }

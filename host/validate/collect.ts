@@ -10,14 +10,18 @@ import type { Meter } from "./meter.js";
 import { Rejection } from "./receipt.js";
 
 /** Where, when and by which rules a transaction is judged. */
-export interface Setting {
+export interface BlockContext {
   readonly protocol: Protocol;
   readonly chainId: string;
   readonly height: number;
   readonly time: Timestamp;
 }
 
-export function checkIntents({ transaction, records }: Candidate, { chainId, height }: Setting, meter: Meter): void {
+export function checkIntents(
+  { transaction, records }: Candidate,
+  { chainId, height }: BlockContext,
+  meter: Meter,
+): void {
   const { expiryHorizon } = meter.protocol.transactionLimits;
   transaction.intents.forEach((intent, i) => {
     meter.charge(meter.prices.intent);

@@ -1,7 +1,7 @@
 import type { Proposal } from "../proposal.js";
 import type { Tree } from "../tree.js";
 import { blame } from "./blame.js";
-import { checkIntents, checkProposals, collectGuards, type Setting } from "./collect.js";
+import { type BlockContext, checkIntents, checkProposals, collectGuards } from "./collect.js";
 import { type Candidate, decodingGas } from "./decode.js";
 import { Evaluator, Step } from "./evaluate.js";
 import type { Meter } from "./meter.js";
@@ -22,12 +22,12 @@ export interface TriggeredTree {
 export function judge(
   candidate: Candidate,
   entries: readonly SignatureEntry[],
-  setting: Setting,
+  context: BlockContext,
   meter: Meter,
   trees?: TriggeredTree[],
 ): Judgement {
   try {
-    decide(candidate, entries, setting, meter, trees);
+    decide(candidate, entries, context, meter, trees);
     return { code: "accepted", gasUsed: meter.used };
   } catch (error) {
     if (error instanceof Rejection) return error.judgement(meter.used);
@@ -39,12 +39,12 @@ export function judge(
 export function receiptFor(
   candidate: Candidate,
   entries: readonly SignatureEntry[],
-  setting: Setting,
+  context: BlockContext,
   meter: Meter,
   trees?: TriggeredTree[],
 ): Receipt {
   try {
-    const proposals = decide(candidate, entries, setting, meter, trees);
+    const proposals = decide(candidate, entries, context, meter, trees);
     return accepted(meter.used, diffOf(proposals, candidate.records, meter.reads, meter.protocol));
   } catch (error) {
     if (error instanceof Rejection) return rejected(error.judgement(meter.used));
@@ -56,7 +56,7 @@ export function receiptFor(
 function decide(
   candidate: Candidate,
   entries: readonly SignatureEntry[],
-  setting: Setting,
+  context: BlockContext,
   meter: Meter,
   kept?: TriggeredTree[],
 ): readonly Proposal[] {
@@ -66,7 +66,7 @@ function decide(
     ...intents.map(({ expects }, index): TriggeredTree => ({ trigger: { kind: "intent", index }, tree: expects })),
   );
   meter.charge(decodingGas(transaction, meter.protocol));
-  checkIntents(candidate, setting, meter);
+  checkIntents(candidate, context, meter);
   const proposals = checkProposals(transaction.proposals, meter);
   checkValidatorSet(proposals, meter);
   const resolved = proposals === transaction.proposals ? transaction : { ...transaction, proposals };
@@ -76,7 +76,7 @@ function decide(
   const ofIntents = intentSigners(transaction, entries, meter);
   const consent = consentOf(transaction, ofIntents);
   const view = new View(resolved, ofIntents, meter);
-  const evaluator = new Evaluator(meter, new Resolver(resolved, guards, setting, meter), view);
+  const evaluator = new Evaluator(meter, new Resolver(resolved, guards, context, meter), view);
   for (let i = 0; i < intents.length + guards.length; i++) {
     const guard = i < intents.length ? undefined : guards[i - intents.length];
     const trigger: Trigger = guard ? { kind: "guard", address: guard.address } : { kind: "intent", index: i };

@@ -4,7 +4,7 @@ import type { Proposal } from "../proposal.js";
 import { encode } from "../value/encode.js";
 import { canonicalIfValid, findField } from "../value/field.js";
 import type { Decoded } from "../wire/transaction.js";
-import type { Setting } from "./collect.js";
+import type { BlockContext } from "./collect.js";
 import type { Guard } from "./guard.js";
 import type { Meter } from "./meter.js";
 import type { Trigger } from "./receipt.js";
@@ -52,7 +52,7 @@ export class Resolver {
   constructor(
     private readonly transaction: Decoded,
     private readonly guards: readonly Guard[],
-    private readonly setting: Setting,
+    private readonly context: BlockContext,
     private readonly meter: Meter,
   ) {}
 
@@ -88,7 +88,7 @@ export class Resolver {
   private clock(kind: "height" | "time"): Uint8Array {
     this.meter.charge(this.meter.prices.field);
     this.meter.sawClock = true;
-    return encode(this.setting[kind]);
+    return encode(this.context[kind]);
   }
 
   private proposal(address: string, trigger: Trigger): Resolved {

@@ -257,9 +257,9 @@ test("skimming passes every kind of value, and ends on any bytes", () => {
 });
 
 function scheduled(transactions: Uint8Array[], state: State, pool, gasLimit = 1e11) {
-  const setting = { protocol: protocolOf(state), chainId, height: block.height, time: toTimestamp(block.time) };
+  const context = { protocol: protocolOf(state), chainId, height: block.height, time: toTimestamp(block.time) };
   const whole = { size: 1, start() {}, async pause() {}, async close() {}, ...pool };
-  return new Schedule(transactions, state, { setting, gasLimit, signatures: new SignatureCache(0), pool: whole }).run();
+  return new Schedule(transactions, state, { context, gasLimit, signatures: new SignatureCache(0), pool: whole }).run();
 }
 
 describe("a block gives what validating one by one does", () => {

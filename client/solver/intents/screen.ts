@@ -58,8 +58,8 @@ export async function screen(input: Intent | Uint8Array, chain: Client | LocalCh
     const gasLimit = NEWEST.transactionLimits.transactionGas;
     const candidate = decodeCandidate({ intents: [intent], proposals: [], gasLimit }, protocol);
     if (candidate instanceof Rejection) throw candidate;
-    const setting = { protocol, chainId: chain.chainId, height, time: new Timestamp(0, 0) };
-    checkIntents(candidate, setting, new Meter(gasLimit, state, protocol));
+    const context = { protocol, chainId: chain.chainId, height, time: new Timestamp(0, 0) };
+    checkIntents(candidate, context, new Meter(gasLimit, state, protocol));
 
     const signers = signatures(intent, protocol);
     const calldata = new Map([...intent.calldata].filter(([name]) => signers.has(name) || !schemeOf(name, protocol)));

@@ -6,7 +6,7 @@ import type { Proposal } from "../../../host/proposal.js";
 import { protocolOf, type State } from "../../../host/state.js";
 import { transaction } from "../../../host/transaction.js";
 import { all, type Tree } from "../../../host/tree.js";
-import type { Setting } from "../../../host/validate/collect.js";
+import type { BlockContext } from "../../../host/validate/collect.js";
 import { resolvedIfFitting } from "../../../host/validate/edits.js";
 import { Evaluator, Step } from "../../../host/validate/evaluate.js";
 import { Meter } from "../../../host/validate/meter.js";
@@ -47,7 +47,7 @@ export class Stage {
   /** The gas used so far. */
   gas = 0;
   private readonly state: State;
-  private readonly setting: Setting;
+  private readonly context: BlockContext;
   private readonly decoded: Decoded;
   private readonly signers: Signers;
   private readonly trigger: Trigger;
@@ -60,7 +60,7 @@ export class Stage {
     this.state = {
       get: (address) => state?.get(address) ?? (address.startsWith("/std/") ? standard.get(address) : undefined),
     };
-    this.setting = {
+    this.context = {
       protocol,
       chainId: "",
       height: checkNatural(block.height, "a height"),
@@ -92,8 +92,8 @@ export class Stage {
       const { data } = new Resolver(
         this.decoded,
         [],
-        this.setting,
-        new Meter(gasLimit, this.state, this.setting.protocol),
+        this.context,
+        new Meter(gasLimit, this.state, this.context.protocol),
       ).resolve(param, this.trigger);
       return data && decode(data);
     } catch (error) {
@@ -104,7 +104,7 @@ export class Stage {
 
   /** Why the state's protocol cannot read a tree or its calldata, which the newest can. */
   unreadable(tree: Tree, calldata: Uint8Array): string | undefined {
-    const { protocol } = this.setting;
+    const { protocol } = this.context;
     if (protocol.wideIntegers) return undefined;
     try {
       readStoredTree(encodeTree(tree), protocol);
@@ -117,12 +117,12 @@ export class Stage {
   }
 
   run(expects: Tree, calldata: Calldata = {}): Verdict {
-    const meter = new Meter(gasLimit, this.state, this.setting.protocol);
+    const meter = new Meter(gasLimit, this.state, this.context.protocol);
     try {
       const decoded = { ...this.decoded, intents: [withCalldata({ ...this.decoded.intents[0], expects }, calldata)] };
       for (const { address } of decoded.proposals) meter.read(address);
       const view = new View(decoded, [this.signers], meter);
-      const evaluator = new Evaluator(meter, new Resolver(decoded, [], this.setting, meter), view);
+      const evaluator = new Evaluator(meter, new Resolver(decoded, [], this.context, meter), view);
       const verdict = evaluator.run(new Step(expects), this.trigger, this.signers);
       if (verdict === "true") view.claimant.settle();
       return verdict;
