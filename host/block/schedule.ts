@@ -84,6 +84,12 @@ const MOST_MISLED = 48;
 /** A block that ends sooner than this starts no worker. */
 const START_MILLISECONDS = 2;
 const PAUSE_MILLISECONDS = 25;
+/**
+ * In a process's first block the engine is optimising this code on the other cores, and a new worker would only do the same
+ * again. So unless that block is longer than this, workers start at its end.
+ */
+const SHORT_FIRST_BLOCK = 2000;
+let isFirstBlock = true;
 
 export class Schedule {
   private readonly protocol: Protocol;
@@ -120,8 +126,11 @@ export class Schedule {
   async run(): Promise<BlockResult> {
     const { pool } = this.resources;
     if (this.work(START_MILLISECONDS)) {
-      if (this.transactions.length - this.next > 1) pool.start();
+      const left = this.transactions.length - this.next;
+      if (left > (isFirstBlock ? SHORT_FIRST_BLOCK : 1)) pool.start();
+      isFirstBlock = false;
       while (this.work(PAUSE_MILLISECONDS)) await pool.pause();
+      if (left > 1) pool.start();
     }
     const gasUsed = this.receipts.reduce((sum, receipt) => sum + receipt.gasUsed, 0);
     return { receipts: this.receipts, diff: this.committed.diff(), gasUsed };
