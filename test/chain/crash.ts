@@ -1,7 +1,7 @@
 /*
  * `npm run test:crash`: kills `proviso node` 50 times or more while it takes blocks. After each kill the folder must hold
- * exactly the accounts and the hash of a whole block, no older than the last that was acknowledged, and the node must go on from there.
- * The chain upgrades on the way, and that block is rolled back until enough kills have met it.
+ * exactly the accounts and the hash of a whole block, no older than the last that was acknowledged, and the node must go on
+ * from there. The chain upgrades on the way, and that block is rolled back until enough kills have met it.
  */
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
