@@ -18,8 +18,14 @@ const LONG_POSITIONS = 4000;
  */
 const MOST_SWELLING = 50_000;
 
-/** With `everyTrap`, each instruction that can trap is a site. */
-export function readBody(cursor: Cursor, module: Module, type: FunctionType, everyTrap = false): Body {
+/** Admission keeps no more sites than this. The collector is slow to move many, and a refused module pays little. */
+const MOST_KEPT_SITES = 8000;
+
+/** Why a function is read: to admit it; for the sites that admission did not keep; or for those and every trap too. */
+export type Reading = "admission" | "sites" | "every trap";
+
+export function readBody(cursor: Cursor, module: Module, type: FunctionType, reading: Reading = "admission"): Body {
+  const admitting = reading === "admission";
   const { protocol } = module;
   const start = cursor.at;
   cursor.limit("functionBytes", cursor.end - start);
@@ -35,12 +41,15 @@ export function readBody(cursor: Cursor, module: Module, type: FunctionType, eve
   }
   const variables = type.params.length + locals;
   const codeStart = cursor.at;
-  const pass = new Pass(cursor, module, type, variables, everyTrap);
+  const siteRoom = admitting ? MOST_KEPT_SITES - module.keptSites : Number.POSITIVE_INFINITY;
+  const pass = new Pass(cursor, module, type, variables, reading === "every trap", siteRoom);
   pass.pay(locals * protocol.instructionPrices.slot);
   readCode(pass);
   const slots = variables + pass.operands.peak;
   module.swelling += pass.swelling;
   const long = pass.positions > LONG_POSITIONS || (pass.swelling > 0 && module.swelling > MOST_SWELLING);
+  const sites = long && admitting ? undefined : pass.sites.finish();
+  if (admitting) module.keptSites += sites?.length ?? 0;
   const { frameSlots, instructionsPerSlot } = protocol.callLimits;
   return {
     type,
@@ -51,7 +60,7 @@ export function readBody(cursor: Cursor, module: Module, type: FunctionType, eve
     end: cursor.end,
     variables,
     entry: pass.region,
-    sites: long && !everyTrap ? [] : pass.sites.finish(),
+    sites,
     long,
     // An optimiser keeps values that no local names: results that it will reuse, and inputs of work that it puts off.
     frameSlots: frameSlots + slots + Math.max(Math.floor(pass.instructions / instructionsPerSlot), pass.fetched),

@@ -73,7 +73,7 @@ class Instrumenter {
     // The block takes the place of the function as the target of branches.
     if (this.notesLocally) this.blockOf(shownFunction(body.type).results);
     let copied = body.codeStart;
-    const { sites } = body;
+    const sites = body.sites as readonly Site[];
     for (let i = 0; i < sites.length; i++) {
       const site = sites[i];
       const { kind } = site;
@@ -109,13 +109,9 @@ class Instrumenter {
     const { module, probes } = this;
     let body = module.bodies[index];
     this.outlined = probes !== undefined && (probes.fence !== undefined || body.long);
-    if (this.outlined || body.long) {
-      body = readBody(
-        new Cursor(module.bytes, body.start, body.end, "a function", module.protocol),
-        module,
-        body.type,
-        true,
-      );
+    if (this.outlined || body.sites === undefined) {
+      const cursor = new Cursor(module.bytes, body.start, body.end, "a function", module.protocol);
+      body = readBody(cursor, module, body.type, this.outlined ? "every trap" : "sites");
     }
     const { params } = body.type;
     this.body = body;

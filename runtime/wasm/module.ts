@@ -80,8 +80,9 @@ export interface Body {
   /** Parameters and locals. */
   readonly variables: number;
   readonly entry: Region;
-  readonly sites: readonly Site[];
-  /** Whether its traps and NaNs go through routines. Its sites are then not kept, and metering reads it again. */
+  /** Undefined if admission did not keep them. Metering then reads the function again. */
+  readonly sites: readonly Site[] | undefined;
+  /** Whether its traps and NaNs go through routines. */
   readonly long: boolean;
   readonly frameSlots: number;
   readonly complexity: number;
@@ -132,6 +133,7 @@ export class Module {
   complexity = 0;
   /** A count of the instructions read so far that become much code. */
   swelling = 0;
+  keptSites = 0;
   /** Whether any function has a `memory.grow`. */
   grows = false;
 

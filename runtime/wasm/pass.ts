@@ -18,7 +18,7 @@ export const variableTypes: Uint8Array = new Uint8Array(
 /** What is known of a function, as far as it has been read. `Body` says what most of the counts mean. */
 export class Pass {
   readonly prices: Protocol["instructionPrices"];
-  readonly sites: Sites = new Sites();
+  readonly sites: Sites;
   readonly operands: Operands;
   /** The open blocks, with the function itself first. */
   readonly blocks: Block[];
@@ -54,7 +54,9 @@ export class Pass {
     { params, results }: FunctionType,
     readonly variables: number,
     readonly everyTrap: boolean,
+    siteRoom: number,
   ) {
+    this.sites = new Sites(siteRoom);
     this.prices = module.protocol.instructionPrices;
     this.operands = new Operands(cursor, this.sites, module.protocol.moduleLimits.operands);
     this.blocks = [blockAt("block", { params: [], results }, this.region, this.operands)];

@@ -65,12 +65,22 @@ export interface Site {
   readonly detail: Region | FunctionType | number[] | undefined;
 }
 
+/** It stands for every site that has no room. Nothing reads what is written to it. */
+const DISCARDED: Site = { kind: Kind.None, start: 0, end: 0, value: 0, detail: undefined };
+
 /** The sites of one function. */
 export class Sites {
   readonly list: Site[] = [];
   private inserted = false;
+  private overflowed = false;
+
+  constructor(private readonly room: number) {}
 
   add(kind: Site["kind"], start: number, end: number, value = 0, detail?: Site["detail"]): Site {
+    if (this.list.length >= this.room) {
+      this.overflowed = true;
+      return DISCARDED;
+    }
     const site = { kind, start, end, value, detail };
     this.list.push(site);
     return site;
@@ -92,8 +102,9 @@ export class Sites {
     }
   }
 
-  /** In the order of the code. Those at one point stay in the order in which they were added. */
-  finish(): readonly Site[] {
+  /** In the order of the code. Those at one point stay in the order in which they were added. Undefined if some had no room. */
+  finish(): readonly Site[] | undefined {
+    if (this.overflowed) return undefined;
     const { list } = this;
     if (!this.inserted || list.every((site, i) => i === 0 || list[i - 1].end <= site.start)) return list;
     return list.sort((a, b) => a.start - b.start || a.end - b.end);

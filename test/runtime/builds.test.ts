@@ -225,3 +225,13 @@ test.each(Object.entries(ALLOCATORS))("where the allocator %s, no call sees an e
     expect(found.memory.equals(expected.memory), `turn ${turn}`).toBe(true);
   }
 });
+
+test("a function whose sites admission had no room for is metered all the same", () => {
+  const body = `(loop (br_if 0 (local.tee $entry (i32.sub (local.get $entry) (i32.const 1)))))
+    (i32.eq (i32.reinterpret_f32 (f32.div (f32.const 0) (f32.const 0))) (i32.const 0x7fc00000))`;
+  const [alone, crowded] = [0, 2].map((count) =>
+    predicateModule(body, { fields: `(func) ${times(count, `(func ${times(4000, "(call 0)")})`)}` }),
+  );
+  expect(parse(crowded, PROTOCOL_1).bodies.at(-1)).toMatchObject({ long: false, sites: undefined });
+  expect(call(pinned(crowded, false), 9)).toEqual({ ...call(pinned(alone, false), 9), verdict: "true" });
+});
