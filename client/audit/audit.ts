@@ -16,7 +16,7 @@ import { pins, rivals } from "./probes.js";
 import { type Finding, type Report, reportText } from "./report.js";
 import { Search } from "./search.js";
 import { shrink } from "./shrink.js";
-import { type Setting, Study } from "./study.js";
+import { type AuditedChain, Study } from "./study.js";
 
 export interface AuditOptions {
   /** That of the transaction's first intent, unless given. */
@@ -126,7 +126,7 @@ function studyOf(state: State, honest: Transaction | Uint8Array, options: AuditO
   return studyIn({ state, block, validator, keys, own: (solver.accounts ?? []).map(checkAddress) }, transaction);
 }
 
-function studyIn(setting: Setting, transaction: Transaction): Study {
+function studyIn(setting: AuditedChain, transaction: Transaction): Study {
   const explanation = setting.validator.explain(transaction, setting.state, setting.block);
   const { accepted, code, message } = explanation.receipt;
   if (accepted) return new Study(setting, { before: setting.state, transaction, explanation });

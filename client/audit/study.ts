@@ -18,7 +18,7 @@ import type { Check } from "./checks.js";
 import { type Consent, type Identify, Outcome, type Run } from "./outcome.js";
 import { addressOf, integerOf, type Place, partsAt, pathOf, valueIn, withPart } from "./parts.js";
 
-export interface Setting {
+export interface AuditedChain {
   readonly state: State;
   readonly block: Block;
   readonly validator: Validator;
@@ -62,7 +62,7 @@ export class Study {
   private readonly indices: Map<Uint8Array, number>;
 
   constructor(
-    readonly setting: Setting,
+    readonly setting: AuditedChain,
     readonly run: Run,
   ) {
     const { intents } = run.transaction;
