@@ -187,6 +187,7 @@ export class Operands {
 
   private convert(at: number, erased: boolean): void {
     const { sites } = this;
+    if (sites.overflowed) return;
     if ((entries[at] & LISTED) === 0) {
       sites.insert(erased ? Kind.Erase : Kind.Unerase, made[at], entries[at] & TYPE);
       return;

@@ -72,7 +72,7 @@ const DISCARDED: Site = { kind: Kind.None, start: 0, end: 0, value: 0, detail: u
 export class Sites {
   readonly list: Site[] = [];
   private inserted = false;
-  private overflowed = false;
+  overflowed = false;
 
   constructor(private readonly room: number) {}
 
