@@ -29,7 +29,7 @@ test("a store of protocol 2 is whole, proves an account, takes its last block ba
   const { receipts, hash } = await chain.apply(transactions, at(3));
   expect({ receipts, hash: hex(hash) }).toMatchObject({ receipts: next.receipts, hash: next.hash });
   expect([...chain.list("/spent/2")]).toEqual([]);
-  expect(chain.validators.map(({ power }) => power).sort()).toEqual([10, 5]);
+  expect(chain.validators.map(({ power }) => power).sort((a, b) => a - b)).toEqual([5, 10]);
   await store.close();
 
   const earlier = new LmdbStore(other);

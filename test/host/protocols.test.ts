@@ -66,7 +66,7 @@ test("one validator and its worker judge both protocols in turn, with the same c
   onTestFinished(() => threaded.close());
   const { pool } = threaded as never;
   const [submit, seen] = [pool.submit.bind(pool), [0, 0, 0]];
-  pool.submit = (batch, deliver) => submit(batch, (answer) => deliver(answer, seen[batch.setting.protocol]++));
+  pool.submit = (batch, deliver) => submit(batch, (answer) => deliver(answer, seen[batch.context.protocol]++));
   for (let turn = 0; seen[1] < 5 || seen[2] < 5; turn++) {
     const { receipts } = await threaded.validateBlock(transactions, [world, secondWorld][turn % 2](accounts), block);
     expect(receipts.map(({ code }) => code)).toEqual(transactions.map((_, i) => codes[turn % 2][i % 5]));
