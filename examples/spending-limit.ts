@@ -64,6 +64,7 @@ for (const protocol of [1, 2]) {
     signers: ["alice"],
     expects: std.uintLessThanBy(proposal("/alice"), account("/alice"), 25),
     proposals: [set(75)],
+    gasLimit: 50_000_000,
   };
   console.log(`  ${chain.audit(spending, { tries: 500, seconds: 60 }).text}`);
 }
