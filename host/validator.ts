@@ -124,7 +124,7 @@ export class Validator {
   }
 
   /**
-   * Starts the workers, and spends about a second on made-up payments under this state's protocol, so that the engine has
+   * Starts the workers, and spends a second or two on made-up payments under this state's protocol, so that the engine has
    * optimised the code before a real block comes. It is optional, and no result depends on it.
    */
   async warmUp(state: State): Promise<void> {
