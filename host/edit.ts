@@ -1,8 +1,8 @@
-import { equalBytes } from "../runtime/bytes.js";
 import { checkAddress } from "./address.js";
 import { checkOptions } from "./options.js";
 import { create, type Edit, type Proposal } from "./proposal.js";
 import type { Account } from "./state.js";
+import { sameAccount } from "./state.js";
 import type { Tree } from "./tree.js";
 import { encode } from "./value/encode.js";
 import { MAX_INTEGER, type Value } from "./value/types.js";
@@ -105,8 +105,4 @@ export function mergeEdits(proposals: readonly Proposal[]): Proposal {
     }
   }
   return orCreate ? { address, change: "edit", edits, orCreate } : { address, change: "edit", edits };
-}
-
-function sameAccount(a: Account, b: Account): boolean {
-  return equalBytes(a.state, b.state) && equalBytes(a.predicates, b.predicates);
 }

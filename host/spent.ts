@@ -1,4 +1,4 @@
-import { asciiText, writeUtf8 } from "#platform";
+import { toHex } from "../runtime/bytes.js";
 import type { Account } from "./state.js";
 import { any } from "./tree.js";
 import { encode } from "./value/encode.js";
@@ -9,22 +9,8 @@ export function spentPrefix(expiry: number): string {
   return `/spent/${expiry}`;
 }
 
-const DIGITS = Uint8Array.from("0123456789abcdef", (digit) => digit.charCodeAt(0));
-/** An address is spelt here, since a string that is joined from parts must be copied again before a map can use it. */
-const spelling = new Uint8Array(128);
-let spelt = { expiry: -1, length: 0 };
-
 export function spentAddress(expiry: number, id: Uint8Array): string {
-  if (expiry !== spelt.expiry) {
-    spelt.expiry = -1;
-    spelt = { expiry, length: writeUtf8(`${spentPrefix(expiry)}/`, spelling, 0) };
-  }
-  let at = spelt.length;
-  for (let i = 0; i < id.length; i++) {
-    spelling[at++] = DIGITS[id[i] >> 4];
-    spelling[at++] = DIGITS[id[i] & 15];
-  }
-  return asciiText(spelling, 0, at);
+  return `${spentPrefix(expiry)}/${toHex(id)}`;
 }
 
 /** A record holds nothing, and its guard refuses every change. */

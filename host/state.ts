@@ -1,3 +1,4 @@
+import { sameBytes } from "#platform";
 import { findProtocol, PROTOCOL_1, type Protocol } from "../runtime/protocol.js";
 import { ROOT } from "./address.js";
 import { StoreError } from "./store-error.js";
@@ -19,6 +20,10 @@ export interface State {
 export interface Write {
   readonly address: string;
   readonly account: Account | undefined;
+}
+
+export function sameAccount(a: Account | undefined, b: Account | undefined): boolean {
+  return a === b || (!!a && !!b && sameBytes(a.state, b.state) && sameBytes(a.predicates, b.predicates));
 }
 
 export function checkAccount(address: string, account: Account): Account {

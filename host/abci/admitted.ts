@@ -8,8 +8,8 @@
  */
 import { hash } from "node:crypto";
 import type { Protocol } from "../../runtime/protocol.js";
-import { sameAccount } from "../chain/root/hashes.js";
 import type { Account, State } from "../state.js";
+import { sameAccount } from "../state.js";
 import type { Candidate } from "../validate/decode.js";
 import type { Receipt } from "../validate/receipt.js";
 

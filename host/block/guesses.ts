@@ -1,5 +1,4 @@
-import { equalBytes } from "../../runtime/bytes.js";
-import type { Account, State, Write } from "../state.js";
+import { type Account, type State, sameAccount, type Write } from "../state.js";
 import type { Committed } from "./overlay.js";
 import type { Slot } from "./slots.js";
 
@@ -39,7 +38,7 @@ export class Guesses implements State {
       const { address, account } = guess[i];
       for (; at < actual.length && actual[at].address < address; at++) this.missed(actual[at].address, next);
       const write = actual[at]?.address === address ? actual[at++] : undefined;
-      withdraw(slots[i], guess[i], write && same(write.account, account) ? 0 : next);
+      withdraw(slots[i], guess[i], write && sameAccount(write.account, account) ? 0 : next);
     }
     for (; at < actual.length; at++) this.missed(actual[at].address, next);
   }
@@ -75,8 +74,4 @@ export function sawTruth(index: number, reads: readonly Slot[]): boolean {
 function withdraw(slot: Slot, guess: Write, wrongUntil: number): void {
   if (slot.guess === guess) slot.guess = undefined;
   slot.wrongUntil = wrongUntil;
-}
-
-function same(a: Account | undefined, b: Account | undefined): boolean {
-  return a && b ? equalBytes(a.state, b.state) && equalBytes(a.predicates, b.predicates) : a === b;
 }

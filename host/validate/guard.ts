@@ -24,27 +24,18 @@ export function readGuard(address: string, bytes: Uint8Array, protocol: Protocol
   }
 }
 
-interface Shared {
-  readonly bytes: Uint8Array;
-  readonly tree: Tree;
-  /** The arrays that were found to hold these bytes. A state's bytes never change, so each is compared once. */
-  readonly holders: WeakSet<Uint8Array>;
-}
-
 /** Weighed in encoded bytes, each of which takes up to a hundred once decoded. */
-const ancestorsOf = perProtocol(() => new BoundedCache<string, Shared>(256 << 10));
+const ancestorsOf = perProtocol(
+  () => new BoundedCache<string, { readonly bytes: Uint8Array; readonly tree: Tree }>(256 << 10),
+);
 
 /** The same, for a guard that many transactions are likely to share. */
 export function sharedGuard(address: string, bytes: Uint8Array, protocol: Protocol): Tree {
   const ancestors = ancestorsOf(protocol);
   const known = ancestors.get(address);
-  if (known?.holders.has(bytes)) return known.tree;
-  if (known && equalBytes(known.bytes, bytes)) {
-    known.holders.add(bytes);
-    return known.tree;
-  }
+  if (known && equalBytes(known.bytes, bytes)) return known.tree;
   const own = copyBytes(bytes);
   const tree = readGuard(address, own, protocol);
-  ancestors.set(address, { bytes: own, tree, holders: new WeakSet() }, 64 + own.length);
+  ancestors.set(address, { bytes: own, tree }, 64 + own.length);
   return tree;
 }

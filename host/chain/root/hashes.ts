@@ -1,5 +1,5 @@
 /* The hashes of the state root: those of ICS-23's `SmtSpec`. docs/spec/chain.md defines them. */
-import { sameBytes, sha256 } from "#platform";
+import { sha256 } from "#platform";
 import { compareRanges } from "../../../runtime/bytes.js";
 import type { Account, Write } from "../../state.js";
 import { Writer } from "../../value/writer.js";
@@ -56,10 +56,6 @@ export function leafValue(address: string, { state, predicates }: Account): Uint
   writer.string("predicates");
   writer.binary(predicates);
   return writer.view();
-}
-
-export function sameAccount(a: Account | undefined, b: Account | undefined): boolean {
-  return a === b || (!!a && !!b && sameBytes(a.state, b.state) && sameBytes(a.predicates, b.predicates));
 }
 
 export function leafOf({ address, account }: Write, key: Uint8Array = keyOf(address)): Leaf {

@@ -3,13 +3,13 @@ import { equalBytes } from "../../../runtime/bytes.js";
 import { quote } from "../../../runtime/printable.js";
 import { isAddress } from "../../address.js";
 import { spentPrefix } from "../../spent.js";
-import { type Account, checkAccount, readAccount, type Write } from "../../state.js";
+import { type Account, checkAccount, readAccount, sameAccount, type Write } from "../../state.js";
 import { damagedStore, type StoreError } from "../../store-error.js";
 import { facilitiesOf } from "../facilities.js";
 import { type Listing, type Store, sharedStore } from "../store.js";
 import { Expiries, expiryOf } from "./expiries.js";
 import { FrozenState } from "./frozen-state.js";
-import { keyOf, type Leaf, leafOf, sameAccount } from "./hashes.js";
+import { keyOf, type Leaf, leafOf } from "./hashes.js";
 import { absenceProof, type Path, presenceProof } from "./proof.js";
 import { Trie } from "./trie.js";
 
